@@ -1,0 +1,137 @@
+#' Dynamic conditional correlation
+#'
+#' The covariance is \eqn{D_t R_t D_t}. The diagonal matrix \eqn{D_t} holds the margins'
+#' volatilities, and \eqn{R_t} is \eqn{Q_t} rescaled to a unit diagonal, where \eqn{Q_1 = C} and
+#' \deqn{Q_{t+1} = (1 - a - b) C + a w_t w_t' + b Q_t + g (n_t n_t' - N).}
+#' In Engle's form \eqn{w_t} is the residual divided by its volatility, \eqn{u_t}; Aielli's
+#' corrected form multiplies that by the square root of the diagonal of \eqn{Q_t}. The last term
+#' belongs to the asymmetric model: \eqn{n_t = \min(w_t, 0)}, and \eqn{N} is the mean outer product
+#' of \eqn{\min(u_t, 0)}.
+#'
+#' The margins are estimated first, and these parameters given them. The joint law, which
+#' `logLik()` and `simulate()` use, is `dist`, whatever law the margins were estimated under.
+#'
+#' \eqn{a + b + \delta g} is kept under one, with \eqn{\delta} the largest eigenvalue of
+#' \eqn{C^{-1} N} and at least 1/2, so that every \eqn{Q_t} is positive definite. When \eqn{a} and
+#' \eqn{g} are zero the correlations are constant, \eqn{b} has no effect, and it is reported as
+#' zero.
+#'
+#' Beyond one step, forecasts are the usual approximation: \eqn{Q} decays towards \eqn{C} at the
+#' rate \eqn{a + b + g/2}, and the forecast correlations multiply the forecast volatilities.
+#'
+#' @inheritParams cor_ccc
+#' @param corrected `TRUE` or `FALSE`: whether to use Aielli's form.
+#' @param asymmetric `TRUE` or `FALSE`: whether joint losses move correlations more than gains do.
+#' @param dist The joint law: `"normal"`, or `"t"` for the multivariate Student t with `nu` degrees
+#'   of freedom.
+#' @param target How \eqn{C} is estimated: `"sample"` or `"shrink"` as in [cor_ccc()], or
+#'   `"aielli"` for the mean of \eqn{w_t w_t'} on a unit diagonal, which is consistent for the
+#'   corrected form. `"auto"` is `"aielli"` for that form and `"sample"` otherwise. Or a
+#'   correlation matrix, to use as it is.
+#' @param fixed A named numeric vector of parameters to hold, from `a`, `b`, `g` and `nu`.
+#' @return A model description, for [fit()][fit.dyncov_model].
+#' @references
+#' Engle (2002), *Journal of Business and Economic Statistics* 20, 339-350.
+#'
+#' Aielli (2013), *Journal of Business and Economic Statistics* 31, 282-299.
+#'
+#' Cappiello, Engle and Sheppard (2006), *Journal of Financial Econometrics* 4, 537-572.
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' fit(cor_dcc(), r)
+#' fit(cor_dcc(vol_gjr(dist = "t"), corrected = TRUE, dist = "t"), r)
+#' @export
+cor_dcc <- function(margins = vol_garch(), corrected = FALSE, asymmetric = FALSE,
+                    dist = c("normal", "t"), target = c("auto", "sample", "shrink", "aielli"),
+                    fixed = NULL, ...) {
+  check_dots_empty(...)
+  corrected <- check_flag(corrected, "corrected")
+  target <- check_target(target, c("auto", "sample", "shrink", "aielli"))
+  if (identical(target, "aielli") && !corrected) {
+    abort("argument", "`target = \"aielli\"` is for the corrected form: add `corrected = TRUE`.")
+  }
+  new_model(
+    "cor_dcc", "cor",
+    margins = check_margins(margins), corrected = corrected,
+    asymmetric = check_flag(asymmetric, "asymmetric"),
+    dist = check_choice(dist, "dist", c("normal", "t")), target = target, fixed = fixed
+  )
+}
+
+#' @export
+describe.cor_dcc <- function(model, part = NULL) {
+  name <- paste(c("Asymmetric"[model$asymmetric], "cDCC"[model$corrected], "DCC"[!model$corrected]))
+  paste0(paste(name, collapse = " "), "(1,1), ", law_name(model$dist), ", ", describe_target(model))
+}
+
+dcc_form <- function(model, constants) {
+  list(
+    corrected = model$corrected, student = model$dist == "t",
+    target = constants$target, negative_target = constants$negative_target
+  )
+}
+
+dcc_constants <- function(model, x, target = correlation_target(model, x)) {
+  list(target = target, negative_target = if (model$asymmetric) negative_moments(x, target))
+}
+
+# N. Without data it is what a normal law with the target's correlations gives.
+negative_moments <- function(x, target) {
+  if (!is.null(x)) {
+    return(cpp_mean_crossproduct(pmin(x, 0)))
+  }
+  (target * (pi / 2 + asin(target)) + sqrt(1 - target^2)) / (2 * pi)
+}
+
+# The weight of g in the stationarity constraint.
+asymmetry_weight <- function(constants) {
+  root <- backsolve(chol(constants$target), diag(nrow(constants$target)))
+  relative <- crossprod(root, constants$negative_target %*% root)
+  max(0.5, eigen(relative, symmetric = TRUE, only.values = TRUE)$values[1])
+}
+
+#' @export
+parameter_space.cor_dcc <- function(model, x) {
+  used <- c(TRUE, TRUE, model$asymmetric, model$dist == "t")
+  known <- model$asymmetric && (!is.null(x) || is.matrix(model$target))
+  delta <- if (known) asymmetry_weight(dcc_constants(model, x)) else 0.5
+  rule <- matrix(c(1, 1, delta, 0)[used], nrow = 1)
+  rownames(rule) <- if (model$asymmetric) sprintf("a + b + %.3g g < 1", delta) else "a + b < 1"
+  lower <- c(a = 0, b = 0, g = 0, nu = nu_range[1])
+  upper <- c(a = 1, b = 1, g = 1, nu = nu_range[2])
+  new_space(lower[used], upper[used], rule, max_persistence)
+}
+
+#' @export
+search_plan.cor_dcc <- function(model, x) {
+  news <- c(0.01, 0.03, 0.06, 0.06) / sqrt(max(1, ncol(x) / 3)) / max(1, ncol(x) / 8)^0.5
+  b <- c(0.997, 0.985, 0.93, 0.4) - news
+  list(starts = rbind(a = news, b, g = news / 10, nu = 8), reach = 0)
+}
+
+#' @export
+likelihood.cor_dcc <- function(model, x) {
+  target <- if (target_rule(model) != "aielli") correlation_target(model, x)
+  cpp_dcc_likelihood(dcc_form(model, dcc_constants(model, x, target)), x)
+}
+
+#' @export
+complete.cor_dcc <- function(model, part, x) {
+  if (all(part$coefficients[c("a", "g"[model$asymmetric])] == 0)) {
+    if (!"b" %in% names(model$fixed)) part$coefficients[["b"]] <- 0
+    part <- mark_unidentified(part, "b", "correlations are constant (a = 0)")
+  }
+  part$constants <- dcc_constants(model, x)
+  if (target_rule(model) == "aielli") {
+    form <- dcc_form(model, part$constants)
+    part$constants$target <- cpp_aielli_target(form, part$coefficients, x)
+  }
+  part$start <- as.vector(part$constants$target)
+  part
+}
+
+#' @export
+process.cor_dcc <- function(model, part, state) {
+  q <- matrix(state, nrow(part$constants$target))
+  cpp_dcc_process(dcc_form(model, part$constants), part$coefficients, q)
+}

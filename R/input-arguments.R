@@ -1,0 +1,100 @@
+# Checks for arguments other than data. Each returns the value to use.
+
+reject <- function(x, name, rule) {
+  abort("argument", "`{name}` must be {rule}, not {show_value(x)}.")
+}
+
+# The choices are the calling function's default for the argument, and the first is the default.
+check_choice <- function(x, name, choices = eval(formals(sys.function(sys.parent()))[[name]])) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  if (!is.character(x) || length(x) != 1 || !x %in% choices) {
+    reject(x, name, paste0("one of \"", paste(choices, collapse = "\", \""), "\""))
+  }
+  x
+}
+
+check_flag <- function(x, name) {
+  if (!isTRUE(x) && !isFALSE(x)) reject(x, name, "TRUE or FALSE")
+  isTRUE(x)
+}
+
+is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
+
+check_count <- function(x, name, least = 1, most = .Machine$integer.max) {
+  if (!is_number(x) || x != round(x) || x < least || x > most) {
+    reject(x, name, sprintf("a whole number from %.0f to %.0f", least, most))
+  }
+  as.integer(x)
+}
+
+check_fraction <- function(x, name) {
+  if (!is_number(x) || x <= 0 || x >= 1) reject(x, name, "a number between 0 and 1")
+  as.numeric(x)
+}
+
+# A seed for C++. Only a missing one draws on R's random numbers.
+check_seed <- function(seed) {
+  if (is.null(seed)) {
+    return(sample.int(.Machine$integer.max, 1))
+  }
+  check_count(seed, "seed", least = -.Machine$integer.max)
+}
+
+check_dots_empty <- function(...) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  given <- ...names() %||% character(...length())
+  given <- ifelse(is.na(given) | given == "", "one without a name", paste0("`", given, "`"))
+  known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+  abort(
+    "unknown_argument", "Unknown argument: {enumerate(given)}.",
+    "The arguments are {enumerate(paste0('`', known, '`'), Inf)}."
+  )
+}
+
+# Refuses a result of `count` numbers before it is allocated.
+check_size <- function(count, what, remedy) {
+  limit <- getOption("dyncov.max_bytes", 2e9)
+  if (!is_number(limit)) reject(limit, "options(dyncov.max_bytes)", "a number of bytes")
+  if (8 * count <= limit) {
+    return(invisible())
+  }
+  size <- function(bytes) format(structure(bytes, class = "object_size"), "auto", standard = "SI")
+  abort(
+    "too_large", "{what} would take {size(8 * count)}, and the limit is {size(limit)}.",
+    "{remedy}, or raise `options(dyncov.max_bytes)`."
+  )
+}
+
+check_correlation_matrix <- function(x, name) {
+  square <- is.matrix(x) && is.numeric(x) && nrow(x) == ncol(x) && nrow(x) > 1 && all(is.finite(x))
+  if (!square || !isSymmetric(unname(x)) || any(abs(diag(x) - 1) > 1e-8) || !is_definite(x)) {
+    reject(x, name, "a symmetric, positive definite matrix with a unit diagonal")
+  }
+  x[] <- (x + t(x)) / 2
+  diag(x) <- 1
+  x
+}
+
+is_definite <- function(x) {
+  all(is.finite(x)) && !is.null(tryCatch(chol(x), error = function(condition) NULL))
+}
+
+# Positions among `names`, from names or positions.
+check_assets <- function(assets, names, name = "assets") {
+  if (is.null(assets)) {
+    return(seq_along(names))
+  }
+  found <- if (is.character(assets)) {
+    match(assets, names)
+  } else if (is.numeric(assets)) {
+    match(assets, seq_along(names))
+  }
+  if (length(found) == 0 || anyNA(found) || anyDuplicated(found)) {
+    reject(assets, name, paste("distinct names or positions among", enumerate(names)))
+  }
+  found
+}

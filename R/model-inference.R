@@ -1,0 +1,117 @@
+# Standard errors, through influence functions: a matrix with a row for each date and a column for
+# each estimate, whose cross product is the estimates' covariance. Two-stage inference is then one
+# matrix product: the margins' influence, times the effect of the margins on the second stage's
+# gradient, joins that stage's scores.
+
+# The step of a finite difference, in standard errors.
+difference_step <- 1e-3
+
+# A list of the `influence`, and the `causes` for the coefficients that are not in it.
+infer <- function(fit, type) {
+  rows <- max(vapply(fit_parts(fit), `[[`, 0L, "rows"))
+  stages <- lapply(seq_along(fit$margins), function(j) {
+    part <- fit$margins[[j]]
+    stage <- infer_part(part, fit$data$values[seq_len(part$rows), j], type)
+    stage$influence <- rbind(stage$influence, matrix(0, rows - part$rows, ncol(stage$influence)))
+    stage
+  })
+  names(stages) <- names(fit$margins)
+  joint <- if (!is.null(fit$dependence)) infer_dependence(fit, stages, type)
+  all <- list(margins = stages, dependence = joint)
+  influence <- do.call(cbind, c(lapply(stages, `[[`, "influence"), list(joint$influence)))
+  colnames(influence) <- names(by_term(all, function(stage) stage$steps))
+  list(influence = influence, causes = by_term(all, function(stage) stage$causes))
+}
+
+evaluate <- function(likelihood, coefficients, derivatives) {
+  result <- cpp_evaluate(likelihood, coefficients, derivatives, runtime("Computing derivatives"))
+  if (!is.finite(result$value)) result$gradient <- coefficients * NA
+  result
+}
+
+# One stage on its own. Also gives the finite-difference `steps` of the coefficients that have
+# errors, and the inverse of their information matrix, `bread`.
+infer_part <- function(part, x, type) {
+  coefficients <- part$coefficients
+  free <- which(!names(coefficients) %in% names(part$held))
+  without <- function(cause) {
+    causes <- replace(part$held, names(coefficients)[free], cause)
+    list(influence = matrix(0, NROW(x), 0), steps = numeric(), causes = causes)
+  }
+  if (length(free) == 0 || !part$converged) {
+    return(without("the optimiser did not converge"))
+  }
+  pointer <- likelihood(part$model, x)
+  scores <- evaluate(pointer, coefficients, 2L)$scores[, free, drop = FALSE]
+  # Working in units of the scores' spread makes every matrix well scaled in any units.
+  unit <- stats::setNames(1 / sqrt(colSums(scores^2)), names(coefficients)[free])
+  scores <- scores * rep(unit, each = nrow(scores))
+  outer <- crossprod(scores)
+  information <- if (type == "opg") outer else -hessian(pointer, coefficients, free, unit)
+  if (!is_well_conditioned(information) || !is_well_conditioned(outer)) {
+    return(without("the likelihood is flat or not concave at the estimate"))
+  }
+  # The Hessian type keeps the scores' correlations with other stages, and replaces their spread.
+  if (type == "hessian") {
+    scores <- scores %*% matrix_power(outer, -0.5) %*% matrix_power(information, 0.5)
+  }
+  inverse <- matrix_power(information, -1) * rep(unit, each = length(unit))
+  list(
+    influence = scores %*% inverse, steps = difference_step * unit, bread = unit * inverse,
+    causes = part$held
+  )
+}
+
+# In the given units.
+hessian <- function(likelihood, coefficients, free, unit) {
+  columns <- vapply(seq_along(free), function(i) {
+    step <- replace(0 * coefficients, free[i], difference_step * unit[i])
+    above <- evaluate(likelihood, coefficients + step, 1L)$gradient
+    below <- evaluate(likelihood, coefficients - step, 1L)$gradient
+    unit * (above - below)[free] / (2 * difference_step)
+  }, numeric(length(free)))
+  (columns + t(columns)) / 2
+}
+
+is_well_conditioned <- function(x) {
+  all(is.finite(x)) && min(eigen(x, symmetric = TRUE, only.values = TRUE)$values) > 1e-10
+}
+
+matrix_power <- function(x, power) {
+  spectrum <- eigen(x, symmetric = TRUE)
+  spectrum$vectors %*% (spectrum$values^power * t(spectrum$vectors))
+}
+
+infer_dependence <- function(fit, margin_stages, type) {
+  part <- fit$dependence
+  rows <- seq_len(part$rows)
+  x <- devolatilised(fit)[rows, , drop = FALSE]
+  stage <- infer_part(part, x, type)
+  if (length(stage$steps) == 0) {
+    return(stage)
+  }
+  free <- match(names(stage$steps), names(part$coefficients))
+  gradient <- function(x) evaluate(likelihood(part$model, x), part$coefficients, 1L)$gradient[free]
+  here <- gradient(x)
+  bar <- cli::cli_progress_bar("Computing standard errors", total = length(margin_stages))
+  for (j in seq_along(margin_stages)) {
+    steps <- margin_stages[[j]]$steps
+    effects <- vapply(names(steps), function(name) {
+      x[, j] <- shifted_residuals(fit$margins[[j]], fit$data$values[rows, j], steps[name])
+      (gradient(x) - here) / steps[[name]]
+    }, here)
+    effects <- matrix(effects, nrow = length(here))
+    stage$influence <- stage$influence +
+      margin_stages[[j]]$influence %*% crossprod(effects, stage$bread)
+    cli::cli_progress_update(id = bar)
+  }
+  stage
+}
+
+# A margin's devolatilised residuals after one coefficient moves by the named `step`.
+shifted_residuals <- function(part, returns, step) {
+  part$coefficients[names(step)] <- part$coefficients[names(step)] + step
+  part <- complete(part$model, part, returns[seq_len(part$rows)])
+  residuals <- returns - part_mean(part)
+  residuals / run_part(part, residuals)$sigma
+}

@@ -1,0 +1,78 @@
+# Where a model's parameters may lie: bounds, and linear constraints whose row names state them.
+
+# Keeps a stationary model's long-run level finite.
+max_persistence <- 1 - 1e-6
+
+# Degrees of freedom: the variance exists above 2, and at 1000 the law is as good as normal.
+nu_range <- c(2.01, 1000)
+
+new_space <- function(lower, upper, constraints = matrix(0, 0, length(lower)), limits = numeric()) {
+  list(
+    lower = lower, upper = upper, reciprocal = names(lower) == "nu",
+    constraints = constraints, limits = limits
+  )
+}
+
+hold_fixed <- function(space, fixed) {
+  if (!is.null(fixed)) space$lower[names(fixed)] <- space$upper[names(fixed)] <- fixed
+  space
+}
+
+check_fixed <- function(fixed, space) {
+  known <- names(space$lower)
+  if (is.list(fixed) && all(lengths(fixed) == 1)) fixed <- unlist(fixed)
+  named <- !is.null(names(fixed)) && !anyDuplicated(names(fixed))
+  if (!is.numeric(fixed) || !named || !all(is.finite(fixed))) {
+    reject(fixed, "fixed", "finite numbers with distinct names, like `c(beta = 0.9)`")
+  }
+  unknown <- setdiff(names(fixed), known)
+  if (length(unknown) > 0) {
+    abort(
+      "fixed", "`fixed` names {enumerate(unknown)}, but this model's own parameters are",
+      "{if (length(known)) enumerate(known, Inf) else 'none'}. Margins take their own `fixed`."
+    )
+  }
+  for (name in names(fixed)) check_in_range(fixed[[name]], name, space)
+  held <- hold_fixed(space, fixed)
+  if (!cpp_is_feasible(held, pmax(held$lower, 0))) abort_infeasible(fixed, space)
+  stats::setNames(as.double(fixed), names(fixed))
+}
+
+check_in_range <- function(value, name, space) {
+  lower <- space$lower[[name]]
+  upper <- space$upper[[name]]
+  if (value < lower || value > upper) {
+    from <- if (lower == .Machine$double.xmin) "above 0" else paste("at least", lower)
+    to <- if (is.finite(upper)) paste(" and at most", upper) else ""
+    abort("fixed", "`fixed` sets {name} to {value}, but it must be {from}{to}.")
+  }
+}
+
+abort_infeasible <- function(fixed, space) {
+  rules <- c(rownames(space$constraints), "positive definite matrices")
+  abort(
+    "fixed", "No valid model has {enumerate(paste(names(fixed), '=', fixed), Inf)}:",
+    "it needs {enumerate(rules, Inf)}. Change `fixed`."
+  )
+}
+
+# The cause, for each parameter that is fixed or on the edge of the space.
+held_parameters <- function(coefficients, space) {
+  causes <- rep(NA_character_, length(coefficients))
+  names(causes) <- names(coefficients)
+  binding <- space$limits - space$constraints %*% coefficients < 1e-8
+  for (row in which(binding)) {
+    rule <- rownames(space$constraints)[row]
+    causes[space$constraints[row, ] != 0] <- paste("on the boundary of", rule)
+  }
+  causes[coefficients <= space$lower] <- "on its lower boundary"
+  causes[coefficients >= space$upper] <- "on its upper boundary"
+  causes[space$lower == space$upper] <- "fixed"
+  causes[!is.na(causes)]
+}
+
+# Marks those of `names` that are not fixed as saying nothing about the data.
+mark_unidentified <- function(part, names, reason) {
+  part$held[setdiff(names, names(part$model$fixed))] <- paste("not identified when", reason)
+  part
+}

@@ -1,0 +1,111 @@
+# The layout of saved fits. Raise it, and migrate in `check_fit()`, when the layout changes.
+fit_format <- 1L
+
+#' Fit a model
+#'
+#' Estimates a model's parameters from returns. The fit uses no random numbers, and is the same in
+#' any units and for any number of threads.
+#'
+#' Likelihoods are maximised by NLopt's SLSQP with analytic gradients, from a few fixed starts. A
+#' fit has converged when the gradient puts the maximum within 0.001 standard errors; if it has
+#' not, there is a warning. Parameters on a boundary are listed by `print()` and `summary()`.
+#'
+#' @param object A model description, such as [vol_garch()] or [cor_dcc()].
+#' @param data Returns, one column a series: a numeric vector or matrix, a `ts`, `zoo` or `xts`
+#'   series, or a data frame, tibble or data.table. Dates come from the series' index, from a
+#'   column of dates, or from row names like `"2020-01-31"`, and rows are sorted by them. Rows with
+#'   no value at all are dropped and counted. At least 30 rows are needed.
+#' @param max_iterations A whole number: the most steps that the optimiser takes from each start.
+#' @param ... Must be empty.
+#' @return A fitted model, of class `dyncov_fit`. See [dyncov] for its verbs.
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' m <- fit(cor_dcc(margins = vol_gjr()), r)
+#' m
+#' @export
+fit.dyncov_model <- function(object, data, ..., max_iterations = 500) {
+  check_dots_empty(...)
+  if (missing(data)) abort("argument", "`data` is missing. Call `fit(model, returns)`.")
+  control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
+  panel <- as_panel(data)
+  check_returns(panel)
+  check_sample(object, panel$values)
+  result <- fit_margins(object, panel, control)
+  if (!inherits(object, "dyncov_vol")) result <- fit_dependence(result, control)
+  warn_if_not_converged(result, control)
+  result
+}
+
+# A fit is a list of its `model`, the `data` (a panel), `margins` (a part for each column), `scale`
+# (their volatilities, like the data) and `dependence` (a part, or NULL). See model-interface.R.
+fit_margins <- function(model, panel, control) {
+  margins <- estimate_margins(model, panel$values, control)
+  run <- run_margins(margins, panel$values, "start")
+  result <- list(
+    format = fit_format, model = model, data = panel, margins = run$margins, scale = run$scale
+  )
+  class(result) <- c(paste0(class(model)[1], "_fit"), "dyncov_fit")
+  result
+}
+
+fit_dependence <- function(fit, control) {
+  x <- devolatilised(fit)
+  part <- complete(fit$model, estimate(fit$model, list(x), control)[[1]], x)
+  part$state <- run_part(part, x)$state
+  fit$dependence <- part
+  fit
+}
+
+# Runs each margin over its column, from its "start" or its "state".
+run_margins <- function(margins, values, from) {
+  scale <- values
+  for (j in seq_along(margins)) {
+    part <- margins[[j]]
+    run <- run_part(part, values[, j] - part_mean(part), part[[from]])
+    margins[[j]]$state <- run$state
+    scale[, j] <- run$sigma
+  }
+  list(margins = margins, scale = scale)
+}
+
+margin_means <- function(fit) vapply(fit$margins, part_mean, 0)
+
+raw_residuals <- function(fit, values = fit$data$values) {
+  values - rep(unname(margin_means(fit)), each = nrow(values))
+}
+
+devolatilised <- function(fit) raw_residuals(fit) / fit$scale
+
+# The margins, then the dependence model, under the names that messages give them.
+fit_parts <- function(fit) {
+  c(fit$margins, if (!is.null(fit$dependence)) list("the joint model" = fit$dependence))
+}
+
+unconverged <- function(fit) {
+  parts <- fit_parts(fit)
+  parts[!vapply(parts, `[[`, NA, "converged")]
+}
+
+warn_if_not_converged <- function(fit, control) {
+  failed <- unconverged(fit)
+  if (length(failed) == 0) {
+    return(invisible())
+  }
+  limited <- any(vapply(failed, `[[`, 0L, "iterations") >= control$max_iterations)
+  warn(
+    "not_converged", "The optimiser did not converge for {enumerate(names(failed))}, so the",
+    "coefficients are not estimates.",
+    if (limited) {
+      "It reached its iteration limit: raise `max_iterations`."
+    } else {
+      "No step raised the likelihood: check the data for stale prices, or fix a parameter."
+    }
+  )
+}
+
+check_fit <- function(fit) {
+  if (!is_number(fit$format) || fit$format > fit_format) {
+    abort("format", "This object was saved by a later version of dyncov. Update the package.")
+  }
+  fit
+}

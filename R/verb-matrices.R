@@ -1,0 +1,126 @@
+#' Conditional covariance and correlation matrices
+#'
+#' Fits and forecasts do not store their matrices; these compute the ones asked for. A `vol_*` model
+#' of several series takes them to be independent, so its matrices are diagonal.
+#'
+#' @param object A fitted model or a forecast.
+#' @param at The rows wanted, or `NULL` for all: row numbers, a logical vector, dates, or dates as
+#'   text. For a forecast, steps ahead.
+#' @param assets The series wanted, by name or position, or `NULL` for all.
+#' @param cumulative `TRUE` or `FALSE`: whether step h stands for the sum of the returns over steps
+#'   1 to h.
+#' @inheritParams sigma.dyncov_fit
+#' @return An array of series by series by dates, with dimnames. `as.data.frame()` makes it long,
+#'   with the columns `date` (or `row`, or `h`), `asset1`, `asset2` and `value`. A result over
+#'   `options(dyncov.max_bytes)` is refused.
+#' @examples
+#' m <- fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE))
+#' cond_cor(m, at = nobs(m))
+#' head(as.data.frame(cond_cov(m, assets = c("DAX", "FTSE"))))
+#' cond_cov(predict(m, h = 10), at = 10, cumulative = TRUE)
+#' @export
+cond_cov <- function(object, ...) UseMethod("cond_cov")
+
+#' @rdname cond_cov
+#' @export
+cond_cor <- function(object, ...) UseMethod("cond_cor")
+
+#' @export
+cond_cov.default <- function(object, ...) reject(object, "object", "a fitted model or a forecast")
+
+#' @export
+cond_cor.default <- cond_cov.default
+
+#' @rdname cond_cov
+#' @export
+cond_cov.dyncov_fit <- function(object, at = NULL, assets = NULL,
+                                given = c("past", "present", "all"), ...) {
+  check_dots_empty(...)
+  fit_matrices(check_fit(object), at, assets, check_choice(given, "given"), correlation = FALSE)
+}
+
+#' @rdname cond_cov
+#' @export
+cond_cor.dyncov_fit <- function(object, at = NULL, assets = NULL,
+                                given = c("past", "present", "all"), ...) {
+  check_dots_empty(...)
+  fit_matrices(check_fit(object), at, assets, check_choice(given, "given"), correlation = TRUE)
+}
+
+fit_matrices <- function(fit, at, assets, given, correlation) {
+  index <- fit$data$index
+  rows <- check_rows(at, index, nobs(fit))
+  assets <- check_assets(assets, names(fit$margins))
+  values <- matrix_path(
+    joint_process(fit, "start"), devolatilised(fit), rows, assets, if (!correlation) fit$scale
+  )
+  new_matrices(values, names(fit$margins)[assets], time_axis(index, rows))
+}
+
+# The dependence model's process at its "start" or "state". Without one, series are independent.
+joint_process <- function(fit, from) {
+  part <- fit$dependence
+  if (is.null(part)) cpp_constant_process(diag(length(fit$margins))) else live(part, part[[from]])
+}
+
+# The matrices at `rows`, as an array: covariances given the margins' `scale`, else correlations.
+matrix_path <- function(process, residuals, rows, assets, scale) {
+  k <- length(assets)
+  check_matrices_size(k, length(rows))
+  visits <- sort(unique(rows))
+  if (!is.null(scale)) scale <- scale[visits, assets, drop = FALSE]
+  values <- cpp_matrix_path(process, residuals, visits, assets, scale, runtime("Filtering"))
+  dim(values) <- c(k, k, length(visits))
+  if (identical(visits, rows)) values else values[, , match(rows, visits), drop = FALSE]
+}
+
+check_matrices_size <- function(k, count) {
+  check_size(
+    k^2 * count, sprintf("%d matrices of %d series", count, k),
+    "Ask for fewer with `at =` and `assets =`"
+  )
+}
+
+# The labels of some rows, and their dates (or numbers) under the name of a column for them.
+time_axis <- function(index, rows) {
+  labels <- if (!is.null(index)) format_index(index)[rows]
+  column <- if (is_dated(index)) list(date = index[rows]) else list(row = rows)
+  list(labels = labels, column = column)
+}
+
+new_matrices <- function(values, names, axis) {
+  dimnames(values) <- list(names, names, axis$labels)
+  attr(values, "time") <- axis$column
+  class(values) <- c("dyncov_matrices", "array")
+  values
+}
+
+#' @export
+as.data.frame.dyncov_matrices <- function(x, ...) {
+  names <- dimnames(x)[[1]]
+  k <- length(names)
+  check_size(4 * length(x), "The long table", "Ask for fewer with `at =` and `assets =`")
+  data.frame(
+    lapply(attr(x, "time"), rep, each = k^2),
+    asset1 = rep_len(names, length(x)), asset2 = rep_len(rep(names, each = k), length(x)),
+    value = as.vector(x)
+  )
+}
+
+#' @export
+print.dyncov_matrices <- function(x, digits = 4, ...) {
+  count <- dim(x)[3]
+  shown <- if (count > 3) c(1, count) else seq_len(count)
+  series <- seq_len(min(nrow(x), most_shown))
+  if (count > 3 || nrow(x) > most_shown) {
+    cat_lines(phrase(
+      "{count} matri{?x/ces} of {nrow(x)} series. Shown:",
+      if (count > 3) "the first and the last" else "each",
+      if (nrow(x) > most_shown) "for {most_shown} series"
+    ))
+  }
+  values <- x[series, series, shown, drop = FALSE]
+  dimnames(values)[[3]] <- dimnames(x)[[3]][shown] %||% paste("row", attr(x, "time")[[1]][shown])
+  print(values, digits = digits, ...)
+  invisible(x)
+}

@@ -1,0 +1,66 @@
+#' Simulate returns
+#'
+#' Draws paths of returns from a model's own innovation law. From a fit, paths carry on from its
+#' last row. From a description, whose parameters must all be in `fixed` and whose `target` must be
+#' a matrix, they start at the long-run level.
+#'
+#' @param object A fitted model, or a description with nothing left to estimate.
+#' @param nsim A whole number: the paths.
+#' @param seed A whole number, which leaves R's random numbers alone, or `NULL` to take one from
+#'   them. A seed gives the same paths for any number of threads, though not on every platform.
+#' @param h A whole number: the length of each path. For a fit, that of its data by default.
+#' @param ... Must be empty.
+#' @return An array of steps by series by paths, with the seed as its attribute `"seed"`.
+#'   [fit()][fit.dyncov_model] takes a single path as it is.
+#' @examples
+#' truth <- cor_dcc(
+#'   margins = vol_garch("zero", fixed = c(omega = 0.05, alpha = 0.08, beta = 0.9)),
+#'   target = matrix(c(1, 0.5, 0.5, 1), 2), fixed = c(a = 0.04, b = 0.93)
+#' )
+#' m <- fit(cor_dcc(vol_garch("zero")), simulate(truth, seed = 1, h = 2000))
+#' coef(m)
+#' dim(simulate(m, nsim = 100, seed = 1, h = 10))
+#' @export
+simulate.dyncov_fit <- function(object, nsim = 1, seed = NULL, h = nobs(object), ...) {
+  check_dots_empty(...)
+  simulate_parts(check_fit(object), nsim, seed, h)
+}
+
+#' @rdname simulate.dyncov_fit
+#' @export
+simulate.dyncov_model <- function(object, nsim = 1, seed = NULL, h = 1000, ...) {
+  check_dots_empty(...)
+  dependence <- if (!inherits(object, "dyncov_vol")) fixed_part(object)
+  k <- if (is.null(dependence)) 1 else nrow(dependence$constants$target)
+  listed <- if (!is_margin(object$margins)) names(object$margins)
+  names <- colnames(object$target) %||% listed %||% paste0("V", seq_len(k))
+  margins <- lapply(margin_entries(object, names), function(entry) {
+    if (is_vol_fit(entry)) {
+      abort("not_fixed", "To simulate with fitted `margins`, `fit()` the whole model first.")
+    }
+    fixed_part(entry)
+  })
+  if (length(margins) != k) abort("margins", "`margins` and `target` must cover the same series.")
+  simulate_parts(list(margins = margins, dependence = dependence), nsim, seed, h)
+}
+
+simulate_parts <- function(fit, nsim, seed, h) {
+  nsim <- check_count(nsim, "nsim")
+  h <- check_count(h, "h")
+  seed <- check_seed(seed)
+  k <- length(fit$margins)
+  check_size(as.double(h) * k * nsim, "The paths", "Lower `nsim` or `h`")
+  paths <- cpp_simulate(live_system(fit), h, nsim, seed, runtime("Simulating"))
+  dim(paths) <- c(h, k, nsim)
+  dimnames(paths) <- list(NULL, names(fit$margins), NULL)
+  attr(paths, "seed") <- seed
+  paths
+}
+
+# Everything that C++ needs to carry a fit on from its last row.
+live_system <- function(fit) {
+  list(
+    means = margin_means(fit), margins = lapply(fit$margins, live),
+    dependence = if (!is.null(fit$dependence)) live(fit$dependence)
+  )
+}

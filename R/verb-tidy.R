@@ -1,0 +1,64 @@
+#' A fit as data frames
+#'
+#' @param x A fitted model.
+#' @param conf.int `TRUE` or `FALSE`: whether to add `conf.low` and `conf.high`.
+#' @param conf.level A number between 0 and 1: their coverage.
+#' @inheritParams vcov.dyncov_fit
+#' @return
+#' `tidy()` has a row for each coefficient: `term`, `estimate`, `std.error`, `statistic`, `p.value`,
+#' and a `note` with the cause of a missing standard error.
+#'
+#' `glance()` has one row: `model`, `series`, `nobs`, `df`, `logLik`, `AIC`, `BIC`, `converged`, and
+#' `boundary` (whether any estimate is on one). A correlation model adds `cor_logLik`, which is
+#' \eqn{-\sum_t (\log \det R_t + u_t' R_t^{-1} u_t) / 2} for a normal law. For any law it is the
+#' log density of the devolatilised residuals \eqn{u_t} without the normal's constant.
+#'
+#' `augment()` has a row for each date and series: `date` (or `row`), `series`, `.observed`,
+#' `.fitted`, `.resid`, `.sigma` and `.std.resid`.
+#' @examples
+#' m <- fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE))
+#' tidy(m)
+#' glance(m)
+#' head(augment(m))
+#' @export
+tidy.dyncov_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
+                            type = c("robust", "hessian", "opg"), ...) {
+  check_dots_empty(...)
+  conf.level <- check_fraction(conf.level, "conf.level")
+  conf.int <- check_flag(conf.int, "conf.int")
+  table <- coefficient_table(check_fit(x), check_choice(type, "type"))
+  if (conf.int) table[c("conf.low", "conf.high")] <- normal_interval(table, conf.level)
+  table
+}
+
+#' @rdname tidy.dyncov_fit
+#' @export
+glance.dyncov_fit <- function(x, ...) {
+  check_dots_empty(...)
+  value <- logLik(x)
+  row <- data.frame(
+    model = describe_fit(x), series = length(x$margins), nobs = nobs(x), df = attr(value, "df"),
+    logLik = as.numeric(value), AIC = stats::AIC(value), BIC = stats::BIC(value),
+    converged = length(unconverged(x)) == 0,
+    boundary = any(by_term(x, function(part) part$held) != "fixed")
+  )
+  if (inherits(x$model, "dyncov_cor")) {
+    row$cor_logLik <- row$logLik + sum(log(x$scale)) + length(x$scale) * log(2 * pi) / 2
+  }
+  row
+}
+
+#' @rdname tidy.dyncov_fit
+#' @export
+augment.dyncov_fit <- function(x, ...) {
+  check_dots_empty(...)
+  x <- check_fit(x)
+  rows <- nobs(x)
+  residuals <- raw_residuals(x)
+  data.frame(
+    lapply(time_axis(x$data$index, seq_len(rows))$column, rep, length(x$margins)),
+    series = rep(names(x$margins), each = rows), .observed = as.vector(x$data$values),
+    .fitted = as.vector(mean_path(x, rows)), .resid = as.vector(residuals),
+    .sigma = as.vector(x$scale), .std.resid = as.vector(residuals / x$scale)
+  )
+}

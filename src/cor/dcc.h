@@ -1,0 +1,34 @@
+// Dynamic conditional correlation (Engle, 2002). R[t] is Q[t] rescaled to a unit diagonal, and
+//
+//   Q[t+1] = C + a (w w' - C) + b (Q[t] - C) + g (n n' - N),   Q[1] = C
+//
+// where w is date t's devolatilised residual, multiplied by sqrt(diag Q[t]) in the corrected form
+// (Aielli, 2013), and n = min(w, 0) (Cappiello, Engle and Sheppard, 2006).
+#pragma once
+
+#include <memory>
+
+#include "core/likelihood.h"
+#include "core/process.h"
+#include "core/types.h"
+
+namespace dyncov {
+
+// Parameters come in the order a, b, g (if any), nu (if any).
+struct DccForm {
+  bool corrected = false;
+  bool student = false;
+  Matrix target;           // C. Empty for Aielli's, which moves with the parameters.
+  Matrix negative_target;  // N. Empty for the symmetric model.
+};
+
+std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals);
+
+// The mean of w w' under the corrected recursion, rescaled to a unit diagonal.
+Matrix aielli_target(const DccForm& form, const Vector& parameters, const Matrix& residuals);
+
+// Its state is the coming date's Q, by columns.
+std::unique_ptr<Process> dcc_process(const DccForm& form, const Vector& parameters,
+                                     const Matrix& state);
+
+}  // namespace dyncov

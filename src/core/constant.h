@@ -1,0 +1,34 @@
+// A covariance that never moves: constant correlations, or the margin of devolatilised data.
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "core/process.h"
+#include "core/types.h"
+
+namespace dyncov {
+
+class ConstantProcess : public Process {
+ public:
+  explicit ConstantProcess(Matrix covariance)
+      : covariance_(std::make_shared<const Matrix>(std::move(covariance))) {}
+
+  std::unique_ptr<Process> clone() const override {
+    return std::make_unique<ConstantProcess>(*this);
+  }
+  Index dimension() const override { return covariance_->rows(); }
+  Law law() const override { return {kInfinity, dimension()}; }
+  Vector state() const override { return {}; }
+  double variance(Index asset) const override { return (*covariance_)(asset, asset); }
+  Matrix covariance(const Indices& assets) const override {
+    return tabulate(assets, [&](Index i, Index j) { return (*covariance_)(i, j); });
+  }
+  void observe(const double* /*residuals*/) override {}
+  void skip() override {}
+
+ private:
+  std::shared_ptr<const Matrix> covariance_;
+};
+
+}  // namespace dyncov

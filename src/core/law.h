@@ -1,0 +1,54 @@
+// The law of k innovations with unit variances: normal, or Student's t with nu degrees of freedom.
+// Both see a residual x only through log det M and the distance x' M^-1 x, for a covariance M.
+#pragma once
+
+#include <cmath>
+
+#include "core/linalg.h"
+#include "core/types.h"
+
+namespace dyncov {
+
+class Law {
+ public:
+  // An infinite nu gives the normal.
+  Law(double nu, Index dimension) : nu_(nu), k_(static_cast<double>(dimension)) {
+    if (is_normal()) {
+      constant_ = -0.5 * k_ * std::log(2.0 * kPi);
+      return;
+    }
+    constant_ = log_gamma(0.5 * (nu + k_)) - log_gamma(0.5 * nu) -
+                0.5 * k_ * std::log(kPi * (nu - 2.0));
+    constant_slope_ = 0.5 * (digamma(0.5 * (nu + k_)) - digamma(0.5 * nu) - k_ / (nu - 2.0));
+  }
+
+  bool is_normal() const { return std::isinf(nu_); }
+  double nu() const { return nu_; }
+
+  // The t's tail term is the logarithm of this; a sum over dates needs only their product.
+  double tail_factor(double distance) const { return 1.0 + distance / (nu_ - 2.0); }
+  double tail(double distance) const {
+    return is_normal() ? distance : std::log(tail_factor(distance));
+  }
+
+  // Minus twice the log density's derivative in the distance.
+  double weight(double distance) const {
+    return is_normal() ? 1.0 : (nu_ + k_) / (nu_ - 2.0 + distance);
+  }
+
+  // The next two are linear, so they also take sums over a number of dates.
+  double log_density(double log_det, double tail, double dates = 1.0) const {
+    return dates * constant_ - 0.5 * (log_det + (is_normal() ? tail : (nu_ + k_) * tail));
+  }
+  double nu_score(double tail, double weighted_distance, double dates = 1.0) const {
+    return dates * constant_slope_ + 0.5 * (weighted_distance / (nu_ - 2.0) - tail);
+  }
+
+ private:
+  double nu_;
+  double k_;
+  double constant_ = 0.0;
+  double constant_slope_ = 0.0;
+};
+
+}  // namespace dyncov

@@ -1,0 +1,156 @@
+#include "core/optimiser.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "core/chart.h"
+#include "core/slsqp.h"
+
+namespace dyncov {
+namespace {
+
+// In standard errors. The search aims for the first and has converged if it reaches the second.
+constexpr double kGoal = 2e-7;
+constexpr double kConverged = 1e-3;
+// A search that comes this near to a known maximum, from below, is on its way there.
+constexpr double kSameMaximum = 1.0;
+// A chart describes the likelihood near its centre; a search that is slow gets a new one.
+constexpr Index kStepsPerChart = 30;
+
+struct Summit {
+  Estimate estimate;
+  std::optional<Chart> chart;
+};
+
+// The search from one start.
+class Climb {
+ public:
+  Climb(const Problem& problem, Vector start, const Summit& known)
+      : problem_(problem), known_(known) {
+    best_.parameters = std::move(start);
+  }
+
+  Summit run() {
+    for (double previous = -kInfinity;;) {
+      const Evaluation here = problem_.likelihood->evaluate(best_.parameters, Derivatives::kScores);
+      if (!std::isfinite(here.value)) return {};
+      Chart chart(problem_.space, best_.parameters, here.scores);
+      const Vector origin(chart.constraints().cols(), 0.0);
+      last_ = {origin, here.value, chart.gradient(best_.parameters, here.gradient)};
+      best_.value = here.value;
+      best_.stationarity = chart.stationarity(origin, last_.gradient);
+      best_.converged = best_.stationarity < kConverged;
+      const bool spent = best_.iterations >= problem_.max_iterations || here.value <= previous;
+      if (best_.stationarity < 10.0 * kGoal || spent) return {best_, std::move(chart)};
+      previous = here.value;
+      search(chart);
+      if (merged_) return {Estimate{{}, -kInfinity, kInfinity, false, best_.iterations}, {}};
+    }
+  }
+
+ private:
+  struct Visit {
+    Vector point;
+    double value;
+    Vector gradient;
+  };
+
+  void search(const Chart& chart) {
+    const Index limit = std::min(problem_.max_iterations,
+                                 best_.iterations + kStepsPerChart + 2 * length(last_.point));
+    Index calls = 0;
+    const auto objective = [&](const Vector& point, double& value, Vector& gradient) {
+      const bool repeat = point == last_.point;
+      if (repeat || visit(chart, point)) {
+        value = -last_.value;
+        for (Index i = 0; i < length(point); ++i) gradient[i] = -last_.gradient[i];
+      }
+      return best_.stationarity > kGoal && best_.iterations < limit && !merged_ &&
+             ++calls < 4 * limit;
+    };
+    minimise_slsqp(objective, chart.constraints(), chart.limits());
+  }
+
+  // Evaluates a point into `last_`. Returns false if it is infeasible.
+  bool visit(const Chart& chart, const Vector& point) {
+    ++best_.iterations;
+    const Vector parameters = chart.parameters(point);
+    if (move_inside(problem_.space, parameters) != parameters) return false;
+    const Evaluation here = problem_.likelihood->evaluate(parameters, Derivatives::kGradient);
+    if (!std::isfinite(here.value)) return false;
+    Visit next{point, here.value, chart.gradient(parameters, here.gradient)};
+    // Near the top, a step gains less than the value's rounding error and the line search would
+    // stall. The trapezoid rule on the gradients measures such a gain accurately.
+    double gain = 0.0;
+    for (Index i = 0; i < length(point); ++i) {
+      gain += 0.5 * (next.gradient[i] + last_.gradient[i]) * (point[i] - last_.point[i]);
+    }
+    const double noise = 1e-13 * (1e3 + std::abs(here.value));
+    const double stationarity = chart.stationarity(point, next.gradient);
+    if (here.value > best_.value + noise ||
+        (here.value > best_.value - noise && stationarity < best_.stationarity)) {
+      best_.parameters = parameters;
+      best_.value = here.value;
+      best_.stationarity = stationarity;
+      merged_ = known_.chart && known_.estimate.converged && here.value < known_.estimate.value &&
+                known_.chart->distance(parameters, known_.estimate.parameters) < kSameMaximum;
+    }
+    if (std::abs(next.value - last_.value - gain) < noise) next.value = last_.value + gain;
+    last_ = std::move(next);
+    return true;
+  }
+
+  const Problem& problem_;
+  const Summit& known_;
+  Estimate best_;
+  Visit last_{};
+  bool merged_ = false;
+};
+
+// The feasible starts, best first.
+std::vector<Estimate> rank_starts(const Problem& problem) {
+  std::vector<Estimate> ranked;
+  for (Index s = 0; s < problem.starts.cols(); ++s) {
+    const std::optional<Vector> start =
+        move_inside(problem.space, {problem.starts.col(s), problem.starts.col(s + 1)});
+    const auto is_same = [&](const Estimate& other) { return other.parameters == start; };
+    if (!start || std::any_of(ranked.begin(), ranked.end(), is_same)) continue;
+    const double value = problem.likelihood->evaluate(*start, Derivatives::kNone).value;
+    if (std::isfinite(value)) ranked.push_back({*start, value, 0.0, true, 0});
+  }
+  std::stable_sort(ranked.begin(), ranked.end(),
+                   [](const Estimate& x, const Estimate& y) { return x.value > y.value; });
+  return ranked;
+}
+
+bool is_interior(const Summit& summit) {
+  if (!summit.chart || !summit.estimate.converged) return false;
+  const Vector& room = summit.chart->limits();
+  return std::all_of(room.begin(), room.end(), [](double x) { return x > kConverged; });
+}
+
+}  // namespace
+
+Estimate maximise(const Problem& problem) {
+  const std::vector<Estimate> starts = rank_starts(problem);
+  if (starts.empty()) return {};
+  if (problem.space.lower == problem.space.upper) return starts.front();
+  Summit best;
+  Index iterations = 0;
+  for (const Estimate& start : starts) {
+    if (is_interior(best) && start.value < best.estimate.value - problem.reach) break;
+    Summit summit = Climb(problem, start.parameters, best).run();
+    iterations += summit.estimate.iterations;
+    // A tie, up to rounding error, goes to the earlier start.
+    if (summit.chart && summit.estimate.value > best.estimate.value + 1e-8) {
+      best.estimate = summit.estimate;
+      best.chart.emplace(*summit.chart);
+    }
+  }
+  best.estimate.iterations = iterations;
+  return best.estimate;
+}
+
+}  // namespace dyncov

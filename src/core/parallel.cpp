@@ -1,0 +1,84 @@
+#include "core/parallel.h"
+
+#include <RcppParallel.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <exception>
+#include <mutex>
+
+#include "core/runtime.h"
+
+namespace dyncov {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+thread_local bool in_worker = false;
+
+// Each thread takes tasks from a shared counter until a deadline. Starting one such job for each
+// thread holds every RcppParallel back end to the thread count, and the deadline hands control
+// back to the host, which workers may not call.
+class TaskQueue : public RcppParallel::Worker {
+ public:
+  TaskQueue(Index count, const std::function<void(Index)>& task) : count_(count), task_(task) {}
+
+  Index started() const { return std::min(next_.load(), count_); }
+
+  void run_slice(Index threads) {
+    deadline_ = Clock::now() + std::chrono::milliseconds(250);
+    RcppParallel::parallelFor(0, threads, *this, 1, static_cast<int>(threads));
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+  void operator()(std::size_t /*begin*/, std::size_t /*end*/) override {
+    in_worker = true;
+    try {
+      for (Index i = next_++; i < count_; i = next_++) {
+        task_(i);
+        if (Clock::now() > deadline_) break;
+      }
+    } catch (...) {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      if (!failure_) failure_ = std::current_exception();
+      next_ = count_;
+    }
+    in_worker = false;
+  }
+
+ private:
+  Index count_;
+  const std::function<void(Index)>& task_;
+  std::atomic<Index> next_{0};
+  Clock::time_point deadline_;
+  std::mutex mutex_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+Index available_threads() { return in_worker ? 1 : runtime.threads; }
+
+void report_progress(Index done, Index total) {
+  if (!in_worker && runtime.on_progress) runtime.on_progress(done, total);
+}
+
+void parallel_for(Index count, const std::function<void(Index)>& task, bool counts_as_progress) {
+  const Index threads = std::min(available_threads(), count);
+  const Index total = counts_as_progress && count > 1 ? count : 0;
+  if (threads <= 1) {
+    for (Index i = 0; i < count; ++i) {
+      task(i);
+      report_progress(i + 1, total);
+    }
+    return;
+  }
+  TaskQueue queue(count, task);
+  while (queue.started() < count) {
+    queue.run_slice(threads);
+    report_progress(queue.started(), total);
+  }
+}
+
+}  // namespace dyncov

@@ -1,0 +1,68 @@
+// The containers that cross the core's interfaces. They are plain so that only the few files which
+// need Eigen pay for compiling it.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+namespace dyncov {
+
+using Index = std::ptrdiff_t;
+using Indices = std::vector<Index>;
+using Vector = std::vector<double>;
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double kPi = 3.14159265358979323846;
+
+template <class Container>
+Index length(const Container& x) {
+  return static_cast<Index>(x.size());
+}
+
+// Column-major, like R's. Data have one row for each date and one column for each asset.
+class Matrix {
+ public:
+  Matrix() = default;
+  Matrix(Index rows, Index cols, double fill = 0.0)
+      : rows_(rows), cols_(cols), values_(rows * cols, fill) {}
+  Matrix(Index rows, Index cols, const double* values)
+      : rows_(rows), cols_(cols), values_(values, values + rows * cols) {}
+
+  Index rows() const { return rows_; }
+  Index cols() const { return cols_; }
+  const Vector& values() const { return values_; }
+  double* data() { return values_.data(); }
+  const double* data() const { return values_.data(); }
+  double* col(Index j) { return data() + j * rows_; }
+  const double* col(Index j) const { return data() + j * rows_; }
+  double& operator()(Index i, Index j) { return col(j)[i]; }
+  double operator()(Index i, Index j) const { return col(j)[i]; }
+
+ private:
+  Index rows_ = 0;
+  Index cols_ = 0;
+  Vector values_;
+};
+
+// One column for each date, so that a date's values are contiguous, with `padding` zeros below.
+inline Matrix by_date(const Matrix& data, Index padding = 0) {
+  Matrix out(data.cols() + padding, data.rows());
+  for (Index t = 0; t < data.rows(); ++t) {
+    for (Index i = 0; i < data.cols(); ++i) out(i, t) = data(t, i);
+  }
+  return out;
+}
+
+// The symmetric matrix of element(i, j) over the given assets.
+template <class Element>
+Matrix tabulate(const Indices& assets, const Element& element) {
+  Matrix out(length(assets), length(assets));
+  for (Index j = 0; j < out.cols(); ++j) {
+    for (Index i = j; i < out.rows(); ++i) out(i, j) = out(j, i) = element(assets[i], assets[j]);
+  }
+  return out;
+}
+
+}  // namespace dyncov

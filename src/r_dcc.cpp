@@ -1,0 +1,28 @@
+#include "cor/dcc.h"
+#include "r_convert.h"
+
+using namespace dyncov;
+
+namespace {
+
+DccForm as_form(const Rcpp::List& form) {
+  return {Rcpp::as<bool>(form["corrected"]), Rcpp::as<bool>(form["student"]),
+          as_matrix(form["target"]), as_matrix(form["negative_target"])};
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_dcc_likelihood(const Rcpp::List& form, SEXP residuals) {
+  return to_r(dcc_likelihood(as_form(form), as_matrix(residuals)));
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_aielli_target(const Rcpp::List& form, SEXP parameters, SEXP residuals) {
+  return to_r(aielli_target(as_form(form), as_vector(parameters), as_matrix(residuals)));
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_dcc_process(const Rcpp::List& form, SEXP parameters, SEXP state) {
+  return to_r(dcc_process(as_form(form), as_vector(parameters), as_matrix(state)));
+}

@@ -1,0 +1,38 @@
+// Bindings for sample statistics.
+#include "core/linalg.h"
+#include "core/profile.h"
+#include "r_convert.h"
+
+using namespace dyncov;
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_correlation(SEXP x) { return to_r(correlation(as_matrix(x))); }
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_mean_crossproduct(SEXP x) { return to_r(mean_crossproduct(as_matrix(x))); }
+
+// A list of statistics, each with one value for each column.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_profile(const Rcpp::NumericVector& x) {
+  const Index rows = Rf_nrows(x);
+  std::vector<ColumnProfile> profiles(Rf_ncols(x));
+  for (Index j = 0; j < length(profiles); ++j) {
+    profiles[j] = profile_column(x.begin() + j * rows, rows);
+  }
+  const auto field = [&](auto member) {
+    Vector values;
+    for (const ColumnProfile& profile : profiles) {
+      values.push_back(static_cast<double>(profile.*member));
+    }
+    return Rcpp::RObject(to_r(values));
+  };
+  using Profile = ColumnProfile;
+  using Rcpp::Named;
+  return Rcpp::List::create(
+      Named("missing") = field(&Profile::missing), Named("infinite") = field(&Profile::infinite),
+      Named("zeros") = field(&Profile::zeros),
+      Named("longest_zero_run") = field(&Profile::longest_zero_run),
+      Named("minimum") = field(&Profile::minimum), Named("maximum") = field(&Profile::maximum),
+      Named("mean") = field(&Profile::mean), Named("variance") = field(&Profile::variance),
+      Named("autocorrelation") = field(&Profile::autocorrelation));
+}
