@@ -60,8 +60,8 @@ cor_dcc <- function(margins = vol_garch(), corrected = FALSE, asymmetric = FALSE
 
 #' @export
 describe.cor_dcc <- function(model, part = NULL) {
-  name <- paste(c("Asymmetric"[model$asymmetric], "cDCC"[model$corrected], "DCC"[!model$corrected]))
-  paste0(paste(name, collapse = " "), "(1,1), ", law_name(model$dist), ", ", describe_target(model))
+  name <- paste0(if (model$asymmetric) "Asymmetric ", if (model$corrected) "c", "DCC(1,1)")
+  paste(name, law_name(model$dist), describe_target(model), sep = ", ")
 }
 
 dcc_form <- function(model, constants) {
@@ -104,9 +104,13 @@ parameter_space.cor_dcc <- function(model, x) {
 
 #' @export
 search_plan.cor_dcc <- function(model, x) {
-  news <- c(0.01, 0.03, 0.06, 0.06) / sqrt(max(1, ncol(x) / 3)) / max(1, ncol(x) / 8)^0.5
+  # Estimates of a fall as series are added.
+  news <- c(0.01, 0.03, 0.06, 0.06) * min(1, 4 / ncol(x))
   b <- c(0.997, 0.985, 0.93, 0.4) - news
-  list(starts = rbind(a = news, b, g = news / 10, nu = 8), reach = 0)
+  list(
+    starts = rbind(a = news, b, g = news / 10, nu = 8), reach = 5,
+    static = list(shocks = c(a = 0, g = 0), memory = c(b = 0))
+  )
 }
 
 #' @export
@@ -117,10 +121,8 @@ likelihood.cor_dcc <- function(model, x) {
 
 #' @export
 complete.cor_dcc <- function(model, part, x) {
-  if (all(part$coefficients[c("a", "g"[model$asymmetric])] == 0)) {
-    if (!"b" %in% names(model$fixed)) part$coefficients[["b"]] <- 0
-    part <- mark_unidentified(part, "b", "correlations are constant (a = 0)")
-  }
+  static <- all(part$coefficients[c("a", "g"[model$asymmetric])] == 0)
+  if (static && !"b" %in% names(model$fixed)) part$coefficients[["b"]] <- 0
   part$constants <- dcc_constants(model, x)
   if (target_rule(model) == "aielli") {
     form <- dcc_form(model, part$constants)

@@ -68,7 +68,7 @@ shrunk_correlation <- function(x) {
   }
   null_value <- if (ratio > 1) 1 / ((ratio - 1) * mean(inverse)) else min(shrunk)
   shrunk <- c(shrunk, rep(null_value, p - length(shrunk)))
-  cpp_mean_crossproduct(sqrt(shrunk) * t(spectrum$vectors)) |> unit_diagonal()
+  unit_diagonal(cpp_mean_crossproduct(sqrt(shrunk) * t(spectrum$vectors)))
 }
 
 unit_diagonal <- function(x) {

@@ -5,13 +5,14 @@ estimate.dyncov_model <- function(model, samples, control) {
     space <- hold_fixed(parameter_space(model, x), model$fixed)
     plan <- search_plan(model, x)
     list(
-      likelihood = likelihood(model, x), space = space, reach = plan$reach,
+      likelihood = likelihood(model, x), space = space, reach = plan$reach, static = plan$static,
       starts = plan$starts[names(space$lower), , drop = FALSE]
     )
   })
   results <- cpp_maximise(problems, control$max_iterations, runtime("Estimating"))
   lapply(seq_along(samples), function(i) {
-    estimated_part(model, results[[i]], problems[[i]]$space, NROW(samples[[i]]))
+    part <- estimated_part(model, results[[i]], problems[[i]]$space, NROW(samples[[i]]))
+    mark_if_static(part, problems[[i]])
   })
 }
 
@@ -29,6 +30,31 @@ estimated_part <- function(model, result, space, rows) {
     model, coefficients, rows, held_parameters(coefficients, space),
     result$value, result$converged, result$stationarity, result$iterations
   )
+}
+
+# Without dynamics the memory parameters have no effect, so the search is free to pick those that
+# fit the noise best, and their t-ratios mean nothing. That holds on the boundary, and also when a
+# likelihood-ratio test at 5% cannot tell the estimate from it.
+mark_if_static <- function(part, problem) {
+  estimates <- part$coefficients
+  shocks <- problem$static$shocks
+  shocks <- shocks[names(shocks) %in% names(estimates)]
+  memory <- problem$static$memory
+  fixed <- part$model$fixed
+  moving <- names(shocks)[abs(estimates[names(shocks)] - shocks) > 1e-8]
+  if (is.null(memory) || !part$converged || any(c(moving, names(memory)) %in% names(fixed))) {
+    return(part)
+  }
+  if (length(moving) > 0) {
+    static <- replace(estimates, c(names(shocks), names(memory)), c(shocks, memory))
+    gain <- part$log_likelihood - evaluate(problem$likelihood, static, 0L)$value
+    if (2 * gain > stats::qchisq(0.95, 2)) {
+      return(part)
+    }
+    part$held[moving] <- "not distinguishable from the boundary at zero"
+  }
+  part$held[names(memory)] <- "not identified, since shocks have no clear effect"
+  part
 }
 
 # The part that a description gives without data, if all its parameters are fixed.

@@ -26,7 +26,8 @@ describe <- function(model, part = NULL) UseMethod("describe")
 parameter_space <- function(model, x) UseMethod("parameter_space")
 
 # A list of `starts`, with a named row for each parameter and a column for each start, and `reach`
-# (see src/core/optimiser.h).
+# (see src/core/optimiser.h). A model that can lose its dynamics adds `static`: the values of its
+# `shocks` parameters that do so, and values for the `memory` parameters that are then unidentified.
 search_plan <- function(model, x) UseMethod("search_plan")
 
 # A pointer to the C++ likelihood.

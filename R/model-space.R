@@ -70,9 +70,3 @@ held_parameters <- function(coefficients, space) {
   causes[space$lower == space$upper] <- "fixed"
   causes[!is.na(causes)]
 }
-
-# Marks those of `names` that are not fixed as saying nothing about the data.
-mark_unidentified <- function(part, names, reason) {
-  part$held[setdiff(names, names(part$model$fixed))] <- paste("not identified when", reason)
-  part
-}

@@ -86,11 +86,15 @@ parameter_space.vol_garch <- function(model, x) {
 #' @export
 search_plan.vol_garch <- function(model, x) {
   mu <- garch_centre(model, x)
-  news <- c(0.01, 0.04, 0.08, 0.15, 0.15)
-  beta <- c(0.987, 0.95, 0.89, 0.7, 0.1)
+  news <- c(0.003, 0.025, 0.07, 0.03, 0.15, 0.7)
+  beta <- c(0.995, 0.968, 0.9, 0.82, 0.15, 0.25)
   gamma <- if (inherits(model, "vol_gjr")) news else 0
-  omega <- mean_square(x, mu) * (1 - news - beta)
-  list(starts = rbind(mu, omega, alpha = news - gamma / 2, gamma, beta, nu = 7), reach = 0)
+  level <- mean_square(x, mu)
+  omega <- level * (1 - news - beta)
+  list(
+    starts = rbind(mu, omega, alpha = news - gamma / 2, gamma, beta, nu = 7), reach = 20,
+    static = list(shocks = c(alpha = 0, gamma = 0), memory = c(omega = level, beta = 0))
+  )
 }
 
 #' @export
@@ -102,9 +106,6 @@ complete.vol_garch <- function(model, part, x) {
   persistence <- p[["alpha"]] + p[["gamma"]] / 2 + p[["beta"]]
   level <- if (is.null(x)) p[["omega"]] / (1 - persistence) else mean_square(x, part_mean(part))
   part$start <- p[["omega"]] + persistence * level
-  if (p[["alpha"]] == 0 && abs(p[["gamma"]]) < 1e-8 && !"beta" %in% names(model$fixed)) {
-    part <- mark_unidentified(part, c("omega", "beta"), "shocks have no effect (alpha = 0)")
-  }
   part
 }
 

@@ -21,8 +21,9 @@ Space as_space(const Rcpp::List& space) {
 Rcpp::List cpp_evaluate(SEXP likelihood, SEXP parameters, int derivatives,
                         const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
-  const Evaluation result = pointee<Likelihood>(likelihood)
-                                .evaluate(as_vector(parameters), static_cast<Derivatives>(derivatives));
+  const Evaluation result =
+      pointee<Likelihood>(likelihood)
+          .evaluate(as_vector(parameters), static_cast<Derivatives>(derivatives));
   Rcpp::List out = Rcpp::List::create(Rcpp::Named("value") = result.value);
   if (derivatives > 0) out["gradient"] = Rcpp::RObject(to_r(result.gradient));
   if (derivatives > 1) out["scores"] = Rcpp::RObject(to_r(result.scores));
@@ -31,7 +32,8 @@ Rcpp::List cpp_evaluate(SEXP likelihood, SEXP parameters, int derivatives,
 
 // Solves the problems in parallel. A single problem keeps the threads for its own likelihood.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations, const Rcpp::List& settings) {
+Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations,
+                        const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
   std::vector<Problem> tasks;
   for (const Rcpp::List problem : problems) {

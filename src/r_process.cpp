@@ -39,7 +39,8 @@ Rcpp::NumericVector cpp_matrix_path(SEXP process, SEXP residuals, SEXP at, SEXP 
   const std::unique_ptr<Process> copy = pointee<Process>(process).clone();
   const Indices dates = as_indices(at, INT_MAX), columns = as_indices(assets, copy->dimension());
   Rcpp::NumericVector out = Rcpp::no_init(length(columns) * length(columns) * length(dates));
-  matrix_path(*copy, residuals_for(*copy, residuals), dates, columns, as_matrix(scale), out.begin());
+  matrix_path(*copy, residuals_for(*copy, residuals), dates, columns, as_matrix(scale),
+              out.begin());
   return out;
 }
 
@@ -62,7 +63,7 @@ double cpp_log_likelihood(SEXP process, SEXP residuals, const Rcpp::List& settin
 Rcpp::NumericVector cpp_simulate(const Rcpp::List& system, int horizon, int paths, int seed,
                                  const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
-  Simulation simulation{as_vector(system["means"]), {}, nullptr, horizon, paths,
+  Simulation simulation{as_vector(system["means"]),      {}, nullptr, horizon, paths,
                         static_cast<std::uint32_t>(seed)};
   for (SEXP margin : Rcpp::as<Rcpp::List>(system["margins"])) {
     simulation.margins.push_back(&pointee<Process>(margin));

@@ -87,24 +87,31 @@ class DccRecursion : public Recursion {
     const double* const w = corrected ? scratch.data() : residual;
     const Lanes a = broadcast(dcc_.a), b = broadcast(dcc_.b), g = broadcast(dcc_.g);
     const Lanes zero = broadcast(0.0), rest = broadcast(1.0 - dcc_.a - dcc_.b);
+    const double* const negative_target = negative_target_.data();
+    const double *targets[1 + Tangents], *before[1 + Tangents], *log_slopes[1 + Tangents];
+    double* after[1 + Tangents];
+    DYNCOV_UNROLL for (Index p = 0; p <= Tangents; ++p) {
+      targets[p] = start_.col(p), before[p] = from.col(p), after[p] = to.col(p);
+      log_slopes[p] = scratch.col(p);
+    }
     bands_.for_each(kLanes, [&](Index e, Index i, Index j) {
-      const Lanes target = load(start_.data() + e), w_i = load(w + i), w_j = load(w + j);
+      const Lanes target = load(targets[0] + e), w_i = load(w + i), w_j = load(w + j);
       const Lanes shock = w_i * w_j;
       const Lanes negative_shock = Asymmetric ? min(w_i, zero) * min(w_j, zero) : zero;
       // What a, b and g multiply, and so each one's direct effect on Q.
-      const Lanes terms[] = {shock - target, load(from.data() + e) - target,
-                             Asymmetric ? negative_shock - load(&negative_target_[e]) : zero};
+      const Lanes terms[] = {shock - target, load(before[0] + e) - target,
+                             Asymmetric ? negative_shock - load(negative_target + e) : zero};
       Lanes q = mul_add(b, terms[1], mul_add(a, terms[0], target));
       if (Asymmetric) q = mul_add(g, terms[2], q);
-      store(to.data() + e, q);
+      store(after[0] + e, q);
       DYNCOV_UNROLL for (Index p = 1; p <= Tangents; ++p) {
-        Lanes tangent = mul_add(b, load(from.col(p) + e), terms[p - 1]);
+        Lanes tangent = mul_add(b, load(before[p] + e), terms[p - 1]);
         if (corrected) {
           const Lanes impact = mul_add(g, negative_shock, a * shock);
-          tangent = mul_add(impact, load(scratch.col(p) + i) + load(scratch.col(p) + j), tangent);
-          tangent = mul_add(rest, load(start_.col(p) + e), tangent);
+          tangent = mul_add(impact, load(log_slopes[p] + i) + load(log_slopes[p] + j), tangent);
+          tangent = mul_add(rest, load(targets[p] + e), tangent);
         }
-        store(to.col(p) + e, tangent);
+        store(after[p] + e, tangent);
       }
     });
   }
@@ -137,8 +144,9 @@ Targets moving_targets(const DccForm& form, const Dcc& dcc, const Matrix& residu
     Matrix tangent(k, k);
     for (Index j = 0; j < k; ++j) {
       for (Index i = j + 1; i < k; ++i) {
-        tangent(i, j) = (half(i, j) + half(j, i)) / std::sqrt(moments(i, i) * moments(j, j)) -
-                        targets[0](i, j) * (half(i, i) / moments(i, i) + half(j, j) / moments(j, j));
+        tangent(i, j) =
+            (half(i, j) + half(j, i)) / std::sqrt(moments(i, i) * moments(j, j)) -
+            targets[0](i, j) * (half(i, i) / moments(i, i) + half(j, j) / moments(j, j));
       }
     }
     targets.push_back(tangent);
@@ -150,10 +158,6 @@ class DccLikelihood : public Likelihood {
  public:
   DccLikelihood(DccForm form, const Matrix& residuals)
       : form_(std::move(form)), k_(residuals.cols()), residuals_(by_date(residuals, kLanes)) {}
-
-  Index parameter_count() const override {
-    return 2 + (form_.negative_target.rows() > 0 ? 1 : 0) + (form_.student ? 1 : 0);
-  }
 
   Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
     const Dcc dcc(form_, parameters);

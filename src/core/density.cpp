@@ -56,9 +56,6 @@ DYNCOV_INLINE void DensityKernel::record_pivot(Index i, const Lanes& pivot) {
   smallest_margin_ = min(smallest_margin_, min(pivot, pivot - kSmallestPivot * diagonal_[i]));
   pivot_product_ = pivot_product_ * pivot;
   if (scaling_ == Scaling::kCorrelation) diagonal_product_ = diagonal_product_ * diagonal_[i];
-  if ((i + 1) % kPivotsPerLog != 0 && i + 1 < k_) return;
-  log_det_ = log_det_ + log(pivot_product_ / diagonal_product_);
-  pivot_product_ = diagonal_product_ = broadcast(1.0);
 }
 
 // Sweeps the diagonal block that starts at `first`, and copies out its inverse.
@@ -91,7 +88,11 @@ DYNCOV_INLINE void DensityKernel::invert_pivot(Index first, Lanes (&inverse)[Wid
       inverse[i][j] = inverse[j][i] = -block[i][j];
     }
   }
-  for (Index p = 0; p < Width; ++p) record_pivot(first + p, pivots[p]);
+  DYNCOV_UNROLL for (Index p = 0; p < Width; ++p) record_pivot(first + p, pivots[p]);
+  const Index done = first + Width;
+  if (done % kPivotsPerLog != 0 && done < k_) return;
+  log_det_ = log_det_ + log(pivot_product_ / diagonal_product_);
+  pivot_product_ = diagonal_product_ = broadcast(1.0);
 }
 
 // Rows i and i + 1 share each load of the panel. Row k + 1 is a spare, so that rows always pair.
@@ -112,13 +113,14 @@ DYNCOV_INLINE void DensityKernel::update_rows(Index i, Index first,
   Lanes* const lower_row = &at(i + 1, 0);
   const auto update = [&](Index begin, Index end) {
     for (Index j = begin; j < end; ++j) {
+      // Storing between the two rows makes the compiler keep the column in registers.
+      Lanes column[Width];
+      DYNCOV_UNROLL for (Index p = 0; p < Width; ++p) column[p] = panel[j * Width + p];
       Lanes x = upper_row[j], y = lower_row[j];
-      DYNCOV_UNROLL for (Index p = 0; p < Width; ++p) {
-        const Lanes column = panel[j * Width + p];
-        x = mul_sub(upper[p], column, x);
-        y = mul_sub(lower[p], column, y);
-      }
-      upper_row[j] = x, lower_row[j] = y;
+      DYNCOV_UNROLL for (Index p = 0; p < Width; ++p) x = mul_sub(upper[p], column[p], x);
+      upper_row[j] = x;
+      DYNCOV_UNROLL for (Index p = 0; p < Width; ++p) y = mul_sub(lower[p], column[p], y);
+      lower_row[j] = y;
     }
   };
   update(first + Width, i + 2);

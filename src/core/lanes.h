@@ -27,9 +27,19 @@ inline constexpr Index kLanes = 4;
 constexpr Index pad_to_lanes(Index n) { return (n + kLanes - 1) / kLanes * kLanes; }
 
 // The struct keeps the bare vector type, whose calling convention depends on the instruction set,
-// out of function signatures.
+// out of function signatures. Its copies are spelt out because GCC copies a plain struct in two
+// halves, which stalls the next load of the whole.
 struct alignas(32) Lanes {
   using Raw = double __attribute__((vector_size(32)));
+
+  DYNCOV_INLINE Lanes() : v{} {}
+  DYNCOV_INLINE Lanes(const Raw& raw) : v(raw) {}
+  DYNCOV_INLINE Lanes(const Lanes& other) : v(other.v) {}
+  DYNCOV_INLINE Lanes& operator=(const Lanes& other) {
+    v = other.v;
+    return *this;
+  }
+
   Raw v;
 };
 
@@ -37,7 +47,8 @@ DYNCOV_INLINE Lanes broadcast(double x) { return {Lanes::Raw{x, x, x, x}}; }
 
 DYNCOV_INLINE Lanes load(const double* from) {
   using Unaligned = double __attribute__((vector_size(32), aligned(8)));
-  return {*reinterpret_cast<const Unaligned*>(from)};
+  const Lanes::Raw raw = *reinterpret_cast<const Unaligned*>(from);
+  return {raw};
 }
 
 DYNCOV_INLINE void store(double* to, const Lanes& x) {
@@ -50,6 +61,8 @@ DYNCOV_INLINE Lanes operator-(const Lanes& x, const Lanes& y) { return {x.v - y.
 DYNCOV_INLINE Lanes operator*(const Lanes& x, const Lanes& y) { return {x.v * y.v}; }
 DYNCOV_INLINE Lanes operator/(const Lanes& x, const Lanes& y) { return {x.v / y.v}; }
 DYNCOV_INLINE Lanes operator*(double x, const Lanes& y) { return {x * y.v}; }
+DYNCOV_INLINE Lanes operator/(double x, const Lanes& y) { return {x / y.v}; }
+DYNCOV_INLINE Lanes operator+(const Lanes& x, double y) { return {x.v + y}; }
 DYNCOV_INLINE Lanes operator-(const Lanes& x) { return {-x.v}; }
 
 // x * y + z and z - x * y, each in one expression so that every compiler may fuse it.

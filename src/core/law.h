@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/lanes.h"
 #include "core/linalg.h"
 #include "core/types.h"
 
@@ -12,41 +13,53 @@ namespace dyncov {
 class Law {
  public:
   // An infinite nu gives the normal.
-  Law(double nu, Index dimension) : nu_(nu), k_(static_cast<double>(dimension)) {
+  Law(double nu, Index dimension)
+      : normal_(std::isinf(nu)),
+        nu_(nu),
+        k_(static_cast<double>(dimension)),
+        inverse_scale_(1.0 / (nu - 2.0)) {
     if (is_normal()) {
       constant_ = -0.5 * k_ * std::log(2.0 * kPi);
       return;
     }
-    constant_ = log_gamma(0.5 * (nu + k_)) - log_gamma(0.5 * nu) -
-                0.5 * k_ * std::log(kPi * (nu - 2.0));
+    constant_ =
+        log_gamma(0.5 * (nu + k_)) - log_gamma(0.5 * nu) - 0.5 * k_ * std::log(kPi * (nu - 2.0));
     constant_slope_ = 0.5 * (digamma(0.5 * (nu + k_)) - digamma(0.5 * nu) - k_ / (nu - 2.0));
   }
 
-  bool is_normal() const { return std::isinf(nu_); }
+  bool is_normal() const { return normal_; }
   double nu() const { return nu_; }
 
   // The t's tail term is the logarithm of this; a sum over dates needs only their product.
-  double tail_factor(double distance) const { return 1.0 + distance / (nu_ - 2.0); }
+  template <class Number>
+  DYNCOV_INLINE Number tail_factor(const Number& distance) const {
+    return inverse_scale_ * distance + 1.0;
+  }
   double tail(double distance) const {
     return is_normal() ? distance : std::log(tail_factor(distance));
   }
 
   // Minus twice the log density's derivative in the distance.
-  double weight(double distance) const {
-    return is_normal() ? 1.0 : (nu_ + k_) / (nu_ - 2.0 + distance);
+  template <class Number>
+  DYNCOV_INLINE Number weight(const Number& distance) const {
+    return is_normal() ? Number{} + 1.0 : (nu_ + k_) / (distance + (nu_ - 2.0));
   }
 
   // The next two are linear, so they also take sums over a number of dates.
   double log_density(double log_det, double tail, double dates = 1.0) const {
     return dates * constant_ - 0.5 * (log_det + (is_normal() ? tail : (nu_ + k_) * tail));
   }
-  double nu_score(double tail, double weighted_distance, double dates = 1.0) const {
-    return dates * constant_slope_ + 0.5 * (weighted_distance / (nu_ - 2.0) - tail);
+  template <class Number>
+  DYNCOV_INLINE Number nu_score(const Number& tail, const Number& weighted_distance,
+                                double dates = 1.0) const {
+    return 0.5 * (inverse_scale_ * weighted_distance - tail) + dates * constant_slope_;
   }
 
  private:
+  bool normal_;
   double nu_;
   double k_;
+  double inverse_scale_;
   double constant_ = 0.0;
   double constant_slope_ = 0.0;
 };

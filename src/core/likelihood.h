@@ -17,7 +17,6 @@ struct Evaluation {
 class Likelihood {
  public:
   virtual ~Likelihood() = default;
-  virtual Index parameter_count() const = 0;
   // Gives at least the derivatives that are asked for.
   virtual Evaluation evaluate(const Vector& parameters, Derivatives wanted) const = 0;
 };

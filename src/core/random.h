@@ -23,7 +23,8 @@ class Random {
   void innovations(const Law& law, Index count, double* out) {
     double scale = 1.0;
     if (!law.is_normal()) {
-      scale = std::sqrt((law.nu() - 2.0) / std::chi_squared_distribution<double>(law.nu())(engine_));
+      scale =
+          std::sqrt((law.nu() - 2.0) / std::chi_squared_distribution<double>(law.nu())(engine_));
     }
     for (Index i = 0; i < count; ++i) out[i] = scale * normal();
   }

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <limits>
+#include <new>
 #include <vector>
 
 namespace dyncov {
@@ -21,6 +22,22 @@ Index length(const Container& x) {
   return static_cast<Index>(x.size());
 }
 
+// Starts a matrix on a cache line, so that no vector load straddles two.
+template <class T>
+struct AlignedAllocator {
+  using value_type = T;
+  static constexpr std::align_val_t kAlignment{64};
+
+  AlignedAllocator() = default;
+  template <class Other>
+  explicit AlignedAllocator(const AlignedAllocator<Other>& /*other*/) {}
+
+  T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kAlignment)); }
+  void deallocate(T* data, std::size_t /*n*/) { ::operator delete(data, kAlignment); }
+  bool operator==(const AlignedAllocator& /*other*/) const { return true; }
+  bool operator!=(const AlignedAllocator& /*other*/) const { return false; }
+};
+
 // Column-major, like R's. Data have one row for each date and one column for each asset.
 class Matrix {
  public:
@@ -32,7 +49,7 @@ class Matrix {
 
   Index rows() const { return rows_; }
   Index cols() const { return cols_; }
-  const Vector& values() const { return values_; }
+  Vector values() const { return {values_.begin(), values_.end()}; }
   double* data() { return values_.data(); }
   const double* data() const { return values_.data(); }
   double* col(Index j) { return data() + j * rows_; }
@@ -43,7 +60,7 @@ class Matrix {
  private:
   Index rows_ = 0;
   Index cols_ = 0;
-  Vector values_;
+  std::vector<double, AlignedAllocator<double>> values_;
 };
 
 // One column for each date, so that a date's values are contiguous, with `padding` zeros below.

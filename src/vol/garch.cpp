@@ -1,12 +1,13 @@
 #include "vol/garch.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <stdexcept>
-#include <utility>
 
 #include "core/lanes.h"
 #include "core/law.h"
+#include "core/profile.h"
 
 namespace dyncov {
 namespace {
@@ -33,114 +34,179 @@ struct Garch {
     gamma = all[kGamma], beta = all[kBeta], nu = all[kNu];
   }
 
-  // `loss` is the residual's negative part. Signs are a coin toss, so it is found without a branch.
-  static double loss(double residual) { return 0.5 * (residual - std::abs(residual)); }
-  double next(double square, double loss_square, double variance) const {
-    return (omega + alpha * square + gamma * loss_square) + beta * variance;
+  // `loss` is the residual's negative part.
+  template <class Number>
+  DYNCOV_INLINE Number next(const Number& square, const Number& loss_square,
+                            const Number& variance) const {
+    return (alpha * square + omega + gamma * loss_square) + beta * variance;
   }
   double expected_next(double variance) const { return next(variance, 0.5 * variance, variance); }
 
   double mu, omega, alpha, gamma, beta, nu;
 };
 
-// A sum of logarithms that takes one only when the running product nears the range of a double.
+// The variance and its derivatives. The sample is cut into four stretches, one to a lane.
+struct State {
+  template <bool WithTangents>
+  DYNCOV_INLINE void step(const Garch& garch, const Lanes& residual) {
+    const Lanes loss = min(residual, broadcast(0.0));
+    const Lanes square = residual * residual, loss_square = loss * loss;
+    if (WithTangents) {
+      const Lanes effects[kNu] = {(-2.0 * garch.alpha) * residual - (2.0 * garch.gamma) * loss,
+                                  broadcast(1.0), square, loss_square, variance};
+      DYNCOV_UNROLL for (Index p = 0; p < kNu; ++p) {
+        tangents[p] = mul_add(broadcast(garch.beta), tangents[p], effects[p]);
+      }
+    }
+    variance = garch.next(square, loss_square, variance);
+  }
+
+  Lanes variance{};
+  Lanes tangents[kNu]{};
+};
+
+// Sums of logarithms that take one only when a running product nears the range of a double.
 class LogSum {
  public:
-  void add(double x) {
-    product_ *= x;
-    if (__builtin_expect(static_cast<long>(product_ > 1e-150 && product_ < 1e150), 1) != 0) return;
-    total_ += std::log(product_);
-    product_ = 1.0;
+  static constexpr Index kFactorsPerCheck = 8;
+
+  DYNCOV_INLINE void add(const Lanes& x) { product_ = product_ * x; }
+  DYNCOV_INLINE void check_range() {
+    if (sum(product_ + broadcast(1.0) / product_) < 1e100) return;
+    total_ = total();
+    product_ = broadcast(1.0);
   }
-  double total() const { return total_ + std::log(product_); }
+  DYNCOV_INLINE double total() const { return total_ + sum(log(product_)); }
 
  private:
-  double product_ = 1.0;
+  Lanes product_ = broadcast(1.0);
   double total_ = 0.0;
 };
 
 class GarchLikelihood : public Likelihood {
  public:
-  GarchLikelihood(const GarchForm& form, Vector returns)
-      : slots_(slots_in_use(form)), returns_(std::move(returns)) {
-    const auto dates = static_cast<double>(returns_.size());
-    for (const double x : returns_) mean_ += x;
-    mean_ /= dates;
-    for (const double x : returns_) variance_ += (x - mean_) * (x - mean_);
-    variance_ /= dates;
+  GarchLikelihood(const GarchForm& form, const Vector& returns)
+      : slots_(slots_in_use(form)),
+        dates_(length(returns)),
+        steps_(pad_to_lanes(dates_) / kLanes),
+        sample_(profile_column(returns.data(), dates_)),
+        returns_(kLanes, steps_),
+        present_(kLanes, steps_) {
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      for (Index t = 0; t < dates_in(lane); ++t) {
+        returns_(lane, t) = returns[lane * steps_ + t];
+        present_(lane, t) = 1.0;
+      }
+    }
   }
-
-  Index parameter_count() const override { return length(slots_); }
 
   Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
     const Garch garch(slots_, parameters);
     const Law law(garch.nu, 1);
     Evaluation result;
-    if (wanted == Derivatives::kScores) result.scores = Matrix(length(returns_), length(slots_));
     if (wanted == Derivatives::kNone) {
-      dispatch([&] { run<Derivatives::kNone>(garch, law, result); });
+      dispatch([&] { run<false>(garch, law, result, nullptr); });
     } else if (wanted == Derivatives::kGradient) {
-      dispatch([&] { run<Derivatives::kGradient>(garch, law, result); });
+      dispatch([&] { run<true>(garch, law, result, nullptr); });
     } else {
-      dispatch([&] { run<Derivatives::kScores>(garch, law, result); });
+      std::vector<Lanes> scores(steps_ * kSlots);
+      dispatch([&] { run<true>(garch, law, result, scores.data()); });
+      result.scores = in_date_order(scores);
     }
-    return std::isfinite(result.value) ? result : Evaluation{};
+    if (!std::isfinite(result.value)) return {};
+    return result;
   }
 
  private:
-  // The lanes carry the variance's derivatives in omega, alpha, gamma and beta.
-  template <Derivatives Wanted>
-  DYNCOV_INLINE void run(const Garch garch, const Law law, Evaluation& result) const {
-    const double offset = mean_ - garch.mu;
-    const double mean_square = variance_ + offset * offset;
-    double h = garch.expected_next(mean_square);
-    Lanes tangents{Lanes::Raw{1.0, mean_square, 0.5 * mean_square, mean_square}};
-    double mu_tangent = -2.0 * offset * (garch.alpha + 0.5 * garch.gamma + garch.beta);
-    Lanes gradient = broadcast(0.0);
-    double mu_gradient = 0.0, weighted_distances = 0.0;
-    LogSum log_variances, tails;
-    const Index dates = length(returns_);
-    for (Index t = 0; t < dates; ++t) {
-      const double e = returns_[t] - garch.mu, loss = Garch::loss(e);
-      const double precision = 1.0 / h, distance = e * e * precision;
-      const double weight = law.weight(distance);
-      log_variances.add(h);
-      if (!law.is_normal()) tails.add(law.tail_factor(distance));
-      weighted_distances += weight * distance;
-      if constexpr (Wanted != Derivatives::kNone) {
-        const double slope = 0.5 * (weight * distance - 1.0) * precision;
-        const Lanes score = slope * tangents;
-        const double mu_score = slope * mu_tangent + weight * e * precision;
-        gradient = gradient + score;
-        mu_gradient += mu_score;
-        if constexpr (Wanted == Derivatives::kScores) {
-          const double nu_score =
-              law.is_normal() ? 0.0 : law.nu_score(law.tail(distance), weight * distance);
-          write(mu_score, score, nu_score, &result.scores(t, 0), dates);
-        }
-        tangents = mul_add(broadcast(garch.beta), tangents, Lanes{Lanes::Raw{1.0, e * e, loss * loss, h}});
-        mu_tangent = garch.beta * mu_tangent - 2.0 * (garch.alpha * e + garch.gamma * loss);
-      }
-      h = garch.next(e * e, loss * loss, h);
+  Index dates_in(Index lane) const { return std::clamp<Index>(dates_ - lane * steps_, 0, steps_); }
+
+  // Where each stretch starts. The recursion is linear, so a stretch ends at what it makes of a
+  // zero start, which all four can find at once, plus what remains of its true start.
+  template <bool WithTangents>
+  DYNCOV_INLINE State start(const Garch& garch) const {
+    State from_zero;
+    for (Index t = 0; t < steps_; ++t) {
+      from_zero.step<WithTangents>(garch, load(returns_.col(t)) + -garch.mu);
     }
-    const auto count = static_cast<double>(dates);
-    const double tail = law.is_normal() ? weighted_distances : tails.total();
-    result.value = law.log_density(log_variances.total(), tail, count);
-    result.gradient.resize(slots_.size());
-    write(mu_gradient, gradient, law.nu_score(tail, weighted_distances, count),
-          result.gradient.data(), 1);
+    const State end = from_zero;
+    const double offset = sample_.mean - garch.mu;
+    const double level = sample_.variance + offset * offset;
+    const auto steps = static_cast<double>(steps_);
+    const double almost = std::pow(garch.beta, steps - 1.0), remains = almost * garch.beta;
+    double variance = garch.expected_next(level);
+    double tangents[kNu] = {-2.0 * offset * (garch.alpha + 0.5 * garch.gamma + garch.beta), 1.0,
+                            level, 0.5 * level, level};
+    State state;
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      state.variance.v[lane] = variance;
+      for (Index p = 0; p < kNu; ++p) {
+        state.tangents[p].v[lane] = tangents[p];
+        tangents[p] = end.tangents[p].v[lane] + remains * tangents[p];
+      }
+      tangents[kBeta] += steps * almost * variance;
+      variance = end.variance.v[lane] + remains * variance;
+    }
+    return state;
   }
 
-  DYNCOV_INLINE void write(double mu, const Lanes& others, double nu, double* out,
-                           Index stride) const {
-    const Slots all{mu, others.v[0], others.v[1], others.v[2], others.v[3], nu};
-    for (Index p = 0; p < length(slots_); ++p) out[p * stride] = all[slots_[p]];
+  template <bool WithTangents>
+  DYNCOV_INLINE void run(const Garch garch, const Law law, Evaluation& result,
+                         Lanes* scores) const {
+    State state = start<WithTangents>(garch);
+    const double unit = 1.0 / sample_.variance;  // keeps the product of variances near one
+    Lanes gradient[kNu]{}, weighted_distances{};
+    LogSum log_variances, tails;
+    for (Index first = 0; first < steps_; first += LogSum::kFactorsPerCheck) {
+      for (Index t = first; t < std::min(steps_, first + LogSum::kFactorsPerCheck); ++t) {
+        const Lanes present = load(present_.col(t));
+        const Lanes e = load(returns_.col(t)) + -garch.mu;
+        const Lanes precision = present / state.variance, distance = e * e * precision;
+        const Lanes weight = law.weight(distance), weighted = weight * distance;
+        log_variances.add(mul_add(unit * state.variance, present, broadcast(1.0) - present));
+        if (!law.is_normal()) tails.add(law.tail_factor(distance));
+        weighted_distances = weighted_distances + weighted;
+        const Lanes slope = 0.5 * precision * (weighted + -1.0);
+        DYNCOV_UNROLL for (Index p = 0; WithTangents && p < kNu; ++p) {
+          Lanes score = slope * state.tangents[p];
+          if (p == kMu) score = mul_add(weight * e, precision, score);
+          gradient[p] = gradient[p] + score;
+          if (scores != nullptr) scores[t * kSlots + p] = score;
+        }
+        if (scores != nullptr && !law.is_normal()) {
+          scores[t * kSlots + kNu] = law.nu_score(log(law.tail_factor(distance)), weighted);
+        }
+        state.step<WithTangents>(garch, e);
+      }
+      log_variances.check_range();
+      if (!law.is_normal()) tails.check_range();
+    }
+    const auto dates = static_cast<double>(dates_);
+    const double tail = law.is_normal() ? sum(weighted_distances) : tails.total();
+    result.value = law.log_density(log_variances.total() - dates * std::log(unit), tail, dates);
+    Slots totals{};
+    DYNCOV_UNROLL for (Index p = 0; p < kNu; ++p) totals[p] = sum(gradient[p]);
+    totals[kNu] = law.nu_score(tail, sum(weighted_distances), dates);
+    for (const Index slot : slots_) result.gradient.push_back(totals[slot]);
+  }
+
+  Matrix in_date_order(const std::vector<Lanes>& scores) const {
+    Matrix out(dates_, length(slots_));
+    for (Index p = 0; p < out.cols(); ++p) {
+      for (Index lane = 0; lane < kLanes; ++lane) {
+        for (Index t = 0; t < dates_in(lane); ++t) {
+          out(lane * steps_ + t, p) = scores[t * kSlots + slots_[p]].v[lane];
+        }
+      }
+    }
+    return out;
   }
 
   Indices slots_;
-  Vector returns_;
-  double mean_ = 0.0;
-  double variance_ = 0.0;
+  Index dates_;
+  Index steps_;  // dates in a stretch
+  ColumnProfile sample_;
+  Matrix returns_;  // one row a stretch
+  Matrix present_;  // 1 for a date, and 0 for the padding after the last
 };
 
 class GarchProcess : public Process {
@@ -155,7 +221,7 @@ class GarchProcess : public Process {
   double variance(Index /*asset*/) const override { return variance_; }
   Matrix covariance(const Indices& /*assets*/) const override { return {1, 1, variance_}; }
   void observe(const double* residuals) override {
-    const double e = residuals[0], loss = Garch::loss(e);
+    const double e = residuals[0], loss = 0.5 * (e - std::abs(e));  // no branch to mispredict
     variance_ = garch_.next(e * e, loss * loss, variance_);
   }
   void skip() override { variance_ = garch_.expected_next(variance_); }
@@ -168,8 +234,8 @@ class GarchProcess : public Process {
 
 }  // namespace
 
-std::unique_ptr<Likelihood> garch_likelihood(const GarchForm& form, Vector returns) {
-  return std::make_unique<GarchLikelihood>(form, std::move(returns));
+std::unique_ptr<Likelihood> garch_likelihood(const GarchForm& form, const Vector& returns) {
+  return std::make_unique<GarchLikelihood>(form, returns);
 }
 
 std::unique_ptr<Process> garch_process(const GarchForm& form, const Vector& parameters,

@@ -20,7 +20,7 @@ struct GarchForm {
 
 // Starts from h[1] = omega + (alpha + gamma / 2 + beta) mean(e^2), recomputed at each mu, as in
 // the benchmark of Fiorentini, Calzolari and Panattoni (1996).
-std::unique_ptr<Likelihood> garch_likelihood(const GarchForm& form, Vector returns);
+std::unique_ptr<Likelihood> garch_likelihood(const GarchForm& form, const Vector& returns);
 
 // Its state is the coming date's variance.
 std::unique_ptr<Process> garch_process(const GarchForm& form, const Vector& parameters,

@@ -1,0 +1,13 @@
+# Times dyncov beside its peers. Install dyncov and whichever peers you want, then:
+#   Rscript inst/bench/run.R [pattern]
+# The pattern picks jobs by name.
+library(dyncov)
+options(dyncov.threads = 1)
+folder <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
+source(file.path(folder, "harness.R"))
+
+pattern <- c(commandArgs(trailingOnly = TRUE), "")[1]
+files <- list.files(folder, "^jobs-", full.names = TRUE)
+jobs <- do.call(c, lapply(files, function(file) source(file)$value))
+print_job_header()
+for (each in jobs) if (grepl(pattern, each$name)) run_job(each)

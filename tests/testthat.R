@@ -1,0 +1,4 @@
+library(testthat)
+library(dyncov)
+
+test_check("dyncov")

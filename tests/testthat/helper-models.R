@@ -1,0 +1,11 @@
+# Every constructor, in each form that has code of its own. The contract test runs over these.
+contract_models <- list(
+  garch = vol_garch(),
+  garch_t = vol_garch(mean = "zero", dist = "t", fixed = c(nu = 9)),
+  gjr = vol_gjr(),
+  ccc = cor_ccc(),
+  ccc_shrunk = cor_ccc(target = "shrink"),
+  dcc = cor_dcc(),
+  cdcc = cor_dcc(vol_gjr(), corrected = TRUE),
+  adcc_t = cor_dcc(asymmetric = TRUE, dist = "t")
+)

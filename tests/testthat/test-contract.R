@@ -1,0 +1,116 @@
+# The promises that every model keeps.
+
+returns <- dcc_returns(700, seed = 3, fixed = c(a = 0.05, b = 0.88, nu = 9), dist = "t")
+old <- 1:660
+new <- 661:700
+
+expect_valid_matrices <- function(covariances, correlations) {
+  known <- which(!is.na(unname(covariances[1, 1, ])))
+  testthat::expect_identical(known, seq(known[1], dim(covariances)[3]))
+  smallest <- function(x) min(eigen(x, symmetric = TRUE, only.values = TRUE)$values)
+  testthat::expect_identical(bare(covariances), aperm(bare(covariances), c(2, 1, 3)))
+  testthat::expect_true(all(apply(covariances[, , known], 3, smallest) > 0))
+  testthat::expect_true(all(apply(correlations[, , known], 3, diag) == 1))
+  rescaled <- apply(covariances[, , known], 3, cov2cor)
+  testthat::expect_equal(as.vector(correlations[, , known]), as.vector(rescaled))
+}
+
+holds_only_data <- function(x) {
+  parts <- c(if (is.list(x)) unclass(x), attributes(x)[!names(attributes(x)) %in% "names"])
+  (is.null(x) || is.atomic(x) || is.list(x)) && all(vapply(parts, holds_only_data, NA))
+}
+
+test_that("the contract covers every constructor", {
+  constructors <- grep("^(vol|cor|cov)_", getNamespaceExports("dyncov"), value = TRUE)
+  expect_setequal(vapply(contract_models, function(model) class(model)[1], ""), constructors)
+})
+
+for (name in names(contract_models)) {
+  model <- contract_models[[name]]
+  m <- fit(model, returns[old, ])
+  moved <- advance(m, returns[new, ])
+
+  test_that(paste(name, "does not look ahead"), {
+    changed <- advance(m, rbind(returns[661:680, ], -5 * returns[681:700, ]))
+    expect_identical(cond_cov(changed, at = 1:681), cond_cov(moved, at = 1:681))
+    expect_identical(cond_cov(moved, at = old), cond_cov(m))
+    expect_identical(coef(moved), coef(m))
+  })
+
+  test_that(paste(name, "has one recursion"), {
+    expect_equal(bare(cond_cov(predict(m))), bare(cond_cov(moved, at = 661)), tolerance = 1e-12)
+    expect_equal(sigma(predict(m))[1, ], sigma(moved)[661, ], tolerance = 1e-12)
+    singly <- Reduce(function(fit, t) advance(fit, returns[t, ]), new, m)
+    expect_equal(cond_cov(singly), cond_cov(moved), tolerance = 1e-12)
+    expect_equal(cond_cov(predict(singly, 3)), cond_cov(predict(moved, 3)), tolerance = 1e-12)
+  })
+
+  test_that(paste(name, "gives valid matrices"), {
+    for (given in c("past", "present", "all")) {
+      expect_valid_matrices(cond_cov(moved, given = given), cond_cor(moved, given = given))
+      variances <- t(apply(cond_cov(moved, given = given), 3, diag))
+      expect_equal(bare(sigma(moved, given = given)^2), bare(variances))
+    }
+    expect_valid_matrices(cond_cov(predict(m, 30)), cond_cor(predict(m, 30)))
+  })
+
+  test_that(paste(name, "is the same in any units and order"), {
+    percent <- fit(model, 100 * returns[old, ])
+    expect_equal(bare(cond_cov(percent)) / 1e4, bare(cond_cov(m)), tolerance = 1e-6)
+    reordered <- fit(model, returns[old, c(3, 1, 2)])
+    expect_equal(cond_cov(reordered, assets = colnames(returns)), cond_cov(m), tolerance = 1e-6)
+    whitened <- residuals(reordered, type = "whitened")[, colnames(returns)]
+    expect_equal(whitened, residuals(m, type = "whitened"), tolerance = 1e-6)
+  })
+
+  test_that(paste(name, "takes any class"), {
+    frame <- fit(model, dated(returns[old, ]))
+    expect_identical(sigma(frame), dated(sigma(m)))
+    expect_identical(predict(frame)$origin, dates[660])
+    series <- sigma(fit(model, ts(returns[old, ], start = 1990, frequency = 12)))
+    expect_equal(series, ts(sigma(m), start = 1990, frequency = 12), tolerance = 0)
+    expect_null(dimnames(cond_cov(m))[[3]])
+  })
+
+  test_that(paste(name, "is reproducible"), {
+    withr::local_seed(1)
+    seed <- .Random.seed
+    for (threads in 1:2) {
+      withr::local_options(dyncov.threads = threads)
+      expect_identical(fit(model, returns[old, ]), m)
+      paths <- simulate(m, nsim = 70, seed = 2, h = 3)
+      if (threads == 1) first <- paths else expect_identical(paths, first)
+    }
+    expect_true(all(is.finite(paths)))
+    expect_identical(.Random.seed, seed)
+  })
+
+  test_that(paste(name, "is plain data"), {
+    expect_true(holds_only_data(m))
+    expect_identical(m$format, 1L)
+    expect_lt(length(serialize(m, NULL)), 8 * 6 * length(returns) + 2e4)
+    copy <- unserialize(serialize(m, NULL))
+    expect_identical(advance(copy, returns[new, ]), moved)
+  })
+
+  test_that(paste(name, "reports on itself"), {
+    expect_true(glance(m)$converged)
+    table <- tidy(m)
+    expect_identical(table$estimate, unname(coef(m)))
+    expect_identical(is.na(table$std.error), !is.na(table$note))
+    expect_true(is.finite(logLik(moved)))
+    expect_equal(nrow(augment(m)), length(returns[old, ]))
+    expect_output(print(model), "Unfitted")
+    expect_output(print(m), "3 series, 660 rows")
+    expect_output(print(summary(m)), "3 series, 660 rows")
+    expect_output(print(predict(m, 2)), "2 steps")
+  })
+
+  test_that(paste(name, "refuses bad input"), {
+    expect_failure_of(get(class(model)[1])(fixd = 1), "unknown_argument", "fixd")
+    expect_failure_of(get(class(model)[1])(fixed = c(zeta = 1)), "fixed", "zeta")
+    expect_failure_of(fit(model, returns, sead = 1), "unknown_argument", "sead")
+    expect_failure_of(fit(model, replace(returns, 705, Inf)), "infinite_value", "B", "row 5")
+    expect_failure_of(fit(model, returns[1:2, ]), "too_few_rows", "at least")
+  })
+}
