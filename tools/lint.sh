@@ -1,6 +1,5 @@
 #!/usr/bin/env bash
-# Checks style and runs the static analysers. dyncov must be installed, so that lintr sees its
-# functions.
+# Checks style and runs the static analysers.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

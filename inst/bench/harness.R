@@ -1,6 +1,6 @@
 # Timing and reporting for the benchmarks.
 
-# Median seconds a call, over batches long enough for the clock, and the call's value. A call that
+# Seconds a call, for several batches long enough for the clock, and the call's value. A call that
 # takes over `budget` seconds is run once.
 measure <- function(call, budget = 2) {
   elapsed <- function(times) {
@@ -17,7 +17,7 @@ measure <- function(call, budget = 2) {
   once <- elapsed(1) # the first call also loaded code
   batch <- max(1, floor(0.05 / once))
   batches <- max(3, min(21, floor(budget / (batch * once))))
-  list(seconds = stats::median(replicate(batches, elapsed(batch))), value = value)
+  list(seconds = replicate(batches, elapsed(batch)), value = value)
 }
 
 # A job times `ours` beside `theirs`. Outside the timing, `setup` prepares the argument that both
@@ -37,6 +37,9 @@ run_job <- function(job) {
   data <- job$setup()
   ours <- measure(function() job$ours(data))
   theirs <- measure(function() job$theirs(data))
+  # A shared machine's speed drifts, so the short call is timed on both sides of the long one.
+  ours$seconds <- stats::median(c(ours$seconds, measure(function() job$ours(data))$seconds))
+  theirs$seconds <- stats::median(theirs$seconds)
   ratio <- theirs$seconds / ours$seconds
   cat(sprintf(
     "%-34s %-13s %9.3g %9.3g %7.1f %5g %5g %13.3f %13.3f%s\n", job$name, job$peer, ours$seconds,

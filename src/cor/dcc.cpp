@@ -94,7 +94,7 @@ class DccRecursion : public Recursion {
       targets[p] = start_.col(p), before[p] = from.col(p), after[p] = to.col(p);
       log_slopes[p] = scratch.col(p);
     }
-    bands_.for_each(kLanes, [&](Index e, Index i, Index j) {
+    bands_.for_each_run([&](Index e, Index i, Index j) {
       const Lanes target = load(targets[0] + e), w_i = load(w + i), w_j = load(w + j);
       const Lanes shock = w_i * w_j;
       const Lanes negative_shock = Asymmetric ? min(w_i, zero) * min(w_j, zero) : zero;
@@ -184,7 +184,7 @@ class DccProcess : public Process {
         persistence_(dcc.a + dcc.b + 0.5 * dcc.g),
         q_(recursion_->start()),
         residual_(state.rows() + kLanes, 0.0) {
-    bands().for_each(1, [&](Index e, Index i, Index j) { q_(e, 0) = state(i, j); });
+    bands().for_each([&](Index e, Index i, Index j) { q_(e, 0) = state(i, j); });
   }
 
   std::unique_ptr<Process> clone() const override { return std::make_unique<DccProcess>(*this); }

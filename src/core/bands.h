@@ -16,7 +16,12 @@ class Bands {
  public:
   // The first `count` bands: 1 for the diagonal alone, `dimension` for the whole matrix.
   Bands(Index dimension, Index count) : dimension_(dimension), offsets_(count + 1, 0) {
-    for (Index d = 0; d < count; ++d) offsets_[d + 1] = offsets_[d] + pad_to_lanes(dimension - d);
+    for (Index d = 0; d < count; ++d) {
+      offsets_[d + 1] = offsets_[d] + pad_to_lanes(dimension - d);
+      for (Index j = 0; j < dimension - d; j += kLanes) {
+        runs_.push_back({static_cast<int>(j + d), static_cast<int>(j)});
+      }
+    }
   }
   explicit Bands(Index dimension) : Bands(dimension, dimension) {}
 
@@ -24,32 +29,44 @@ class Bands {
   Index size() const { return offsets_.back(); }
   Index position(Index i, Index j) const { return offsets_[std::abs(i - j)] + std::min(i, j); }
 
-  // Calls visit(position, i, j) for the first element, i >= j, of each run of `step` in a band.
+  // Calls visit(position, i, j) for each element, with i >= j.
   template <class Visit>
-  DYNCOV_INLINE void for_each(Index step, const Visit& visit) const {
-    const Index count = length(offsets_) - 1;
-    const Index k = dimension_;
-    for (Index d = 0; d < count; ++d) {
-      const Index offset = offsets_[d];
-      for (Index j = 0; j < k - d; j += step) visit(offset + j, j + d, j);
+  void for_each(const Visit& visit) const {
+    for (Index d = 0; d + 1 < length(offsets_); ++d) {
+      for (Index j = 0; j < dimension_ - d; ++j) visit(offsets_[d] + j, j + d, j);
+    }
+  }
+
+  // The same for the first of each `kLanes` elements, in one loop that the processor can predict.
+  template <class Visit>
+  DYNCOV_INLINE void for_each_run(const Visit& visit) const {
+    Index position = 0;
+    for (const Run run : runs_) {
+      visit(position, Index{run.i}, Index{run.j});
+      position += kLanes;
     }
   }
 
   Vector pack(const Matrix& full) const {
     Vector packed(size(), 0.0);
-    for_each(1, [&](Index at, Index i, Index j) { packed[at] = full(i, j); });
+    for_each([&](Index at, Index i, Index j) { packed[at] = full(i, j); });
     return packed;
   }
 
   Matrix unpack(const double* packed) const {
     Matrix full(dimension_, dimension_);
-    for_each(1, [&](Index at, Index i, Index j) { full(i, j) = full(j, i) = packed[at]; });
+    for_each([&](Index at, Index i, Index j) { full(i, j) = full(j, i) = packed[at]; });
     return full;
   }
 
  private:
+  struct Run {
+    int i, j;
+  };
+
   Index dimension_;
   Indices offsets_;
+  std::vector<Run> runs_;
 };
 
 }  // namespace dyncov

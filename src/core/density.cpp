@@ -28,7 +28,7 @@ DensityKernel::DensityKernel(const Bands& bands, Scaling scaling)
       panel_((k_ + 2) * kBlock),
       diagonal_(k_),
       residual_(pad_to_lanes(k_)) {
-  bands.for_each(1, [&](Index position, Index i, Index j) { slots_[position] = i * stride_ + j; });
+  bands.for_each([&](Index position, Index i, Index j) { slots_[position] = i * stride_ + j; });
 }
 
 DYNCOV_INLINE void DensityKernel::gather(const LanePointers& matrices,

@@ -15,7 +15,7 @@ namespace {
 constexpr double kGoal = 2e-7;
 constexpr double kConverged = 1e-3;
 // A search that comes this near to a known maximum, from below, is on its way there.
-constexpr double kSameMaximum = 1.0;
+constexpr double kSameMaximum = 1.5;
 // A chart describes the likelihood near its centre; a search that is slow gets a new one.
 constexpr Index kStepsPerChart = 30;
 
