@@ -8,9 +8,9 @@
 #' @param margins The volatility models: one description such as [vol_gjr()] for every column, a
 #'   list with one for each column (by name or in order), such models already fitted to the same
 #'   data, or `NULL` for data that are already devolatilised.
-#' @param target How \eqn{R} is estimated: `"sample"` for Pearson's correlations (which `"auto"`
-#'   chooses), or `"shrink"` for the quadratic-inverse shrinkage of Ledoit and Wolf (2022), which
-#'   also works with more series than rows. Or a correlation matrix, to use as it is.
+#' @param target How \eqn{R} is estimated: `"sample"` for Pearson's correlations, or `"shrink"` for
+#'   the quadratic-inverse shrinkage of Ledoit and Wolf (2022), which also works with more series
+#'   than rows. `"auto"` shrinks above 50 series. Or a correlation matrix, to use as it is.
 #' @param fixed Must be empty: the model has no coefficients of its own.
 #' @param ... Must be empty.
 #' @return A model description, for [fit()][fit.dyncov_model]. [cond_cor()] reads \eqn{R} from the
@@ -32,17 +32,18 @@ cor_ccc <- function(margins = vol_garch(), target = c("auto", "sample", "shrink"
 
 #' @export
 describe.cor_ccc <- function(model, part = NULL) {
-  paste("Constant correlation, normal,", describe_target(model))
+  paste("Constant correlation, normal,", describe_target(model, part))
 }
 
 #' @export
-estimate.cor_ccc <- function(model, samples, control) {
-  lapply(samples, function(x) new_part(model, numeric(), nrow(x)))
-}
+takes_gaps.cor_ccc <- function(model) TRUE
+
+#' @export
+estimate.cor_ccc <- function(model, samples, control) settled_parts(model, samples)
 
 #' @export
 complete.cor_ccc <- function(model, part, x) {
-  part$constants <- list(target = correlation_target(model, x))
+  part$constants <- constants_of(model, x)
   part$start <- numeric()
   part
 }

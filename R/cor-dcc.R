@@ -19,19 +19,38 @@
 #' Beyond one step, forecasts are the usual approximation: \eqn{Q} decays towards \eqn{C} at the
 #' rate \eqn{a + b + g/2}, and the forecast correlations multiply the forecast volatilities.
 #'
+#' @section Groups:
+#' With `groups`, each group has its own \eqn{a} and \eqn{b}, and element \eqn{(i, j)} of \eqn{Q}
+#' uses \eqn{\sqrt{a_i a_j}}, \eqn{\sqrt{b_i b_j}} and, on \eqn{C},
+#' \eqn{\sqrt{(1 - a_i - b_i)(1 - a_j - b_j)}}. This is the rank-one form of Billio, Caporin and
+#' Gobbo (2006), written so that it is always positive definite and equal values give the scalar
+#' model. It has no asymmetric form, and no Aielli target.
+#'
+#' @section Many series:
+#' The composite likelihood (Pakel, Shephard, Sheppard and Engle, 2021) is the sum of the
+#' likelihoods of neighbouring columns, so it costs O(Tk) and depends on the columns' order. Only
+#' its robust standard errors are valid, and they take the target as known. `logLik()` is always
+#' the full likelihood.
+#'
 #' @inheritParams cor_ccc
 #' @param corrected `TRUE` or `FALSE`: whether to use Aielli's form.
 #' @param asymmetric `TRUE` or `FALSE`: whether joint losses move correlations more than gains do.
 #' @param dist The joint law: `"normal"`, or `"t"` for the multivariate Student t with `nu` degrees
 #'   of freedom.
+#' @param groups `NULL` for one set of parameters, `"each"` for a set for each series, or a label
+#'   for each column (by name or in order) for a set for each group. Coefficients then carry the
+#'   label, as in `a.Europe`; in `fixed`, a bare name holds every group's.
+#' @param likelihood `"full"` or `"composite"`. `"auto"` is composite above 50 series.
 #' @param target How \eqn{C} is estimated: `"sample"` or `"shrink"` as in [cor_ccc()], or
 #'   `"aielli"` for the mean of \eqn{w_t w_t'} on a unit diagonal, which is consistent for the
-#'   corrected form. `"auto"` is `"aielli"` for that form and `"sample"` otherwise. Or a
-#'   correlation matrix, to use as it is.
+#'   corrected form. `"auto"` is `"shrink"` above 50 series, and otherwise `"aielli"` for that form
+#'   and `"sample"` for Engle's. Or a correlation matrix, to use as it is.
 #' @param fixed A named numeric vector of parameters to hold, from `a`, `b`, `g` and `nu`.
 #' @return A model description, for [fit()][fit.dyncov_model].
 #' @references
 #' Engle (2002), *Journal of Business and Economic Statistics* 20, 339-350.
+#'
+#' Billio, Caporin and Gobbo (2006), *Applied Financial Economics Letters* 2, 123-130.
 #'
 #' Aielli (2013), *Journal of Business and Economic Statistics* 31, 282-299.
 #'
@@ -42,45 +61,60 @@
 #' fit(cor_dcc(vol_gjr(dist = "t"), corrected = TRUE, dist = "t"), r)
 #' @export
 cor_dcc <- function(margins = vol_garch(), corrected = FALSE, asymmetric = FALSE,
-                    dist = c("normal", "t"), target = c("auto", "sample", "shrink", "aielli"),
-                    fixed = NULL, ...) {
+                    dist = c("normal", "t"), groups = NULL,
+                    likelihood = c("auto", "full", "composite"),
+                    target = c("auto", "sample", "shrink", "aielli"), fixed = NULL, ...) {
   check_dots_empty(...)
   corrected <- check_flag(corrected, "corrected")
+  asymmetric <- check_flag(asymmetric, "asymmetric")
   target <- check_target(target, c("auto", "sample", "shrink", "aielli"))
   if (identical(target, "aielli") && !corrected) {
     abort("argument", "`target = \"aielli\"` is for the corrected form: add `corrected = TRUE`.")
   }
+  if (!is.null(groups) && (asymmetric || identical(target, "aielli"))) {
+    abort("argument", "`groups` works with neither `asymmetric` nor Aielli's target. Drop one.")
+  }
   new_model(
-    "cor_dcc", "cor",
-    margins = check_margins(margins), corrected = corrected,
-    asymmetric = check_flag(asymmetric, "asymmetric"),
-    dist = check_choice(dist, "dist", c("normal", "t")), target = target, fixed = fixed
+    c("cor_dcc", "dyncov_recursive"), "cor",
+    margins = check_margins(margins), corrected = corrected, asymmetric = asymmetric,
+    dist = check_choice(dist, "dist"), groups = check_groups(groups),
+    likelihood = check_choice(likelihood, "likelihood"), target = target, fixed = fixed
   )
 }
 
 #' @export
 describe.cor_dcc <- function(model, part = NULL) {
   name <- paste0(if (model$asymmetric) "Asymmetric ", if (model$corrected) "c", "DCC(1,1)")
-  paste(name, law_name(model$dist), describe_target(model), sep = ", ")
+  details <- c(describe_groups(model), law_name(model$dist), describe_recursion(model, part))
+  paste(c(name, details), collapse = ", ")
 }
 
-dcc_form <- function(model, constants) {
+#' @export
+takes_gaps.cor_dcc <- function(model) TRUE
+
+dcc_form <- function(model, constants, target = constants$target) {
   list(
-    corrected = model$corrected, student = model$dist == "t",
-    target = constants$target, negative_target = constants$negative_target
+    corrected = model$corrected, student = model$dist == "t", composite = constants$composite,
+    rescaled = TRUE, target = target, negative_target = constants$negative_target,
+    reference = constants$reference
   )
 }
 
-dcc_constants <- function(model, x, target = correlation_target(model, x)) {
-  list(target = target, negative_target = if (model$asymmetric) negative_moments(x, target))
+# Aielli's target replaces the sample one once it is estimated, and the `reference` keeps that.
+#' @export
+constants.cor_dcc <- function(model, x) {
+  constants <- NextMethod()
+  if (model$asymmetric) constants$negative_target <- negative_moments(x, constants$target)
+  if (target_rule(model, NCOL(x)) == "aielli") constants$reference <- constants$target
+  constants
 }
 
-# N. Without data it is what a normal law with the target's correlations gives.
+# N. Without complete data it is what a normal law with the target's correlations gives.
 negative_moments <- function(x, target) {
-  if (!is.null(x)) {
-    return(cpp_mean_crossproduct(pmin(x, 0)))
+  if (is.null(x) || anyNA(x)) {
+    return((target * (pi / 2 + asin(target)) + sqrt(1 - target^2)) / (2 * pi))
   }
-  (target * (pi / 2 + asin(target)) + sqrt(1 - target^2)) / (2 * pi)
+  mean_crossproduct(pmin(x, 0))
 }
 
 # The weight of g in the stationarity constraint.
@@ -94,39 +128,48 @@ asymmetry_weight <- function(constants) {
 parameter_space.cor_dcc <- function(model, x) {
   used <- c(TRUE, TRUE, model$asymmetric, model$dist == "t")
   known <- model$asymmetric && (!is.null(x) || is.matrix(model$target))
-  delta <- if (known) asymmetry_weight(dcc_constants(model, x)) else 0.5
+  delta <- if (known) asymmetry_weight(constants_of(model, x)) else 0.5
   rule <- matrix(c(1, 1, delta, 0)[used], nrow = 1)
   rownames(rule) <- if (model$asymmetric) sprintf("a + b + %.3g g < 1", delta) else "a + b < 1"
   lower <- c(a = 0, b = 0, g = 0, nu = nu_range[1])
   upper <- c(a = 1, b = 1, g = 1, nu = nu_range[2])
-  new_space(lower[used], upper[used], rule, max_persistence)
+  space <- new_space(lower[used], upper[used], rule, max_persistence)
+  if (!is.null(model$groups)) space$lower[c("a", "b")] <- 1e-8 # their roots must have a slope
+  group_space(space, c("a", "b"), model, x)
+}
+
+dcc_starts <- function(k) {
+  # Estimates of a fall as series are added.
+  news <- c(0.01, 0.03, 0.06, 0.06) * min(1, 4 / k)
+  rbind(a = news, b = c(0.997, 0.985, 0.93, 0.4) - news, g = news / 10, nu = 8)
 }
 
 #' @export
 search_plan.cor_dcc <- function(model, x) {
-  # Estimates of a fall as series are added.
-  news <- c(0.01, 0.03, 0.06, 0.06) * min(1, 4 / ncol(x))
-  b <- c(0.997, 0.985, 0.93, 0.4) - news
-  list(
-    starts = rbind(a = news, b, g = news / 10, nu = 8), reach = 5,
-    static = list(shocks = c(a = 0, g = 0), memory = c(b = 0))
-  )
+  static <- if (is.null(model$groups)) list(shocks = c(a = 0, g = 0), memory = c(b = 0))
+  list(starts = dcc_starts(criterion_size(model, x)), reach = 5, static = static)
 }
 
 #' @export
 likelihood.cor_dcc <- function(model, x) {
-  target <- if (target_rule(model) != "aielli") correlation_target(model, x)
-  cpp_dcc_likelihood(dcc_form(model, dcc_constants(model, x, target)), x)
+  constants <- constants_of(model, x)
+  if (!is.null(model$groups)) {
+    return(cpp_flexible_likelihood(flexible_form(model, constants), x))
+  }
+  target <- if (is.null(constants$reference)) constants$target
+  cpp_dcc_likelihood(dcc_form(model, constants, target), x)
 }
 
 #' @export
 complete.cor_dcc <- function(model, part, x) {
-  static <- all(part$coefficients[c("a", "g"[model$asymmetric])] == 0)
-  if (static && !"b" %in% names(model$fixed)) part$coefficients[["b"]] <- 0
-  part$constants <- dcc_constants(model, x)
-  if (target_rule(model) == "aielli") {
+  part$constants <- constants_of(model, x)
+  if (is.null(model$groups)) {
+    static <- all(part$coefficients[c("a", "g"[model$asymmetric])] == 0)
+    if (static && !"b" %in% names(model$fixed)) part$coefficients[["b"]] <- 0
+  }
+  if (!is.null(part$constants$reference)) {
     form <- dcc_form(model, part$constants)
-    part$constants$target <- cpp_aielli_target(form, part$coefficients, x)
+    part$constants$target <- cpp_aielli_target(form, part$coefficients, x, runtime("Targeting"))
   }
   part$start <- as.vector(part$constants$target)
   part
@@ -134,6 +177,9 @@ complete.cor_dcc <- function(model, part, x) {
 
 #' @export
 process.cor_dcc <- function(model, part, state) {
-  q <- matrix(state, nrow(part$constants$target))
+  q <- matrix(state, part_dimension(part))
+  if (!is.null(model$groups)) {
+    return(cpp_flexible_process(flexible_form(model, part$constants), part$coefficients, q))
+  }
   cpp_dcc_process(dcc_form(model, part$constants), part$coefficients, q)
 }

@@ -34,6 +34,11 @@ check_fraction <- function(x, name) {
   as.numeric(x)
 }
 
+check_above <- function(x, name, least) {
+  if (!is_number(x) || !is.finite(x) || x <= least) reject(x, name, paste("a number above", least))
+  as.numeric(x)
+}
+
 # A seed for C++. Only a missing one draws on R's random numbers.
 check_seed <- function(seed) {
   if (is.null(seed)) {

@@ -3,26 +3,48 @@
 fewest_rows <- 30
 reliable_rows <- 100
 
+# Above this many series, defaults change to those that scale.
+many_series <- 50
+
+# Returns the columns that get no estimate.
 check_returns <- function(panel) {
   rows <- nrow(panel$values)
-  if (rows < fewest_rows) {
+  profile <- cpp_profile(panel$values)
+  counts <- rows - profile$missing
+  if (max(counts) < fewest_rows) {
     abort(
-      "too_few_rows", "`data` has {rows} row{?s} with values, and a fit needs at least",
+      "too_few_rows", "`data` has {max(counts)} row{?s} with values, and a fit needs at least",
       "{fewest_rows}. Use a longer sample: {reliable_rows} rows or more, and ideally 500."
     )
   }
-  profile <- cpp_profile(panel$values)
   names <- colnames(panel$values)
   check_finite(panel, "data", profile)
-  check_spread(profile, names)
-  if (rows < reliable_rows) {
+  absent <- counts < fewest_rows
+  constant <- is_constant(profile) & !absent
+  if (length(names) > many_series && !all(absent | constant)) absent <- absent | constant
+  if (any(absent)) {
     warn(
-      "few_rows", "`data` has only {rows} rows, so the estimates are unreliable.",
+      "left_out", "There is no estimate for {enumerate(names[absent])}, whose results are NA:",
+      "a series needs at least {fewest_rows} values, and not all the same."
+    )
+    profile <- lapply(profile, `[`, !absent)
+  }
+  check_spread(profile, names[!absent])
+  warn_of_few_rows(counts[!absent], names[!absent], rows)
+  warn_of_prices(profile, names[!absent])
+  warn_of_zeros(profile, names[!absent], counts[!absent])
+  absent
+}
+
+warn_of_few_rows <- function(counts, names, rows) {
+  few <- counts < reliable_rows
+  if (any(few)) {
+    where <- if (rows > min(counts)) paste(" or so for", enumerate(names[few])) else ""
+    warn(
+      "few_rows", "`data` has only {min(counts)} rows{where}, so the estimates are unreliable.",
       "Use at least {reliable_rows}, and ideally 500."
     )
   }
-  warn_of_prices(profile, names)
-  warn_of_zeros(profile, names, rows)
 }
 
 check_finite <- function(panel, name, profile = cpp_profile(panel$values)) {
@@ -32,24 +54,48 @@ check_finite <- function(panel, name, profile = cpp_profile(panel$values)) {
       "Correct the value, which often comes from a price of zero, or remove the row."
     )
   }
-  if (any(profile$missing > 0)) {
+}
+
+# `user` says what needs every cell.
+check_complete <- function(panel, name, user, remedy = "") {
+  if (anyNA(panel$values)) {
     abort(
       "missing_value", "`{name}` is missing in {first_cell(panel, is.na(panel$values))}",
-      "({sum(profile$missing)} missing value{?s} in all). Remove that column, or keep the",
-      "complete rows with `na.omit()`."
+      "({sum(is.na(panel$values))} missing value{?s} in all), and {user} needs every cell.",
+      "Remove that column, or keep the common dates with `log_returns(align = \"common\")` or",
+      "`na.omit()`{remedy}."
     )
   }
 }
 
+check_gaps <- function(model, panel, name) {
+  if (!takes_gaps(model)) {
+    remedy <- "; `cor_ccc()`, `cor_dcc()`, `cor_novas()` and `cov_ewma()` take missing cells"
+    check_complete(panel, name, paste0("`", class(model)[1], "()`"), remedy)
+  }
+}
+
+# What a model asks of its data, beyond `check_returns()`.
+check_model_data <- function(model, panel, absent) {
+  check_gaps(model, panel, "data")
+  if (any(absent) && !takes_gaps(model)) {
+    check_spread(cpp_profile(panel$values), colnames(panel$values))
+  }
+  check_sample(model, if (any(absent)) panel$values[, !absent, drop = FALSE] else panel$values)
+}
+
+magnitude <- function(profile) pmax(abs(profile$minimum), abs(profile$maximum))
+is_constant <- function(profile) profile$maximum - profile$minimum <= 1e-12 * magnitude(profile)
+
 check_spread <- function(profile, names) {
-  size <- pmax(abs(profile$minimum), abs(profile$maximum))
-  constant <- profile$maximum - profile$minimum <= 1e-12 * size
+  constant <- is_constant(profile)
   if (any(constant)) {
     abort(
       "constant_column", "`data` is constant in {enumerate(names[constant])},",
       "so there is no volatility to model. Remove the column."
     )
   }
+  size <- magnitude(profile)
   extreme <- size > 1e30 | size < 1e-30
   if (any(extreme)) {
     abort(
@@ -85,28 +131,28 @@ warn_of_zeros <- function(profile, names, rows) {
 
 # For models of the dependence between columns. `definite` asks for a sample correlation matrix
 # that can be inverted.
-check_joint <- function(values, definite = TRUE) {
+check_joint <- function(values, definite = TRUE, fewest = 2,
+                        remedy = "Use shrinkage, with `target = \"shrink\"`") {
   names <- colnames(values)
-  if (length(names) < 2) {
+  if (length(names) < fewest) {
     abort(
-      "too_few_columns", "A correlation model needs at least two series, and `data` has one.",
+      "too_few_columns", "This model needs at least two series, and `data` has one.",
       "For one series use `vol_garch()` or `vol_gjr()`."
     )
   }
   if (definite && length(names) >= nrow(values)) {
     abort(
       "too_many_columns", "`data` has {length(names)} columns ({enumerate(names)}) and only",
-      "{nrow(values)} rows, so its sample correlation matrix is singular.",
-      "Use shrinkage, with `target = \"shrink\"`."
+      "{nrow(values)} rows, so its sample correlation matrix is singular. {remedy}."
     )
   }
-  correlation <- cpp_correlation(values)
+  correlation <- if (anyNA(values)) pairwise_correlation(values) else pearson(values)
   same <- which(abs(correlation) > 1 - 1e-10 & upper.tri(correlation), arr.ind = TRUE)
   if (nrow(same) > 0) {
     pairs <- paste(names[same[, 2]], "repeats", names[same[, 1]])
     abort("duplicate_column", "In `data`, {enumerate(pairs)}, up to scale. Keep one of each.")
   }
-  if (definite) check_full_rank(correlation, names)
+  if (definite && !anyNA(values)) check_full_rank(correlation, names)
 }
 
 check_full_rank <- function(correlation, names) {

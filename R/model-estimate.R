@@ -1,19 +1,49 @@
 # Maximum likelihood, for all the samples in parallel.
 #' @export
 estimate.dyncov_model <- function(model, samples, control) {
-  problems <- lapply(samples, function(x) {
-    space <- hold_fixed(parameter_space(model, x), model$fixed)
-    plan <- search_plan(model, x)
-    list(
-      likelihood = likelihood(model, x), space = space, reach = plan$reach, static = plan$static,
-      starts = plan$starts[names(space$lower), , drop = FALSE]
-    )
+  problems <- lapply(seq_along(samples), function(i) {
+    new_problem(model, samples[[i]], control$warm[[i]])
   })
-  results <- cpp_maximise(problems, control$max_iterations, runtime("Estimating"))
+  results <- maximise(problems, control)
   lapply(seq_along(samples), function(i) {
     part <- estimated_part(model, results[[i]], problems[[i]]$space, NROW(samples[[i]]))
     mark_if_static(part, problems[[i]])
   })
+}
+
+# The optimiser's matrices are dense, so its steps cost the cube of this.
+most_parameters <- 500
+
+new_problem <- function(model, x, warm = NULL, plan = search_plan(model, x)) {
+  space <- hold_fixed(parameter_space(model, x), model$fixed)
+  check_parameter_count(sum(space$lower < space$upper), model, x, "Use fewer series or groups")
+  names <- names(space$lower)
+  # A start that is given for a grouped parameter's stem serves all its groups.
+  rows <- match(names, rownames(plan$starts))
+  rows[is.na(rows)] <- match(parameter_stem(names[is.na(rows)]), rownames(plan$starts))
+  starts <- plan$starts[rows, , drop = FALSE]
+  if (identical(names(warm), names)) starts <- cbind(warm, starts)
+  list(
+    likelihood = likelihood(model, x), space = space, reach = plan$reach, static = plan$static,
+    starts = starts
+  )
+}
+
+check_parameter_count <- function(count, model, x, remedy) {
+  if (count <= 10) {
+    return(invisible())
+  }
+  most <- min(most_parameters, NROW(x) - 1, length(x) %/% 10)
+  if (count > most) {
+    abort(
+      "too_many_parameters", "{describe(model)} has {count} parameters here, and {NROW(x)} rows of",
+      "{NCOL(x)} series allow at most {most}. {remedy}."
+    )
+  }
+}
+
+maximise <- function(problems, control) {
+  cpp_maximise(problems, control$max_iterations, runtime("Estimating"))
 }
 
 estimated_part <- function(model, result, space, rows) {
@@ -59,15 +89,15 @@ mark_if_static <- function(part, problem) {
 
 # The part that a description gives without data, if all its parameters are fixed.
 fixed_part <- function(model) {
-  names <- names(parameter_space(model, NULL)$lower)
-  free <- setdiff(names, names(model$fixed))
+  space <- hold_fixed(parameter_space(model, NULL), model$fixed)
+  free <- names(space$lower)[space$lower < space$upper]
   if (length(free) > 0) {
     abort(
       "not_fixed", "{describe(model)} has no value for {enumerate(free, Inf)}.",
       "Give every parameter in `fixed`, or `fit()` the model first."
     )
   }
-  part <- complete(model, new_part(model, model$fixed[names] %||% numeric(), 0L), NULL)
+  part <- complete(model, new_part(model, space$lower, 0L), NULL)
   part$state <- part$start
   part
 }

@@ -11,8 +11,11 @@ infer <- function(fit, type) {
   rows <- max(vapply(fit_parts(fit), `[[`, 0L, "rows"))
   stages <- lapply(seq_along(fit$margins), function(j) {
     part <- fit$margins[[j]]
-    stage <- infer_part(part, fit$data$values[seq_len(part$rows), j], type)
-    stage$influence <- rbind(stage$influence, matrix(0, rows - part$rows, ncol(stage$influence)))
+    returns <- fit$data$values[seq_len(part$rows), j]
+    stage <- infer_part(part$model, part, observed(returns), type)
+    influence <- matrix(0, rows, ncol(stage$influence))
+    influence[which(!is.na(returns)), ] <- stage$influence
+    stage$influence <- influence
     stage
   })
   names(stages) <- names(fit$margins)
@@ -31,17 +34,23 @@ evaluate <- function(likelihood, coefficients, derivatives) {
 
 # One stage on its own. Also gives the finite-difference `steps` of the coefficients that have
 # errors, and the inverse of their information matrix, `bread`.
-infer_part <- function(part, x, type) {
+infer_part <- function(model, part, x, type) UseMethod("infer_part")
+
+#' @export
+infer_part.dyncov_model <- function(model, part, x, type) {
+  infer_likelihood(part, likelihood(model, x), NROW(x), type)
+}
+
+infer_likelihood <- function(part, pointer, rows, type) {
   coefficients <- part$coefficients
   free <- which(!names(coefficients) %in% names(part$held))
   without <- function(cause) {
     causes <- replace(part$held, names(coefficients)[free], cause)
-    list(influence = matrix(0, NROW(x), 0), steps = numeric(), causes = causes)
+    list(influence = matrix(0, rows, 0), steps = numeric(), causes = causes)
   }
   if (length(free) == 0 || !part$converged) {
     return(without("the optimiser did not converge"))
   }
-  pointer <- likelihood(part$model, x)
   scores <- evaluate(pointer, coefficients, 2L)$scores[, free, drop = FALSE]
   # Working in units of the scores' spread makes every matrix well scaled in any units.
   unit <- stats::setNames(1 / sqrt(colSums(scores^2)), names(coefficients)[free])
@@ -85,33 +94,53 @@ matrix_power <- function(x, power) {
 infer_dependence <- function(fit, margin_stages, type) {
   part <- fit$dependence
   rows <- seq_len(part$rows)
-  x <- devolatilised(fit)[rows, , drop = FALSE]
-  stage <- infer_part(part, x, type)
-  if (length(stage$steps) == 0) {
+  x <- as_sample(fit$model, devolatilised(fit)[rows, , drop = FALSE], fit$margins)
+  stage <- infer_part(part$model, part, x, type)
+  if (is.null(stage$bread)) {
     return(stage)
   }
   free <- match(names(stage$steps), names(part$coefficients))
-  gradient <- function(x) evaluate(likelihood(part$model, x), part$coefficients, 1L)$gradient[free]
-  here <- gradient(x)
+  probe <- gradient_probe(part$model, part, x)
   bar <- cli::cli_progress_bar("Computing standard errors", total = length(margin_stages))
   for (j in seq_along(margin_stages)) {
     steps <- margin_stages[[j]]$steps
+    if (length(steps) == 0) next
+    change <- probe(j)
+    returns <- fit$data$values[rows, j]
     effects <- vapply(names(steps), function(name) {
-      x[, j] <- shifted_residuals(fit$margins[[j]], fit$data$values[rows, j], steps[name])
-      (gradient(x) - here) / steps[[name]]
-    }, here)
-    effects <- matrix(effects, nrow = length(here))
+      margin <- shift_margin(fit$margins[[j]], returns, steps[name])
+      residuals <- returns - part_mean(margin)
+      change(residuals / run_part(margin, residuals)$sigma, margin)[free] / steps[[name]]
+    }, numeric(length(free)))
     stage$influence <- stage$influence +
-      margin_stages[[j]]$influence %*% crossprod(effects, stage$bread)
+      margin_stages[[j]]$influence %*% crossprod(matrix(effects, length(free)), stage$bread)
     cli::cli_progress_update(id = bar)
   }
   stage
 }
 
-# A margin's devolatilised residuals after one coefficient moves by the named `step`.
-shifted_residuals <- function(part, returns, step) {
+# A margin after one coefficient moves by the named `step`.
+shift_margin <- function(part, returns, step) {
   part$coefficients[names(step)] <- part$coefficients[names(step)] + step
-  part <- complete(part$model, part, returns[seq_len(part$rows)])
-  residuals <- returns - part_mean(part)
-  residuals / run_part(part, residuals)$sigma
+  complete(part$model, part, observed(returns[seq_len(part$rows)]))
+}
+
+# A function of a column's position. It gives a function that takes new values and a new margin for
+# that column, and gives the change in the likelihood's gradient.
+gradient_probe <- function(model, part, x) UseMethod("gradient_probe")
+
+#' @export
+gradient_probe.dyncov_model <- function(model, part, x) {
+  here <- gradient_at(model, part, x)
+  function(j) {
+    function(column, margin) {
+      x[, j] <- column
+      margins <- replace(attr(x, "margins"), j, list(margin))
+      gradient_at(model, part, as_sample(model, x, margins)) - here
+    }
+  }
+}
+
+gradient_at <- function(model, part, x) {
+  evaluate(likelihood(model, x), part$coefficients, 1L)$gradient
 }

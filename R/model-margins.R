@@ -20,32 +20,38 @@ margin_entries <- function(model, names) {
   if (is_margin(margins)) {
     return(stats::setNames(rep(list(margins), length(names)), names))
   }
-  keys <- names(margins) %||% names
-  if (length(margins) != length(names) || !setequal(keys, names)) {
-    abort(
-      "margins", "`margins` must have one entry for each of {enumerate(names)}, by name or in",
-      "order. It has {if (is.null(names(margins))) length(margins) else enumerate(keys)}."
-    )
-  }
-  stats::setNames(margins, keys)[names]
+  by_series(margins, names, "margins")
 }
 
-# One part for each column. Columns that share a description are estimated together.
-estimate_margins <- function(model, values, control) {
+# One part for each column, estimated on the rows where it is observed. Columns that share a
+# description are estimated together. Those that are `absent` get no estimate.
+estimate_margins <- function(model, values, control, absent = FALSE) {
   parts <- margin_entries(model, colnames(values))
+  if (any(absent)) parts[absent] <- list(vol_absent())
+  warm <- control$warm
   waiting <- rep(TRUE, length(parts))
   while (any(waiting)) {
     entry <- parts[[which.max(waiting)]]
     columns <- which(waiting & vapply(parts, identical, NA, entry))
-    samples <- lapply(columns, function(j) values[, j])
     parts[columns] <- if (is_vol_fit(entry)) {
-      Map(fitted_margin, names(columns), samples, MoreArgs = list(fit = entry))
+      lapply(columns, function(j) fitted_margin(names(parts)[j], values[, j], entry))
     } else {
-      Map(function(part, x) complete(entry, part, x), estimate(entry, samples, control), samples)
+      samples <- lapply(columns, function(j) observed(values[, j]))
+      control$warm <- warm[columns]
+      estimated <- estimate(entry, samples, control)
+      Map(complete_margin, estimated, samples, nrow(values))
     }
     waiting[columns] <- FALSE
   }
   parts
+}
+
+observed <- function(x) if (anyNA(x)) x[!is.na(x)] else x
+
+complete_margin <- function(part, x, rows) {
+  part <- complete(part$model, part, x)
+  part$rows <- rows
+  part
 }
 
 fitted_margin <- function(name, x, fit) {

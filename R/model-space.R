@@ -6,33 +6,52 @@ max_persistence <- 1 - 1e-6
 # Degrees of freedom: the variance exists above 2, and at 1000 the law is as good as normal.
 nu_range <- c(2.01, 1000)
 
-new_space <- function(lower, upper, constraints = matrix(0, 0, length(lower)), limits = numeric()) {
+# An `open` space stands for one whose parameters get a suffix, by group or series, once there are
+# data.
+new_space <- function(lower, upper, constraints = matrix(0, 0, length(lower)), limits = numeric(),
+                      open = FALSE) {
   list(
     lower = lower, upper = upper, reciprocal = names(lower) == "nu",
-    constraints = constraints, limits = limits
+    constraints = constraints, limits = limits, open = open
   )
 }
 
+# phi_h for phi_h.Europe, and A for A[1,2].
+parameter_stem <- function(names) sub("[.[].*", "", names)
+
+# A stem in `fixed` holds all its parameters, unless they are named too.
 hold_fixed <- function(space, fixed) {
-  if (!is.null(fixed)) space$lower[names(fixed)] <- space$upper[names(fixed)] <- fixed
+  if (is.null(fixed)) {
+    return(space)
+  }
+  known <- names(space$lower)
+  if (!space$open) check_fixed_names(names(fixed), known, c(known, parameter_stem(known)))
+  values <- ifelse(known %in% names(fixed), fixed[known], fixed[parameter_stem(known)])
+  space$lower[!is.na(values)] <- space$upper[!is.na(values)] <- values[!is.na(values)]
   space
 }
 
+check_fixed_names <- function(names, known, accepted = known) {
+  unknown <- setdiff(names, accepted)
+  if (length(unknown) > 0) {
+    abort(
+      "fixed", "`fixed` names {enumerate(unknown)}, but this model's own parameters are",
+      "{if (length(known)) enumerate(known, 12) else 'none'}. Margins take their own `fixed`."
+    )
+  }
+}
+
 check_fixed <- function(fixed, space) {
-  known <- names(space$lower)
+  known <- as.character(names(space$lower))
   if (is.list(fixed) && all(lengths(fixed) == 1)) fixed <- unlist(fixed)
   named <- !is.null(names(fixed)) && !anyDuplicated(names(fixed))
   if (!is.numeric(fixed) || !named || !all(is.finite(fixed))) {
     reject(fixed, "fixed", "finite numbers with distinct names, like `c(beta = 0.9)`")
   }
-  unknown <- setdiff(names(fixed), known)
-  if (length(unknown) > 0) {
-    abort(
-      "fixed", "`fixed` names {enumerate(unknown)}, but this model's own parameters are",
-      "{if (length(known)) enumerate(known, Inf) else 'none'}. Margins take their own `fixed`."
-    )
-  }
-  for (name in names(fixed)) check_in_range(fixed[[name]], name, space)
+  stems <- if (space$open) parameter_stem(names(fixed)) else names(fixed)
+  found <- ifelse(stems %in% known, stems, known[match(stems, parameter_stem(known))])
+  check_fixed_names(names(fixed)[is.na(found)], known)
+  for (i in seq_along(fixed)) check_in_range(fixed[[i]], found[i], space)
   held <- hold_fixed(space, fixed)
   if (!cpp_is_feasible(held, pmax(held$lower, 0))) abort_infeasible(fixed, space)
   stats::setNames(as.double(fixed), names(fixed))

@@ -14,9 +14,9 @@ shade <- function(opacity, colour = plot_colours(1)) grDevices::adjustcolor(colo
 
 # Sets up `count` panels and returns the settings to put back. A single panel leaves the user's
 # layout alone.
-open_panels <- function(count, columns = ceiling(sqrt(count))) {
+open_panels <- function(count, columns = ceiling(sqrt(count)), compact = count > 9) {
   settings <- list(mar = c(3.2, 4, 3.2, 1), mgp = c(2.7, 0.6, 0), tcl = -0.3, las = 1, bty = "l")
-  if (count > 9) settings[c("mar", "mgp")] <- list(c(1.8, 2.8, 1.6, 0.4), c(1.8, 0.5, 0))
+  if (compact) settings[c("mar", "mgp")] <- list(c(1.8, 2.8, 1.6, 0.4), c(1.8, 0.5, 0))
   if (count > 1) settings <- c(list(mfrow = c(ceiling(count / columns), columns)), settings)
   graphics::par(settings)
 }
@@ -32,7 +32,7 @@ plot_time <- function(index, rows) {
 
 open_frame <- function(x, y, title, xlab = "", ylab = "", ...) {
   graphics::plot(
-    x[c(which.min(x), which.max(x))], range(y, finite = TRUE),
+    x[c(which.min(x), which.max(x))], if (any(is.finite(y))) range(y, finite = TRUE) else 0:1,
     type = "n", xlab = "", ylab = "", ...
   )
   graphics::abline(h = graphics::axTicks(2), col = "grey92")

@@ -73,7 +73,7 @@ plot_overview <- function(fit, view) {
 fit_time <- function(fit, rows = seq_len(nobs(fit))) plot_time(fit$data$index, rows)
 
 draw_volatility <- function(fit, view) {
-  draw_paths(fit_time(fit), fit$scale[, view$assets, drop = FALSE], "Volatility")
+  draw_paths(fit_time(fit), volatilities(fit, view$given)[, view$assets, drop = FALSE], "Volatility")
 }
 
 draw_returns <- function(fit, view) {
@@ -83,7 +83,7 @@ draw_returns <- function(fit, view) {
     return(draw_paths(time, returns, "Returns"))
   }
   centre <- margin_means(fit)[view$assets]
-  width <- 2 * fit$scale[, view$assets]
+  width <- 2 * volatilities(fit, view$given)[, view$assets]
   band <- function() draw_band(time$x, centre - width, centre + width, "grey80")
   draw_paths(time, returns, "Returns, with a band of two volatilities", background = band)
 }
@@ -103,23 +103,18 @@ plot_heatmap <- function(fit, view) {
   draw_heatmap(correlation, paste("Correlation at", row_label(fit$data, row)))
 }
 
-# The quantile function of a part's standardised residuals.
-innovation_quantiles <- function(part, p) {
-  if (!"nu" %in% names(part$coefficients)) {
-    return(stats::qnorm(p))
-  }
-  nu <- part$coefficients[["nu"]]
-  stats::qt(p, nu) * sqrt(1 - 2 / nu)
+view_residuals <- function(fit, view) {
+  (raw_residuals(fit) / volatilities(fit))[, view$assets, drop = FALSE]
 }
 
 draw_quantiles <- function(fit, view) {
-  residuals <- devolatilised(fit)[, view$assets, drop = FALSE]
+  residuals <- view_residuals(fit, view)
   draw_paths(fit_time(fit), residuals, "Standardised residuals")
-  p <- stats::ppoints(nrow(residuals))
-  expected <- vapply(fit$margins[view$assets], function(margin) {
-    innovation_quantiles(fit$dependence %||% margin, p)
-  }, p)
-  observed <- apply(residuals, 2, sort)
+  observed <- expected <- apply(residuals, 2, sort, na.last = TRUE)
+  for (j in seq_along(view$assets)) {
+    known <- !is.na(observed[, j])
+    expected[known, j] <- series_law(fit, view$assets[j])$quantile(stats::ppoints(sum(known)))
+  }
   colours <- if (ncol(residuals) > most_lines) shade(0.4) else plot_colours(ncol(residuals))
   open_frame(expected, observed, "Quantiles", "Model", "Observed")
   graphics::abline(0, 1, col = "grey50")
@@ -127,12 +122,14 @@ draw_quantiles <- function(fit, view) {
 }
 
 draw_autocorrelations <- function(fit, view) {
-  residuals <- devolatilised(fit)[, view$assets, drop = FALSE]
-  lags <- seq_len(min(20, nrow(residuals) - 1))
+  residuals <- view_residuals(fit, view)
+  lags <- seq_len(min(20, sum(rowSums(!is.na(residuals)) > 0) - 1))
   limit <- stats::qnorm(0.975) / sqrt(nrow(residuals))
   limits <- function() graphics::rect(-1, -limit, 99, limit, col = "#00000014", border = NA)
   for (power in 1:2) {
-    paths <- apply(residuals^power, 2, function(x) stats::acf(x, max(lags), plot = FALSE)$acf[-1])
+    paths <- apply(residuals^power, 2, function(x) {
+      if (all(is.na(x))) NA * lags else stats::acf(observed(x), max(lags), plot = FALSE)$acf[-1]
+    })
     title <- c("Autocorrelation", "Autocorrelation of squares")[power]
     time <- list(x = lags, label = "Lag")
     draw_paths(time, paths, title, background = limits, cover = c(-1.2, 1.2) * limit)

@@ -24,11 +24,11 @@ plot.dyncov_forecast <- function(x, which = c("fan", "volatility", "correlation"
     label = paste("Steps from", row_label(fit$data, nobs(fit)))
   )
   if (which == "fan") {
-    plot_fans(x, utils::head(assets, 30), past, time)
+    plot_fans(x, utils::head(assets[!is.na(x$scale[1, assets])], 30), past, time)
     return(invisible(x))
   }
   if (which == "volatility") {
-    paths <- rbind(fit$scale[past, assets, drop = FALSE], sigma(x)[, assets, drop = FALSE])
+    paths <- rbind(volatilities(fit)[past, assets, drop = FALSE], sigma(x)[, assets, drop = FALSE])
   } else {
     check_pairs(fit, assets)
     paths <- rbind(pair_paths(cond_cor(fit, past, assets)), pair_paths(cond_cor(x, NULL, assets)))
@@ -50,7 +50,7 @@ plot_fans <- function(forecast, assets, past, time) {
   on.exit(graphics::par(c(outer, old)))
   caption <- paste0(time$label, ". Cumulative return, with 50%, 80% and 98% bands.")
   for (j in assets) {
-    history <- cumsum(fit$data$values[past, j])
+    history <- cumsum(zero_gaps(fit$data$values[past, j]))
     history <- history - history[length(history)]
     totals <- accumulate(matrix(paths[, j, ], forecast$h))
     fan <- cbind(0, apply(totals, 1, stats::quantile, c(0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)))

@@ -27,6 +27,7 @@ advance.dyncov_fit <- function(object, newdata, ...) {
   if (missing(newdata)) abort("argument", "`newdata` is missing. Pass the rows to move over.")
   new <- as_continuation(newdata, object$data)
   check_finite(new, "newdata")
+  check_gaps(object$model, new, "newdata")
   if (nrow(new$values) == 0) object else advance_fit(object, new)
 }
 
@@ -35,7 +36,9 @@ advance_fit <- function(fit, new) {
   fit$margins <- run$margins
   if (!is.null(fit$dependence)) {
     x <- raw_residuals(fit, new$values) / run$scale
-    fit$dependence$state <- run_part(fit$dependence, x, fit$dependence$state)$state
+    joint <- run_part(fit$dependence, x, fit$dependence$state)
+    fit$dependence$state <- joint$state
+    if (!is.null(fit$volatility)) fit$volatility <- rbind(fit$volatility, joint$sigma * run$scale)
   }
   fit$scale <- rbind(fit$scale, run$scale)
   fit$data <- append_panel(fit$data, new)

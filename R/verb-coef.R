@@ -1,6 +1,7 @@
 #' Coefficients and likelihood of a fit
 #'
 #' @param object A fitted model.
+#' @param by_series `TRUE` or `FALSE`: whether to count for each series.
 #' @param ... Must be empty.
 #' @return
 #' `coef()` gives the margins' coefficients and then the joint model's, fixed ones included, in the
@@ -8,9 +9,11 @@
 #'
 #' `logLik()` gives the joint log-likelihood of all the rows, constants included. Its degrees of
 #' freedom count the estimated coefficients and the correlations of an estimated target, so that
-#' [AIC()] and [BIC()] compare across model families.
+#' [AIC()] and [BIC()] compare across model families. A model that is not estimated by its
+#' likelihood, such as a moving window or NoVaS, gets the normal likelihood of its forecasts. Rows
+#' that have no forecast are left out, so compare such a model by [losses()] instead.
 #'
-#' `nobs()` gives the number of rows.
+#' `nobs()` gives the number of rows, or of each series' observed values.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
 #' m <- fit(cor_dcc(), r)
@@ -31,7 +34,9 @@ by_term <- function(fit, field) {
 
 #' @rdname coef.dyncov_fit
 #' @export
-nobs.dyncov_fit <- function(object, ...) nrow(object$data$values)
+nobs.dyncov_fit <- function(object, by_series = FALSE, ...) {
+  if (check_flag(by_series, "by_series")) colSums(!is.na(object$data$values)) else nobs_of(object$data)
+}
 
 #' @rdname coef.dyncov_fit
 #' @export
@@ -42,20 +47,32 @@ logLik.dyncov_fit <- function(object, ...) {
   if (is.null(object$dependence)) {
     residuals <- raw_residuals(object)
     value <- sum(vapply(seq_along(object$margins), function(j) {
-      part_log_likelihood(object$margins[[j]], residuals[, j])
+      part_log_likelihood(object$margins[[j]], residuals[, j])$value
     }, 0))
+    rows <- nobs(object)
   } else {
-    value <- dependence_log_likelihood(object) - sum(log(object$scale))
-    estimated <- estimated + target_size(object$model, length(object$margins))
+    x <- devolatilised(object)
+    joint <- part_log_likelihood(object$dependence, x)
+    value <- joint$value - sum(log(object$scale)[joint$used & !is.na(x)])
+    estimated <- estimated + implied_size(object$model, length(object$margins))
+    rows <- sum(joint$used)
   }
-  structure(value, df = estimated, nobs = nobs(object), class = "logLik")
+  structure(value, df = estimated, nobs = rows, class = "logLik")
 }
 
-dependence_log_likelihood <- function(fit) part_log_likelihood(fit$dependence, devolatilised(fit))
+knows_likelihood <- function(part, rows) !is.null(part$log_likelihood) && part$rows == rows
 
+# A list of the `value` and which rows it `used`.
 part_log_likelihood <- function(part, residuals) {
-  if (!is.null(part$log_likelihood) && part$rows == NROW(residuals)) {
-    return(part$log_likelihood)
+  if (knows_likelihood(part, NROW(residuals))) {
+    return(list(value = part$log_likelihood, used = rep(TRUE, part$rows)))
   }
-  cpp_log_likelihood(live(part, part$start), residuals, runtime("Computing the likelihood"))
+  terms <- cpp_log_densities(live(part, part$start), residuals, runtime("Computing the likelihood"))
+  list(value = sum(terms, na.rm = TRUE), used = !is.na(terms))
+}
+
+# The likelihood for printing: NULL if it is not at hand and would take long.
+cheap_log_likelihood <- function(fit) {
+  known <- is.null(fit$dependence) || knows_likelihood(fit$dependence, nobs(fit))
+  if (known || length(fit$margins) <= many_series) logLik(fit)
 }

@@ -14,7 +14,8 @@ fit_format <- 1L
 #' @param data Returns, one column a series: a numeric vector or matrix, a `ts`, `zoo` or `xts`
 #'   series, or a data frame, tibble or data.table. Dates come from the series' index, from a
 #'   column of dates, or from row names like `"2020-01-31"`, and rows are sorted by them. Rows with
-#'   no value at all are dropped and counted. At least 30 rows are needed.
+#'   no value at all are dropped and counted. At least 30 rows are needed. [missing_values] has the
+#'   rules for missing cells.
 #' @param max_iterations A whole number: the most steps that the optimiser takes from each start.
 #' @param ... Must be empty.
 #' @return A fitted model, of class `dyncov_fit`. See [dyncov] for its verbs.
@@ -28,19 +29,23 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500) {
   if (missing(data)) abort("argument", "`data` is missing. Call `fit(model, returns)`.")
   control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
   panel <- as_panel(data)
-  check_returns(panel)
-  check_sample(object, panel$values)
-  result <- fit_margins(object, panel, control)
-  if (!inherits(object, "dyncov_vol")) result <- fit_dependence(result, control)
-  warn_if_not_converged(result, control)
+  absent <- check_returns(panel)
+  check_model_data(object, panel, absent)
+  result <- new_fit(object, panel, estimate_margins(object, panel$values, control, absent))
+  if (!inherits(object, "dyncov_vol")) {
+    x <- dependence_sample(result)
+    result <- add_dependence(result, estimate(object, list(x), control)[[1]], x)
+  }
+  warn_if_not_converged(unconverged(result), control)
   result
 }
 
 # A fit is a list of its `model`, the `data` (a panel), `margins` (a part for each column), `scale`
 # (their volatilities, like the data) and `dependence` (a part, or NULL). See model-interface.R.
-fit_margins <- function(model, panel, control) {
-  margins <- estimate_margins(model, panel$values, control)
+# A `cov_*` model's scale is one, and the fit's `volatility` holds its dependence model's.
+new_fit <- function(model, panel, margins) {
   run <- run_margins(margins, panel$values, "start")
+  if (anyNA(panel$values)) run$scale[row(run$scale) <= rep(waits(panel), each = nobs_of(panel))] <- NA
   result <- list(
     format = fit_format, model = model, data = panel, margins = run$margins, scale = run$scale
   )
@@ -48,20 +53,29 @@ fit_margins <- function(model, panel, control) {
   result
 }
 
-fit_dependence <- function(fit, control) {
-  x <- devolatilised(fit)
-  part <- complete(fit$model, estimate(fit$model, list(x), control)[[1]], x)
-  part$state <- run_part(part, x)$state
+nobs_of <- function(panel) nrow(panel$values)
+
+# For each series, the rows before it lists.
+waits <- function(panel) apply(is.na(panel$values), 2, function(gap) which.min(c(gap, FALSE)) - 1)
+
+dependence_sample <- function(fit) as_sample(fit$model, devolatilised(fit), fit$margins)
+
+add_dependence <- function(fit, part, x) {
+  part <- complete(fit$model, part, x)
+  run <- run_part(part, x)
+  part$state <- run$state
   fit$dependence <- part
+  if (inherits(fit$model, "dyncov_cov")) fit$volatility <- run$sigma * fit$scale
   fit
 }
 
 # Runs each margin over its column, from its "start" or its "state".
 run_margins <- function(margins, values, from) {
   scale <- values
+  settings <- runtime("Filtering")
   for (j in seq_along(margins)) {
     part <- margins[[j]]
-    run <- run_part(part, values[, j] - part_mean(part), part[[from]])
+    run <- run_part(part, values[, j] - part_mean(part), part[[from]], settings)
     margins[[j]]$state <- run$state
     scale[, j] <- run$sigma
   }
@@ -86,14 +100,14 @@ unconverged <- function(fit) {
   parts[!vapply(parts, `[[`, NA, "converged")]
 }
 
-warn_if_not_converged <- function(fit, control) {
-  failed <- unconverged(fit)
-  if (length(failed) == 0) {
-    return(invisible())
-  }
+warn_if_not_converged <- function(failed, control) {
+  if (length(failed) > 0) warn("not_converged", "{convergence_message(failed, control)}")
+}
+
+convergence_message <- function(failed, control) {
   limited <- any(vapply(failed, `[[`, 0L, "iterations") >= control$max_iterations)
-  warn(
-    "not_converged", "The optimiser did not converge for {enumerate(names(failed))}, so the",
+  phrase(
+    "The optimiser did not converge for {enumerate(names(failed))}, so the",
     "coefficients are not estimates.",
     if (limited) {
       "It reached its iteration limit: raise `max_iterations`."

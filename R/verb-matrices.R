@@ -3,7 +3,7 @@
 #' Fits and forecasts do not store their matrices; these compute the ones asked for. A `vol_*` model
 #' of several series takes them to be independent, so its matrices are diagonal.
 #'
-#' @param object A fitted model or a forecast.
+#' @param object A fitted model or a forecast. [backtest()] and [realized_cov()] have methods too.
 #' @param at The rows wanted, or `NULL` for all: row numbers, a logical vector, dates, or dates as
 #'   text. For a forecast, steps ahead.
 #' @param assets The series wanted, by name or position, or `NULL` for all.
@@ -26,7 +26,9 @@ cond_cov <- function(object, ...) UseMethod("cond_cov")
 cond_cor <- function(object, ...) UseMethod("cond_cor")
 
 #' @export
-cond_cov.default <- function(object, ...) reject(object, "object", "a fitted model or a forecast")
+cond_cov.default <- function(object, ...) {
+  reject(object, "object", "a fitted model, a forecast, a backtest or a realized measure")
+}
 
 #' @export
 cond_cor.default <- cond_cov.default
@@ -34,9 +36,11 @@ cond_cor.default <- cond_cov.default
 #' @rdname cond_cov
 #' @export
 cond_cov.dyncov_fit <- function(object, at = NULL, assets = NULL,
-                                given = c("past", "present", "all"), ...) {
+                                given = c("past", "present", "all"),
+                                type = c("mean", "median", "local"), ...) {
   check_dots_empty(...)
-  fit_matrices(check_fit(object), at, assets, check_choice(given, "given"), correlation = FALSE)
+  given <- check_choice(given, "given")
+  fit_matrices(check_fit(object), at, assets, given, FALSE, check_choice(type, "type"))
 }
 
 #' @rdname cond_cov
@@ -47,13 +51,13 @@ cond_cor.dyncov_fit <- function(object, at = NULL, assets = NULL,
   fit_matrices(check_fit(object), at, assets, check_choice(given, "given"), correlation = TRUE)
 }
 
-fit_matrices <- function(fit, at, assets, given, correlation) {
+fit_matrices <- function(fit, at, assets, given, correlation, type = "mean") {
   index <- fit$data$index
   rows <- check_rows(at, index, nobs(fit))
   assets <- check_assets(assets, names(fit$margins))
-  values <- matrix_path(
-    joint_process(fit, "start"), devolatilised(fit), rows, assets, if (!correlation) fit$scale
-  )
+  x <- devolatilised(fit)
+  scale <- retype(fit, margin_scales(fit, given), type, given)
+  values <- matrix_path(path_process(fit, x, given), x, rows, assets, scale, correlation)
   new_matrices(values, names(fit$margins)[assets], time_axis(index, rows))
 }
 
@@ -63,13 +67,23 @@ joint_process <- function(fit, from) {
   if (is.null(part)) cpp_constant_process(diag(length(fit$margins))) else live(part, part[[from]])
 }
 
-# The matrices at `rows`, as an array: covariances given the margins' `scale`, else correlations.
-matrix_path <- function(process, residuals, rows, assets, scale) {
+# The process that gives each row's matrix when it is walked over `x`.
+path_process <- function(fit, x, given) {
+  if (given == "past" || is.null(fit$dependence)) {
+    return(joint_process(fit, "start"))
+  }
+  given_process(fit$model, fit$dependence, x, given)
+}
+
+# The covariances at `rows`, given the margins' `scale`, or the correlations, as an array.
+matrix_path <- function(process, residuals, rows, assets, scale, correlation) {
   k <- length(assets)
   check_matrices_size(k, length(rows))
   visits <- sort(unique(rows))
-  if (!is.null(scale)) scale <- scale[visits, assets, drop = FALSE]
-  values <- cpp_matrix_path(process, residuals, visits, assets, scale, runtime("Filtering"))
+  scale <- scale[visits, assets, drop = FALSE]
+  values <- cpp_matrix_path(
+    process, residuals, visits, assets, scale, correlation, runtime("Filtering")
+  )
   dim(values) <- c(k, k, length(visits))
   if (identical(visits, rows)) values else values[, , match(rows, visits), drop = FALSE]
 }

@@ -5,9 +5,10 @@
 #' @param object A fitted model; for `sigma()` and `fitted()`, a forecast.
 #' @param h A whole number: the steps ahead, at most a million.
 #' @inheritParams cond_cov
+#' @inheritParams sigma.dyncov_fit
 #' @param ... Must be empty.
 #' @return `predict()` gives a forecast, of class `dyncov_forecast`, whose `origin` is the date (or
-#'   the number) of the last row used. [cond_cov()], [cond_cor()] and
+#'   the number) of the last row used. [cond_cov()], [cond_cor()], [value_at_risk()] and
 #'   [plot()][plot.dyncov_forecast] work on it. `sigma()` and `fitted()` give its volatilities and
 #'   means, one row a step, and `tidy()` gives both as a data frame. Steps are numbered, not dated,
 #'   since the trading calendar is not known.
@@ -17,7 +18,7 @@
 #' f
 #' sigma(f, cumulative = TRUE)
 #' @export
-predict.dyncov_fit <- function(object, h = 1, ...) {
+predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"), ...) {
   check_dots_empty(...)
   object <- check_fit(object)
   h <- check_count(h, "h", most = max_horizon)
@@ -25,12 +26,15 @@ predict.dyncov_fit <- function(object, h = 1, ...) {
   settings <- runtime("Forecasting")
   ahead <- function(part) cpp_filter(live(part), NULL, h, settings)$sigma
   scale <- matrix(vapply(object$margins, ahead, numeric(h)), nrow = h)
+  type <- check_choice(type, "type")
+  scale <- retype(object, scale, type)
   dimnames(scale) <- list(paste0("T+", seq_len(h)), names(object$margins))
   origin <- time_axis(object$data$index, nobs(object))$column[[1]]
-  structure(
-    list(format = fit_format, fit = object, h = h, origin = origin, scale = scale),
-    class = "dyncov_forecast"
+  forecast <- list(
+    format = fit_format, fit = object, h = h, origin = origin, type = type, scale = scale
   )
+  if (!is.null(object$volatility)) forecast$volatility <- scale * ahead(object$dependence)
+  structure(forecast, class = "dyncov_forecast")
 }
 
 max_horizon <- 1e6
@@ -44,7 +48,7 @@ accumulate <- function(x) {
 #' @export
 sigma.dyncov_forecast <- function(object, cumulative = FALSE, ...) {
   check_dots_empty(...)
-  scale <- check_fit(object)$scale
+  scale <- check_fit(object)$volatility %||% object$scale
   if (check_flag(cumulative, "cumulative")) sqrt(accumulate(scale^2)) else scale
 }
 
@@ -77,12 +81,12 @@ forecast_matrices <- function(forecast, at, assets, cumulative, correlation) {
   assets <- check_assets(assets, colnames(forecast$scale))
   process <- joint_process(forecast$fit, "state")
   if (check_flag(cumulative, "cumulative")) {
-    values <- matrix_path(process, NULL, seq_len(max(steps)), assets, forecast$scale)
+    values <- matrix_path(process, NULL, seq_len(max(steps)), assets, forecast$scale, FALSE)
     values[] <- t(accumulate(t(matrix(values, ncol = max(steps)))))
     values <- values[, , steps, drop = FALSE]
     if (correlation) values[] <- apply(values, 3, unit_diagonal)
   } else {
-    values <- matrix_path(process, NULL, steps, assets, if (!correlation) forecast$scale)
+    values <- matrix_path(process, NULL, steps, assets, forecast$scale, correlation)
   }
   axis <- list(labels = labels[steps], column = list(h = steps))
   new_matrices(values, colnames(forecast$scale)[assets], axis)
@@ -104,12 +108,13 @@ print.dyncov_forecast <- function(x, digits = 4, ...) {
   fit <- x$fit
   cat_lines(
     phrase("Forecast {x$h} step{?s} ahead of {row_label(fit$data, nobs(fit))}"),
-    paste("Model:", describe_fit(fit)), "", "Volatility:"
+    paste("Model:", describe_fit(fit)), "",
+    if (x$type == "mean") "Volatility:" else paste0("Volatility (type \"", x$type, "\"):")
   )
   steps <- if (x$h > 12) unique(c(1:5, round(seq(1, 5) * x$h / 5))) else seq_len(x$h)
   series <- seq_len(min(ncol(x$scale), most_shown))
   print(sigma(x)[sort(steps), series, drop = FALSE], digits = digits)
-  if (!is.null(fit$dependence)) {
+  if (!is.null(fit$dependence) && length(series) > 1) {
     for (step in unique(c(1, x$h))) {
       cat_lines("", paste0("Correlation at T+", step, ":"))
       print(round(cond_cor(x, at = step, assets = series)[, , 1], digits - 1))

@@ -16,7 +16,7 @@ describe_fit <- function(fit) describe(fit$model, fit$dependence %||% fit$margin
 
 fit_header <- function(fit) {
   rows <- nobs(fit)
-  estimated <- (fit$dependence %||% fit$margins[[1]])$rows
+  estimated <- estimation_rows(fit)
   dropped <- length(fit$data$dropped)
   span <- if (is_dated(fit$data$index)) paste(row_label(fit$data, c(1, rows)), collapse = " to ")
   data <- c(
@@ -24,23 +24,48 @@ fit_header <- function(fit) {
     if (estimated < rows) paste("estimated on the first", estimated),
     if (dropped > 0) phrase("{dropped} empty row{?s} dropped")
   )
-  value <- logLik(fit)
   c(
     describe_fit(fit),
     if (inherits(fit$model, "dyncov_cor")) paste("Margins:", describe_margins(fit$model$margins)),
-    paste("Data:", paste(data, collapse = ", ")),
-    sprintf(
-      "Log-likelihood: %.3f, AIC: %.1f, BIC: %.1f", value, stats::AIC(value), stats::BIC(value)
-    )
+    paste("Data:", paste(data, collapse = ", ")), describe_rows(fit), describe_likelihood(fit)
+  )
+}
+
+describe_rows <- function(fit) {
+  counts <- nobs(fit, by_series = TRUE)
+  short <- counts[counts < nobs(fit)]
+  if (length(short) == 0) {
+    return(NULL)
+  }
+  if (length(counts) <= 3 * most_shown) {
+    return(paste("Rows used:", paste0(names(counts), "=", counts, collapse = ", ")))
+  }
+  phrase(
+    "Rows used: all for {length(counts) - length(short)} series, and {min(short)} to {max(short)}",
+    "for {length(short)}; nobs(by_series = TRUE) gives each."
+  )
+}
+
+describe_likelihood <- function(fit) {
+  value <- cheap_log_likelihood(fit)
+  if (is.null(value)) {
+    return("Log-likelihood: not computed for so many series; logLik() does so.")
+  }
+  rows <- if (attr(value, "nobs") < nobs(fit)) sprintf(" (%d rows)", attr(value, "nobs")) else ""
+  sprintf(
+    "Log-likelihood%s: %.3f, AIC: %.1f, BIC: %.1f", rows, value, stats::AIC(value),
+    stats::BIC(value)
   )
 }
 
 print_notes <- function(fit, causes) {
   failed <- names(unconverged(fit))
+  absent <- names(Filter(function(part) inherits(part$model, "vol_absent"), fit$margins))
   notes <- c(
     if (length(failed) > 0) {
       paste0("NOT CONVERGED for ", enumerate(failed), ": these values are not estimates.")
     },
+    if (length(absent) > 0) paste0("No estimate for ", enumerate(absent), ": too few values."),
     if (length(causes) > 0) cause_notes(causes)
   )
   if (length(notes) > 0) cat_lines("", "Notes:", paste("*", notes))
@@ -52,18 +77,47 @@ print.dyncov_fit <- function(x, digits = 4, ...) {
   cat_lines(fit_header(x))
   if (length(x$dependence$coefficients) > 0) {
     cat_lines("", "Joint model:")
-    print(noquote(format_numbers(x$dependence$coefficients, digits)), right = TRUE)
+    print_joint(x$model, x$dependence, digits)
   }
   margins <- margin_table(utils::head(x$margins, most_shown))
   if (ncol(margins) > 0) {
-    cat_lines("", if (is.null(x$dependence)) "Coefficients:" else "Margins:")
+    cat_lines("", paste0(margins_title(x), ":"))
     if (length(x$margins) == 1) rownames(margins) <- ""
     print(margins, digits = digits, na.print = "")
     note_hidden(length(x$margins), "coef() gives")
   }
-  print_notes(x, by_term(x, function(part) part$held))
+  causes <- by_term(x, function(part) part$held)
+  print_notes(x, causes[!causes %in% c(calibrated, moment_estimate)])
   invisible(x)
 }
+
+# Causes of a missing standard error that are in a model's nature, and no news about one fit.
+calibrated <- "calibrated, not estimated by a likelihood, so without a standard error"
+moment_estimate <- "a moment estimate, without a standard error"
+
+margins_title <- function(fit) {
+  if (is.null(fit$dependence)) {
+    return("Coefficients")
+  }
+  if (inherits(fit$model, "dyncov_cov")) "Means" else "Margins"
+}
+
+# How a fitted dependence model shows its coefficients.
+print_joint <- function(model, part, digits) UseMethod("print_joint")
+
+#' @export
+print_joint.dyncov_model <- function(model, part, digits) {
+  shown <- utils::head(part$coefficients, 6 * most_shown)
+  print(noquote(format_numbers(shown, digits)), right = TRUE)
+  hidden <- length(part$coefficients) - length(shown)
+  if (hidden > 0) cat_lines(sprintf("and %d more, which coef() gives.", hidden))
+}
+
+# What a model's summary prints after its coefficients.
+print_details <- function(model, fit, digits) UseMethod("print_details")
+
+#' @export
+print_details.dyncov_model <- function(model, fit, digits) invisible()
 
 # Each to its own significant digits, since coefficients differ in size by many powers of ten.
 format_numbers <- function(x, digits) {
@@ -72,7 +126,7 @@ format_numbers <- function(x, digits) {
 
 margin_table <- function(margins) {
   terms <- unique(unlist(lapply(margins, function(part) names(part$coefficients))))
-  values <- unlist(lapply(margins, function(part) part$coefficients[terms]))
+  values <- as.numeric(unlist(lapply(margins, function(part) part$coefficients[terms])))
   matrix(values, length(margins), byrow = TRUE, dimnames = list(names(margins), terms))
 }
 
@@ -107,14 +161,17 @@ print.dyncov_summary <- function(x, digits = 4, ...) {
   errors <- c(robust = "robust", hessian = "Hessian", opg = "outer-product")[[x$type]]
   section <- function(title, rows, qualifier = "") {
     if (length(rows) > 0) {
-      cat_lines("", sprintf("%s, with %s standard errors%s:", title, errors, qualifier))
-      print_coefficients(x$coefficients[rows, , drop = FALSE], digits)
+      table <- x$coefficients[rows, , drop = FALSE]
+      if (any(!is.na(table[, 2]))) title <- sprintf("%s, with %s standard errors%s", title, errors, qualifier)
+      cat_lines("", paste0(title, ":"))
+      print_coefficients(table, digits)
     }
   }
   joint <- sum(sizes) + seq_along(fit$dependence$coefficients)
-  section("Joint model", joint, if (sum(sizes) > 0) " that allow for the margins' own" else "")
-  title <- if (is.null(fit$dependence)) "Coefficients" else "Margins"
-  section(title, seq_len(sum(utils::head(sizes, most_shown))))
+  two_stage <- sum(sizes) > 0 && inherits(fit$model, "dyncov_cor")
+  section("Joint model", joint, if (two_stage) " that allow for the margins' own" else "")
+  print_details(fit$model, fit, digits)
+  section(margins_title(fit), seq_len(sum(utils::head(sizes, most_shown))))
   if (sum(sizes) > 0) note_hidden(length(sizes), "tidy() gives")
   print_notes(fit, x$notes)
   invisible(x)
@@ -128,5 +185,5 @@ print_coefficients <- function(table, digits) {
   )
   text[is.na(table)] <- ""
   dimnames(text) <- dimnames(table)
-  print(noquote(text), right = TRUE)
+  print(noquote(text[, colSums(!is.na(table)) > 0, drop = FALSE]), right = TRUE)
 }

@@ -4,6 +4,9 @@
 #' last row. From a description, whose parameters must all be in `fixed` and whose `target` must be
 #' a matrix, they start at the long-run level.
 #'
+#' NoVaS has no law, and resamples its innovations. Moving windows and the kernel estimator say
+#' nothing of how the covariance moves, so their paths keep the last one.
+#'
 #' @param object A fitted model, or a description with nothing left to estimate.
 #' @param nsim A whole number: the paths.
 #' @param seed A whole number, which leaves R's random numbers alone, or `NULL` to take one from
@@ -41,7 +44,7 @@ simulate.dyncov_model <- function(object, nsim = 1, seed = NULL, h = 1000, ...) 
     fixed_part(entry)
   })
   if (length(margins) != k) abort("margins", "`margins` and `target` must cover the same series.")
-  simulate_parts(list(margins = margins, dependence = dependence), nsim, seed, h)
+  simulate_parts(list(model = object, margins = margins, dependence = dependence), nsim, seed, h)
 }
 
 simulate_parts <- function(fit, nsim, seed, h) {
@@ -50,17 +53,36 @@ simulate_parts <- function(fit, nsim, seed, h) {
   seed <- check_seed(seed)
   k <- length(fit$margins)
   check_size(as.double(h) * k * nsim, "The paths", "Lower `nsim` or `h`")
-  paths <- cpp_simulate(live_system(fit), h, nsim, seed, runtime("Simulating"))
+  paths <- catch_singular(cpp_simulate(live_system(fit), h, nsim, seed, runtime("Simulating")))
   dim(paths) <- c(h, k, nsim)
   dimnames(paths) <- list(NULL, names(fit$margins), NULL)
   attr(paths, "seed") <- seed
   paths
 }
 
-# Everything that C++ needs to carry a fit on from its last row.
-live_system <- function(fit) {
-  list(
-    means = margin_means(fit), margins = lapply(fit$margins, live),
-    dependence = if (!is.null(fit$dependence)) live(fit$dependence)
-  )
+# A pointer to the whole fit in C++, standing after its last row or, from "start", before its first.
+live_system <- function(fit, from = "state", resample = resamples(fit$model)) {
+  cpp_system(list(
+    means = margin_means(fit), margins = lapply(fit$margins, function(part) live(part, part[[from]])),
+    dependence = if (!is.null(fit$dependence)) joint_process(fit, from),
+    waits = if (from == "start") waits(fit$data) else numeric(length(fit$margins)),
+    innovations = if (resample) innovations(fit)
+  ))
+}
+
+# The whitened residuals of the estimation sample.
+innovations <- function(fit) {
+  x <- whitened_residuals(fit, "past")[seq_len(estimation_rows(fit)), , drop = FALSE]
+  x[rowSums(!is.na(x)) > 0, , drop = FALSE]
+}
+
+estimation_rows <- function(fit) (fit$dependence %||% fit$margins[[1]])$rows
+
+catch_singular <- function(code) {
+  tryCatch(code, "std::domain_error" = function(condition) {
+    abort(
+      "singular", "The model cannot go on: {conditionMessage(condition)}. An exponential average",
+      "ends so on a long path, or with many series. Shorten `h`, or use a longer memory."
+    )
+  })
 }

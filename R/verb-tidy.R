@@ -11,7 +11,8 @@
 #' `glance()` has one row: `model`, `series`, `nobs`, `df`, `logLik`, `AIC`, `BIC`, `converged`, and
 #' `boundary` (whether any estimate is on one). A correlation model adds `cor_logLik`, which is
 #' \eqn{-\sum_t (\log \det R_t + u_t' R_t^{-1} u_t) / 2} for a normal law. For any law it is the
-#' log density of the devolatilised residuals \eqn{u_t} without the normal's constant.
+#' log density of the devolatilised residuals \eqn{u_t} without the normal's constant. Above 50
+#' series, a likelihood that estimation did not compute is `NA` here; `logLik()` computes it.
 #'
 #' `augment()` has a row for each date and series: `date` (or `row`), `series`, `.observed`,
 #' `.fitted`, `.resid`, `.sigma` and `.std.resid`.
@@ -35,15 +36,17 @@ tidy.dyncov_fit <- function(x, conf.int = FALSE, conf.level = 0.95,
 #' @export
 glance.dyncov_fit <- function(x, ...) {
   check_dots_empty(...)
-  value <- logLik(x)
+  x <- check_fit(x)
+  value <- cheap_log_likelihood(x) %||% structure(NA_real_, df = NA, nobs = NA, class = "logLik")
   row <- data.frame(
     model = describe_fit(x), series = length(x$margins), nobs = nobs(x), df = attr(value, "df"),
     logLik = as.numeric(value), AIC = stats::AIC(value), BIC = stats::BIC(value),
     converged = length(unconverged(x)) == 0,
-    boundary = any(by_term(x, function(part) part$held) != "fixed")
+    boundary = any(grepl("boundary", by_term(x, function(part) part$held)))
   )
   if (inherits(x$model, "dyncov_cor")) {
-    row$cor_logLik <- row$logLik + sum(log(x$scale)) + length(x$scale) * log(2 * pi) / 2
+    scales <- x$scale[!is.na(devolatilised(x))]
+    row$cor_logLik <- row$logLik + sum(log(scales)) + length(scales) * log(2 * pi) / 2
   }
   row
 }
@@ -55,10 +58,11 @@ augment.dyncov_fit <- function(x, ...) {
   x <- check_fit(x)
   rows <- nobs(x)
   residuals <- raw_residuals(x)
+  volatility <- volatilities(x)
   data.frame(
     lapply(time_axis(x$data$index, seq_len(rows))$column, rep, length(x$margins)),
     series = rep(names(x$margins), each = rows), .observed = as.vector(x$data$values),
     .fitted = as.vector(mean_path(x, rows)), .resid = as.vector(residuals),
-    .sigma = as.vector(x$scale), .std.resid = as.vector(residuals / x$scale)
+    .sigma = as.vector(volatility), .std.resid = as.vector(residuals / volatility)
   )
 }

@@ -30,9 +30,9 @@
 #' @export
 vcov.dyncov_fit <- function(object, type = c("robust", "hessian", "opg"), ...) {
   check_dots_empty(...)
-  inference <- infer(check_fit(object), check_choice(type, "type"))
+  inference <- infer(check_has_errors(check_fit(object)), check_choice(type, "type"))
   warn_of_missing_errors(inference$causes)
-  terms <- names(coef(object))
+  terms <- as.character(names(coef(object)))
   check_size(length(terms)^2, "The covariance matrix", "Use `tidy()` for the standard errors")
   covariance <- matrix(NA_real_, length(terms), length(terms), dimnames = list(terms, terms))
   known <- colnames(inference$influence)
@@ -47,9 +47,22 @@ confint.dyncov_fit <- function(object, parm = NULL, level = 0.95,
   check_dots_empty(...)
   level <- check_fraction(level, "level")
   rows <- check_assets(parm, names(coef(object)), "parm")
-  table <- coefficient_table(check_fit(object), check_choice(type, "type"))[rows, ]
+  table <- coefficient_table(check_has_errors(check_fit(object)), check_choice(type, "type"))
+  table <- table[rows, ]
   warn_of_missing_errors(stats::setNames(table$note, table$term)[!is.na(table$note)])
   normal_interval(table, level)
+}
+
+check_has_errors <- function(fit) {
+  causes <- by_term(fit, function(part) part$held)
+  if (calibrated %in% causes && length(causes) == length(coef(fit))) {
+    abort(
+      "no_meaning", "{describe_fit(fit)} has no standard errors: its coefficients are calibrated",
+      "to match a distribution, not estimated by the likelihood of the returns. Judge it by",
+      "`backtest()`."
+    )
+  }
+  fit
 }
 
 normal_interval <- function(table, level) {
@@ -67,12 +80,12 @@ coefficient_table <- function(fit, type) {
   statistics <- unname(estimates) / errors
   data.frame(
     term = terms, estimate = unname(estimates), std.error = errors, statistic = statistics,
-    p.value = 2 * stats::pnorm(-abs(statistics)), note = unname(inference$causes[terms])
+    p.value = 2 * stats::pnorm(-abs(statistics)), note = as.character(inference$causes[terms])
   )
 }
 
 warn_of_missing_errors <- function(causes) {
-  causes <- causes[causes != "fixed"]
+  causes <- causes[!causes %in% c("fixed", calibrated)]
   if (length(causes) > 0) {
     notes <- paste(cause_notes(causes), collapse = " ")
     warn("no_standard_error", "Some standard errors are missing. {notes}")

@@ -8,7 +8,7 @@
 \usage{
 \method{coef}{dyncov_fit}(object, ...)
 
-\method{nobs}{dyncov_fit}(object, ...)
+\method{nobs}{dyncov_fit}(object, by_series = FALSE, ...)
 
 \method{logLik}{dyncov_fit}(object, ...)
 }
@@ -16,6 +16,8 @@
 \item{object}{A fitted model.}
 
 \item{...}{Must be empty.}
+
+\item{by_series}{\code{TRUE} or \code{FALSE}: whether to count for each series.}
 }
 \value{
 \code{coef()} gives the margins' coefficients and then the joint model's, fixed ones included, in the
@@ -23,9 +25,11 @@ data's units. With several series, a margin's coefficient carries its series' na
 
 \code{logLik()} gives the joint log-likelihood of all the rows, constants included. Its degrees of
 freedom count the estimated coefficients and the correlations of an estimated target, so that
-\code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} compare across model families.
+\code{\link[=AIC]{AIC()}} and \code{\link[=BIC]{BIC()}} compare across model families. A model that is not estimated by its
+likelihood, such as a moving window or NoVaS, gets the normal likelihood of its forecasts. Rows
+that have no forecast are left out, so compare such a model by \code{\link[=losses]{losses()}} instead.
 
-\code{nobs()} gives the number of rows.
+\code{nobs()} gives the number of rows, or of each series' observed values.
 }
 \description{
 Coefficients and likelihood of a fit

@@ -18,6 +18,7 @@ cond_cor(object, ...)
   at = NULL,
   assets = NULL,
   given = c("past", "present", "all"),
+  type = c("mean", "median", "local"),
   ...
 )
 
@@ -34,7 +35,7 @@ cond_cor(object, ...)
 \method{cond_cor}{dyncov_forecast}(object, at = NULL, assets = NULL, cumulative = FALSE, ...)
 }
 \arguments{
-\item{object}{A fitted model or a forecast.}
+\item{object}{A fitted model or a forecast. \code{\link[=backtest]{backtest()}} and \code{\link[=realized_cov]{realized_cov()}} have methods too.}
 
 \item{...}{Must be empty.}
 
@@ -45,7 +46,12 @@ text. For a forecast, steps ahead.}
 
 \item{given}{What the value for row t may use: \code{"past"} for the rows before it, \code{"present"} for
 row t too, \code{"all"} for the whole sample. They are the same for models, such as GARCH and DCC,
-in which the past settles the covariance.}
+in which the past settles the covariance. For NoVaS and the moving averages, \code{"all"} is
+\code{"present"}.}
+
+\item{type}{The forecast of the squared residual: its \code{"mean"}, which is the variance; its
+\code{"median"}, which minimises the absolute error; or for \code{\link[=vol_novas]{vol_novas()}} the \code{"local"} variance.
+Each is a fixed multiple of the first, which beyond one step is an approximation.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns over steps
 1 to h.}

@@ -16,9 +16,9 @@ cor_ccc(
 list with one for each column (by name or in order), such models already fitted to the same
 data, or \code{NULL} for data that are already devolatilised.}
 
-\item{target}{How \eqn{R} is estimated: \code{"sample"} for Pearson's correlations (which \code{"auto"}
-chooses), or \code{"shrink"} for the quadratic-inverse shrinkage of Ledoit and Wolf (2022), which
-also works with more series than rows. Or a correlation matrix, to use as it is.}
+\item{target}{How \eqn{R} is estimated: \code{"sample"} for Pearson's correlations, or \code{"shrink"} for
+the quadratic-inverse shrinkage of Ledoit and Wolf (2022), which also works with more series
+than rows. \code{"auto"} shrinks above 50 series. Or a correlation matrix, to use as it is.}
 
 \item{fixed}{Must be empty: the model has no coefficients of its own.}
 

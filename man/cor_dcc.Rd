@@ -9,6 +9,8 @@ cor_dcc(
   corrected = FALSE,
   asymmetric = FALSE,
   dist = c("normal", "t"),
+  groups = NULL,
+  likelihood = c("auto", "full", "composite"),
   target = c("auto", "sample", "shrink", "aielli"),
   fixed = NULL,
   ...
@@ -26,10 +28,16 @@ data, or \code{NULL} for data that are already devolatilised.}
 \item{dist}{The joint law: \code{"normal"}, or \code{"t"} for the multivariate Student t with \code{nu} degrees
 of freedom.}
 
+\item{groups}{\code{NULL} for one set of parameters, \code{"each"} for a set for each series, or a label
+for each column (by name or in order) for a set for each group. Coefficients then carry the
+label, as in \code{a.Europe}; in \code{fixed}, a bare name holds every group's.}
+
+\item{likelihood}{\code{"full"} or \code{"composite"}. \code{"auto"} is composite above 50 series.}
+
 \item{target}{How \eqn{C} is estimated: \code{"sample"} or \code{"shrink"} as in \code{\link[=cor_ccc]{cor_ccc()}}, or
 \code{"aielli"} for the mean of \eqn{w_t w_t'} on a unit diagonal, which is consistent for the
-corrected form. \code{"auto"} is \code{"aielli"} for that form and \code{"sample"} otherwise. Or a
-correlation matrix, to use as it is.}
+corrected form. \code{"auto"} is \code{"shrink"} above 50 series, and otherwise \code{"aielli"} for that form
+and \code{"sample"} for Engle's. Or a correlation matrix, to use as it is.}
 
 \item{fixed}{A named numeric vector of parameters to hold, from \code{a}, \code{b}, \code{g} and \code{nu}.}
 
@@ -59,6 +67,23 @@ zero.
 Beyond one step, forecasts are the usual approximation: \eqn{Q} decays towards \eqn{C} at the
 rate \eqn{a + b + g/2}, and the forecast correlations multiply the forecast volatilities.
 }
+\section{Groups}{
+
+With \code{groups}, each group has its own \eqn{a} and \eqn{b}, and element \eqn{(i, j)} of \eqn{Q}
+uses \eqn{\sqrt{a_i a_j}}, \eqn{\sqrt{b_i b_j}} and, on \eqn{C},
+\eqn{\sqrt{(1 - a_i - b_i)(1 - a_j - b_j)}}. This is the rank-one form of Billio, Caporin and
+Gobbo (2006), written so that it is always positive definite and equal values give the scalar
+model. It has no asymmetric form, and no Aielli target.
+}
+
+\section{Many series}{
+
+The composite likelihood (Pakel, Shephard, Sheppard and Engle, 2021) is the sum of the
+likelihoods of neighbouring columns, so it costs O(Tk) and depends on the columns' order. Only
+its robust standard errors are valid, and they take the target as known. \code{logLik()} is always
+the full likelihood.
+}
+
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)
 fit(cor_dcc(), r)
@@ -66,6 +91,8 @@ fit(cor_dcc(vol_gjr(dist = "t"), corrected = TRUE, dist = "t"), r)
 }
 \references{
 Engle (2002), \emph{Journal of Business and Economic Statistics} 20, 339-350.
+
+Billio, Caporin and Gobbo (2006), \emph{Applied Financial Economics Letters} 2, 123-130.
 
 Aielli (2013), \emph{Journal of Business and Economic Statistics} 31, 282-299.
 

@@ -12,7 +12,8 @@
 \item{data}{Returns, one column a series: a numeric vector or matrix, a \code{ts}, \code{zoo} or \code{xts}
 series, or a data frame, tibble or data.table. Dates come from the series' index, from a
 column of dates, or from row names like \code{"2020-01-31"}, and rows are sorted by them. Rows with
-no value at all are dropped and counted. At least 30 rows are needed.}
+no value at all are dropped and counted. At least 30 rows are needed. \link{missing_values} has the
+rules for missing cells.}
 
 \item{...}{Must be empty.}
 

@@ -38,7 +38,8 @@ A model's help page lists any plots of its own.}
 
 \item{given}{What the value for row t may use: \code{"past"} for the rows before it, \code{"present"} for
 row t too, \code{"all"} for the whole sample. They are the same for models, such as GARCH and DCC,
-in which the past settles the covariance.}
+in which the past settles the covariance. For NoVaS and the moving averages, \code{"all"} is
+\code{"present"}.}
 
 \item{...}{Must be empty.}
 }

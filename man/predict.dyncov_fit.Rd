@@ -7,7 +7,7 @@
 \alias{tidy.dyncov_forecast}
 \title{Forecast volatilities and covariances}
 \usage{
-\method{predict}{dyncov_fit}(object, h = 1, ...)
+\method{predict}{dyncov_fit}(object, h = 1, type = c("mean", "median", "local"), ...)
 
 \method{sigma}{dyncov_forecast}(object, cumulative = FALSE, ...)
 
@@ -20,6 +20,10 @@
 
 \item{h}{A whole number: the steps ahead, at most a million.}
 
+\item{type}{The forecast of the squared residual: its \code{"mean"}, which is the variance; its
+\code{"median"}, which minimises the absolute error; or for \code{\link[=vol_novas]{vol_novas()}} the \code{"local"} variance.
+Each is a fixed multiple of the first, which beyond one step is an approximation.}
+
 \item{...}{Must be empty.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns over steps
@@ -29,7 +33,7 @@
 }
 \value{
 \code{predict()} gives a forecast, of class \code{dyncov_forecast}, whose \code{origin} is the date (or
-the number) of the last row used. \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=cond_cor]{cond_cor()}} and
+the number) of the last row used. \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=cond_cor]{cond_cor()}}, \code{\link[=value_at_risk]{value_at_risk()}} and
 \link[=plot.dyncov_forecast]{plot()} work on it. \code{sigma()} and \code{fitted()} give its volatilities and
 means, one row a step, and \code{tidy()} gives both as a data frame. Steps are numbered, not dated,
 since the trading calendar is not known.

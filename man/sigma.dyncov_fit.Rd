@@ -2,16 +2,13 @@
 % Please edit documentation in R/verb-series.R
 \name{sigma.dyncov_fit}
 \alias{sigma.dyncov_fit}
-\alias{residuals.dyncov_fit}
 \alias{fitted.dyncov_fit}
 \title{Volatilities, residuals and means of a fit}
 \usage{
-\method{sigma}{dyncov_fit}(object, given = c("past", "present", "all"), ...)
-
-\method{residuals}{dyncov_fit}(
+\method{sigma}{dyncov_fit}(
   object,
-  type = c("standardized", "raw", "whitened"),
   given = c("past", "present", "all"),
+  type = c("mean", "median", "local"),
   ...
 )
 
@@ -22,13 +19,14 @@
 
 \item{given}{What the value for row t may use: \code{"past"} for the rows before it, \code{"present"} for
 row t too, \code{"all"} for the whole sample. They are the same for models, such as GARCH and DCC,
-in which the past settles the covariance.}
+in which the past settles the covariance. For NoVaS and the moving averages, \code{"all"} is
+\code{"present"}.}
+
+\item{type}{The forecast of the squared residual: its \code{"mean"}, which is the variance; its
+\code{"median"}, which minimises the absolute error; or for \code{\link[=vol_novas]{vol_novas()}} the \code{"local"} variance.
+Each is a fixed multiple of the first, which beyond one step is an approximation.}
 
 \item{...}{Must be empty.}
-
-\item{type}{\code{"raw"} residuals are returns less their mean. \code{"standardized"} ones are divided by
-their volatility. \code{"whitened"} ones are also multiplied by the symmetric inverse square root of
-their correlation matrix, so that they are uncorrelated if the model is right.}
 }
 \value{
 One row a date and one column a series, in the class of the data and with its dates.
@@ -39,5 +37,5 @@ Volatilities, residuals and means of a fit
 \examples{
 m <- fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE))
 tail(sigma(m))
-round(cor(residuals(m, type = "whitened")), 2)
+head(fitted(m), 2)
 }

@@ -30,6 +30,10 @@ Draws paths of returns from a model's own innovation law. From a fit, paths carr
 last row. From a description, whose parameters must all be in \code{fixed} and whose \code{target} must be
 a matrix, they start at the long-run level.
 }
+\details{
+NoVaS has no law, and resamples its innovations. Moving windows and the kernel estimator say
+nothing of how the covariance moves, so their paths keep the last one.
+}
 \examples{
 truth <- cor_dcc(
   margins = vol_garch("zero", fixed = c(omega = 0.05, alpha = 0.08, beta = 0.9)),

@@ -38,7 +38,8 @@ and a \code{note} with the cause of a missing standard error.
 \code{glance()} has one row: \code{model}, \code{series}, \code{nobs}, \code{df}, \code{logLik}, \code{AIC}, \code{BIC}, \code{converged}, and
 \code{boundary} (whether any estimate is on one). A correlation model adds \code{cor_logLik}, which is
 \eqn{-\sum_t (\log \det R_t + u_t' R_t^{-1} u_t) / 2} for a normal law. For any law it is the
-log density of the devolatilised residuals \eqn{u_t} without the normal's constant.
+log density of the devolatilised residuals \eqn{u_t} without the normal's constant. Above 50
+series, a likelihood that estimation did not compute is \code{NA} here; \code{logLik()} computes it.
 
 \code{augment()} has a row for each date and series: \code{date} (or \code{row}), \code{series}, \code{.observed},
 \code{.fitted}, \code{.resid}, \code{.sigma} and \code{.std.resid}.

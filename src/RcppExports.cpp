@@ -11,6 +11,57 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_ewma_process
+SEXP cpp_ewma_process(double lambda, int lags, SEXP start, SEXP state);
+RcppExport SEXP _dyncov_cpp_ewma_process(SEXP lambdaSEXP, SEXP lagsSEXP, SEXP startSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type lambda(lambdaSEXP);
+    Rcpp::traits::input_parameter< int >::type lags(lagsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ewma_process(lambda, lags, start, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ewma_likelihood
+SEXP cpp_ewma_likelihood(int lags, SEXP start, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_ewma_likelihood(SEXP lagsSEXP, SEXP startSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type lags(lagsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ewma_likelihood(lags, start, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ewma_sum_process
+SEXP cpp_ewma_sum_process(SEXP lambdas, SEXP weights, SEXP start, SEXP state);
+RcppExport SEXP _dyncov_cpp_ewma_sum_process(SEXP lambdasSEXP, SEXP weightsSEXP, SEXP startSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type lambdas(lambdasSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ewma_sum_process(lambdas, weights, start, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_window_process
+SEXP cpp_window_process(int k, int n, SEXP structure, SEXP state);
+RcppExport SEXP _dyncov_cpp_window_process(SEXP kSEXP, SEXP nSEXP, SEXP structureSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type structure(structureSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_window_process(k, n, structure, state));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_has_avx2
 bool cpp_has_avx2();
 RcppExport SEXP _dyncov_cpp_has_avx2() {
@@ -32,14 +83,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_aielli_target
-SEXP cpp_aielli_target(const Rcpp::List& form, SEXP parameters, SEXP residuals);
-RcppExport SEXP _dyncov_cpp_aielli_target(SEXP formSEXP, SEXP parametersSEXP, SEXP residualsSEXP) {
+SEXP cpp_aielli_target(const Rcpp::List& form, SEXP parameters, SEXP residuals, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_aielli_target(SEXP formSEXP, SEXP parametersSEXP, SEXP residualsSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
     Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
     Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_aielli_target(form, parameters, residuals));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_aielli_target(form, parameters, residuals, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -52,6 +104,58 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
     Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_dcc_process(form, parameters, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dependence
+Rcpp::NumericVector cpp_dependence(SEXP data, const std::string& method, int size, SEXP ends, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_dependence(SEXP dataSEXP, SEXP methodSEXP, SEXP sizeSEXP, SEXP endsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type method(methodSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ends(endsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dependence(data, method, size, ends, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_qlike
+SEXP cpp_qlike(const Rcpp::NumericVector& forecasts, const Rcpp::NumericVector& targets, bool matrices, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_qlike(SEXP forecastsSEXP, SEXP targetsSEXP, SEXP matricesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type forecasts(forecastsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< bool >::type matrices(matricesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_qlike(forecasts, targets, matrices, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_min_variance
+SEXP cpp_min_variance(const Rcpp::NumericVector& forecasts, SEXP expected, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_min_variance(SEXP forecastsSEXP, SEXP expectedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type forecasts(forecastsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type expected(expectedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_min_variance(forecasts, expected, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mcs
+Rcpp::List cpp_mcs(SEXP losses, const std::string& statistic, const Rcpp::List& bootstrap, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_mcs(SEXP lossesSEXP, SEXP statisticSEXP, SEXP bootstrapSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type losses(lossesSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type statistic(statisticSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type bootstrap(bootstrapSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mcs(losses, statistic, bootstrap, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -115,22 +219,37 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_correlation
-SEXP cpp_correlation(SEXP x);
-RcppExport SEXP _dyncov_cpp_correlation(SEXP xSEXP) {
+SEXP cpp_correlation(SEXP x, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_correlation(SEXP xSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_correlation(x));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_correlation(x, settings));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_mean_crossproduct
-SEXP cpp_mean_crossproduct(SEXP x);
-RcppExport SEXP _dyncov_cpp_mean_crossproduct(SEXP xSEXP) {
+SEXP cpp_mean_crossproduct(SEXP x, SEXP y, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_mean_crossproduct(SEXP xSEXP, SEXP ySEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_mean_crossproduct(x));
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mean_crossproduct(x, y, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_expected_crossproduct
+SEXP cpp_expected_crossproduct(SEXP x, SEXP reference, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_expected_crossproduct(SEXP xSEXP, SEXP referenceSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type reference(referenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_expected_crossproduct(x, reference, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -162,6 +281,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_present_process
+SEXP cpp_present_process(SEXP process, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_present_process(SEXP processSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type process(processSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_present_process(process, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_filter
 Rcpp::List cpp_filter(SEXP process, SEXP residuals, int dates, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_filter(SEXP processSEXP, SEXP residualsSEXP, SEXP datesSEXP, SEXP settingsSEXP) {
@@ -176,8 +306,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_matrix_path
-Rcpp::NumericVector cpp_matrix_path(SEXP process, SEXP residuals, SEXP at, SEXP assets, SEXP scale, const Rcpp::List& settings);
-RcppExport SEXP _dyncov_cpp_matrix_path(SEXP processSEXP, SEXP residualsSEXP, SEXP atSEXP, SEXP assetsSEXP, SEXP scaleSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector cpp_matrix_path(SEXP process, SEXP residuals, SEXP at, SEXP assets, SEXP scale, bool correlation, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_matrix_path(SEXP processSEXP, SEXP residualsSEXP, SEXP atSEXP, SEXP assetsSEXP, SEXP scaleSEXP, SEXP correlationSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type process(processSEXP);
@@ -185,70 +315,137 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
     Rcpp::traits::input_parameter< SEXP >::type assets(assetsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    Rcpp::traits::input_parameter< bool >::type correlation(correlationSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_matrix_path(process, residuals, at, assets, scale, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_matrix_path(process, residuals, at, assets, scale, correlation, settings));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_whiten
-SEXP cpp_whiten(SEXP process, SEXP residuals, const Rcpp::List& settings);
-RcppExport SEXP _dyncov_cpp_whiten(SEXP processSEXP, SEXP residualsSEXP, SEXP settingsSEXP) {
+SEXP cpp_whiten(SEXP process, SEXP residuals, SEXP values, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_whiten(SEXP processSEXP, SEXP residualsSEXP, SEXP valuesSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type process(processSEXP);
     Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_whiten(process, residuals, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_whiten(process, residuals, values, settings));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_log_likelihood
-double cpp_log_likelihood(SEXP process, SEXP residuals, const Rcpp::List& settings);
-RcppExport SEXP _dyncov_cpp_log_likelihood(SEXP processSEXP, SEXP residualsSEXP, SEXP settingsSEXP) {
+// cpp_log_densities
+SEXP cpp_log_densities(SEXP process, SEXP residuals, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_log_densities(SEXP processSEXP, SEXP residualsSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type process(processSEXP);
     Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_log_likelihood(process, residuals, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_log_densities(process, residuals, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_system
+SEXP cpp_system(const Rcpp::List& parts);
+RcppExport SEXP _dyncov_cpp_system(SEXP partsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_system(parts));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_simulate
-Rcpp::NumericVector cpp_simulate(const Rcpp::List& system, int horizon, int paths, int seed, const Rcpp::List& settings);
-RcppExport SEXP _dyncov_cpp_simulate(SEXP systemSEXP, SEXP horizonSEXP, SEXP pathsSEXP, SEXP seedSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector cpp_simulate(SEXP pointer, int horizon, int paths, SEXP seed, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_simulate(SEXP pointerSEXP, SEXP horizonSEXP, SEXP pathsSEXP, SEXP seedSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type system(systemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
     Rcpp::traits::input_parameter< int >::type horizon(horizonSEXP);
     Rcpp::traits::input_parameter< int >::type paths(pathsSEXP);
-    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seed(seedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_simulate(system, horizon, paths, seed, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_simulate(pointer, horizon, paths, seed, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_system_covariances
+Rcpp::NumericVector cpp_system_covariances(SEXP pointer, SEXP rows, int origins, const Rcpp::List& request, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_system_covariances(SEXP pointerSEXP, SEXP rowsSEXP, SEXP originsSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type origins(originsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_system_covariances(pointer, rows, origins, request, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_system_whiten
+Rcpp::NumericVector cpp_system_whiten(SEXP pointer, SEXP rows, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_system_whiten(SEXP pointerSEXP, SEXP rowsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_system_whiten(pointer, rows, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_system_risk
+Rcpp::NumericVector cpp_system_risk(SEXP pointer, SEXP rows, const Rcpp::IntegerVector& origins, SEXP outcomes, const Rcpp::List& request, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_system_risk(SEXP pointerSEXP, SEXP rowsSEXP, SEXP originsSEXP, SEXP outcomesSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type origins(originsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type outcomes(outcomesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_system_risk(pointer, rows, origins, outcomes, request, settings));
     return rcpp_result_gen;
 END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_dyncov_cpp_ewma_process", (DL_FUNC) &_dyncov_cpp_ewma_process, 4},
+    {"_dyncov_cpp_ewma_likelihood", (DL_FUNC) &_dyncov_cpp_ewma_likelihood, 3},
+    {"_dyncov_cpp_ewma_sum_process", (DL_FUNC) &_dyncov_cpp_ewma_sum_process, 4},
+    {"_dyncov_cpp_window_process", (DL_FUNC) &_dyncov_cpp_window_process, 4},
     {"_dyncov_cpp_has_avx2", (DL_FUNC) &_dyncov_cpp_has_avx2, 0},
     {"_dyncov_cpp_dcc_likelihood", (DL_FUNC) &_dyncov_cpp_dcc_likelihood, 2},
-    {"_dyncov_cpp_aielli_target", (DL_FUNC) &_dyncov_cpp_aielli_target, 3},
+    {"_dyncov_cpp_aielli_target", (DL_FUNC) &_dyncov_cpp_aielli_target, 4},
     {"_dyncov_cpp_dcc_process", (DL_FUNC) &_dyncov_cpp_dcc_process, 3},
+    {"_dyncov_cpp_dependence", (DL_FUNC) &_dyncov_cpp_dependence, 5},
+    {"_dyncov_cpp_qlike", (DL_FUNC) &_dyncov_cpp_qlike, 4},
+    {"_dyncov_cpp_min_variance", (DL_FUNC) &_dyncov_cpp_min_variance, 3},
+    {"_dyncov_cpp_mcs", (DL_FUNC) &_dyncov_cpp_mcs, 4},
     {"_dyncov_cpp_garch_likelihood", (DL_FUNC) &_dyncov_cpp_garch_likelihood, 2},
     {"_dyncov_cpp_garch_process", (DL_FUNC) &_dyncov_cpp_garch_process, 3},
     {"_dyncov_cpp_evaluate", (DL_FUNC) &_dyncov_cpp_evaluate, 4},
     {"_dyncov_cpp_maximise", (DL_FUNC) &_dyncov_cpp_maximise, 3},
     {"_dyncov_cpp_is_feasible", (DL_FUNC) &_dyncov_cpp_is_feasible, 2},
-    {"_dyncov_cpp_correlation", (DL_FUNC) &_dyncov_cpp_correlation, 1},
-    {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 1},
+    {"_dyncov_cpp_correlation", (DL_FUNC) &_dyncov_cpp_correlation, 2},
+    {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 3},
+    {"_dyncov_cpp_expected_crossproduct", (DL_FUNC) &_dyncov_cpp_expected_crossproduct, 3},
     {"_dyncov_cpp_profile", (DL_FUNC) &_dyncov_cpp_profile, 1},
     {"_dyncov_cpp_load_nlopt", (DL_FUNC) &_dyncov_cpp_load_nlopt, 0},
     {"_dyncov_cpp_constant_process", (DL_FUNC) &_dyncov_cpp_constant_process, 1},
+    {"_dyncov_cpp_present_process", (DL_FUNC) &_dyncov_cpp_present_process, 2},
     {"_dyncov_cpp_filter", (DL_FUNC) &_dyncov_cpp_filter, 4},
-    {"_dyncov_cpp_matrix_path", (DL_FUNC) &_dyncov_cpp_matrix_path, 6},
-    {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 3},
-    {"_dyncov_cpp_log_likelihood", (DL_FUNC) &_dyncov_cpp_log_likelihood, 3},
+    {"_dyncov_cpp_matrix_path", (DL_FUNC) &_dyncov_cpp_matrix_path, 7},
+    {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 4},
+    {"_dyncov_cpp_log_densities", (DL_FUNC) &_dyncov_cpp_log_densities, 3},
+    {"_dyncov_cpp_system", (DL_FUNC) &_dyncov_cpp_system, 1},
     {"_dyncov_cpp_simulate", (DL_FUNC) &_dyncov_cpp_simulate, 5},
+    {"_dyncov_cpp_system_covariances", (DL_FUNC) &_dyncov_cpp_system_covariances, 5},
+    {"_dyncov_cpp_system_whiten", (DL_FUNC) &_dyncov_cpp_system_whiten, 3},
+    {"_dyncov_cpp_system_risk", (DL_FUNC) &_dyncov_cpp_system_risk, 6},
     {NULL, NULL, 0}
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 
 #include "core/lanes.h"
 #include "core/runtime.h"
@@ -15,6 +16,7 @@ Matrix as_matrix(SEXP x) {
 }
 
 Vector as_vector(SEXP x) {
+  if (Rf_isNull(x) == TRUE) return {};
   const Rcpp::NumericVector values(x);
   return {values.begin(), values.end()};
 }
@@ -28,11 +30,37 @@ Indices as_indices(SEXP x, Index count) {
   return indices;
 }
 
-SEXP to_r(const Matrix& x) {
-  return Rcpp::NumericMatrix(static_cast<int>(x.rows()), static_cast<int>(x.cols()), x.data());
+std::uint32_t as_seed(SEXP x) { return static_cast<std::uint32_t>(Rcpp::as<int>(x)); }
+
+bool flag(const Rcpp::List& list, const char* name) { return Rcpp::as<bool>(list[name]); }
+Index integer(const Rcpp::List& list, const char* name) { return Rcpp::as<int>(list[name]); }
+double number(const Rcpp::List& list, const char* name) { return Rcpp::as<double>(list[name]); }
+
+void mark_missing(double* begin, double* end) {
+  std::replace_if(
+      begin, end, [](double x) { return std::isnan(x); }, NA_REAL);
 }
 
-SEXP to_r(const Vector& x) { return Rcpp::NumericVector(x.begin(), x.end()); }
+Rcpp::RObject to_r(const Matrix& x) {
+  Rcpp::NumericMatrix out(static_cast<int>(x.rows()), static_cast<int>(x.cols()), x.data());
+  mark_missing(out.begin(), out.end());
+  return static_cast<SEXP>(out);
+}
+
+Rcpp::RObject to_r(const Vector& x) {
+  Rcpp::NumericVector out(x.begin(), x.end());
+  mark_missing(out.begin(), out.end());
+  return static_cast<SEXP>(out);
+}
+
+Rcpp::List named_list(std::initializer_list<std::pair<const char*, Rcpp::RObject>> elements) {
+  Rcpp::List out(elements.size());
+  Rcpp::CharacterVector names(elements.size());
+  R_xlen_t i = 0;
+  for (const auto& [name, value] : elements) names[i] = name, out[i++] = value;
+  out.names() = names;
+  return out;
+}
 
 RuntimeScope::RuntimeScope(const Rcpp::List& settings) {
   using Clock = std::chrono::steady_clock;

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <Rcpp/Lightest>
+#include <cstdint>
+#include <initializer_list>
 #include <memory>
+#include <utility>
 
 #include "core/types.h"
 
@@ -13,9 +16,19 @@ Matrix as_matrix(SEXP x);
 Vector as_vector(SEXP x);
 // From R's positions, which start at one and may not pass `count`.
 Indices as_indices(SEXP x, Index count);
+std::uint32_t as_seed(SEXP x);
 
-SEXP to_r(const Matrix& x);
-SEXP to_r(const Vector& x);
+// Elements of a list, by name.
+bool flag(const Rcpp::List& list, const char* name);
+Index integer(const Rcpp::List& list, const char* name);
+double number(const Rcpp::List& list, const char* name);
+
+// NaN becomes R's NA.
+void mark_missing(double* begin, double* end);
+Rcpp::RObject to_r(const Matrix& x);
+Rcpp::RObject to_r(const Vector& x);
+
+Rcpp::List named_list(std::initializer_list<std::pair<const char*, Rcpp::RObject>> elements);
 
 // R holds a likelihood or a process by a pointer that lasts for one verb and is never saved.
 template <class T>

@@ -6,8 +6,13 @@ using namespace dyncov;
 namespace {
 
 DccForm as_form(const Rcpp::List& form) {
-  return {Rcpp::as<bool>(form["corrected"]), Rcpp::as<bool>(form["student"]),
-          as_matrix(form["target"]), as_matrix(form["negative_target"])};
+  return {flag(form, "corrected"),
+          flag(form, "student"),
+          flag(form, "composite"),
+          flag(form, "rescaled") ? Scaling::kCorrelation : Scaling::kCovariance,
+          as_matrix(form["target"]),
+          as_matrix(form["negative_target"]),
+          as_matrix(form["reference"])};
 }
 
 }  // namespace
@@ -18,7 +23,9 @@ SEXP cpp_dcc_likelihood(const Rcpp::List& form, SEXP residuals) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_aielli_target(const Rcpp::List& form, SEXP parameters, SEXP residuals) {
+SEXP cpp_aielli_target(const Rcpp::List& form, SEXP parameters, SEXP residuals,
+                       const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
   return to_r(aielli_target(as_form(form), as_vector(parameters), as_matrix(residuals)));
 }
 

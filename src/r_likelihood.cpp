@@ -25,8 +25,8 @@ Rcpp::List cpp_evaluate(SEXP likelihood, SEXP parameters, int derivatives,
       pointee<Likelihood>(likelihood)
           .evaluate(as_vector(parameters), static_cast<Derivatives>(derivatives));
   Rcpp::List out = Rcpp::List::create(Rcpp::Named("value") = result.value);
-  if (derivatives > 0) out["gradient"] = Rcpp::RObject(to_r(result.gradient));
-  if (derivatives > 1) out["scores"] = Rcpp::RObject(to_r(result.scores));
+  if (derivatives > 0) out["gradient"] = to_r(result.gradient);
+  if (derivatives > 1) out["scores"] = to_r(result.scores);
   return out;
 }
 
@@ -47,11 +47,11 @@ Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations,
   Rcpp::List out(length(tasks));
   for (Index i = 0; i < length(tasks); ++i) {
     const Estimate& estimate = estimates[i];
-    out[i] = Rcpp::List::create(
-        Rcpp::Named("parameters") = Rcpp::RObject(to_r(estimate.parameters)),
-        Rcpp::Named("value") = estimate.value, Rcpp::Named("stationarity") = estimate.stationarity,
-        Rcpp::Named("converged") = estimate.converged,
-        Rcpp::Named("iterations") = static_cast<int>(estimate.iterations));
+    out[i] = Rcpp::List::create(Rcpp::Named("parameters") = to_r(estimate.parameters),
+                                Rcpp::Named("value") = estimate.value,
+                                Rcpp::Named("stationarity") = estimate.stationarity,
+                                Rcpp::Named("converged") = estimate.converged,
+                                Rcpp::Named("iterations") = static_cast<int>(estimate.iterations));
   }
   return out;
 }

@@ -1,15 +1,30 @@
 // Bindings for sample statistics.
-#include "core/linalg.h"
+#include "core/gaps.h"
+#include "core/moments.h"
 #include "core/profile.h"
 #include "r_convert.h"
 
 using namespace dyncov;
 
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_correlation(SEXP x) { return to_r(correlation(as_matrix(x))); }
+SEXP cpp_correlation(SEXP x, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  return to_r(correlation(as_matrix(x)));
+}
+
+// A NULL `y` stands for `x`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_mean_crossproduct(SEXP x, SEXP y, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  if (Rf_isNull(y) == TRUE) return to_r(mean_crossproduct(as_matrix(x)));
+  return to_r(mean_crossproduct(as_matrix(x), as_matrix(y)));
+}
 
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_mean_crossproduct(SEXP x) { return to_r(mean_crossproduct(as_matrix(x))); }
+SEXP cpp_expected_crossproduct(SEXP x, SEXP reference, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  return to_r(expected_crossproduct(as_matrix(x), as_matrix(reference)));
+}
 
 // A list of statistics, each with one value for each column.
 // [[Rcpp::export(rng = false)]]
@@ -24,7 +39,7 @@ Rcpp::List cpp_profile(const Rcpp::NumericVector& x) {
     for (const ColumnProfile& profile : profiles) {
       values.push_back(static_cast<double>(profile.*member));
     }
-    return Rcpp::RObject(to_r(values));
+    return to_r(values);
   };
   using Profile = ColumnProfile;
   using Rcpp::Named;

@@ -3,11 +3,13 @@
 //   Q[t+1] = C + a (w w' - C) + b (Q[t] - C) + g (n n' - N),   Q[1] = C
 //
 // where w is date t's devolatilised residual, multiplied by sqrt(diag Q[t]) in the corrected form
-// (Aielli, 2013), and n = min(w, 0) (Cappiello, Engle and Sheppard, 2006).
+// (Aielli, 2013), and n = min(w, 0) (Cappiello, Engle and Sheppard, 2006). Without the rescaling it
+// is the targeted scalar BEKK model.
 #pragma once
 
 #include <memory>
 
+#include "core/density.h"
 #include "core/likelihood.h"
 #include "core/process.h"
 #include "core/types.h"
@@ -18,8 +20,11 @@ namespace dyncov {
 struct DccForm {
   bool corrected = false;
   bool student = false;
+  bool composite = false;
+  Scaling scaling = Scaling::kCorrelation;
   Matrix target;           // C. Empty for Aielli's, which moves with the parameters.
   Matrix negative_target;  // N. Empty for the symmetric model.
+  Matrix reference;        // fills gaps, if the target does not
 };
 
 std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals);

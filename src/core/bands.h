@@ -26,6 +26,8 @@ class Bands {
   explicit Bands(Index dimension) : Bands(dimension, dimension) {}
 
   Index dimension() const { return dimension_; }
+  Index count() const { return length(offsets_) - 1; }
+  bool is_whole() const { return count() == dimension_; }
   Index size() const { return offsets_.back(); }
   Index position(Index i, Index j) const { return offsets_[std::abs(i - j)] + std::min(i, j); }
 
@@ -45,6 +47,11 @@ class Bands {
       visit(position, Index{run.i}, Index{run.j});
       position += kLanes;
     }
+  }
+
+  // Puts ones in the diagonal's padding, for recursions that divide by the diagonal.
+  void pad_diagonal(double* packed) const {
+    std::fill(packed + dimension_, packed + pad_to_lanes(dimension_), 1.0);
   }
 
   Vector pack(const Matrix& full) const {

@@ -5,6 +5,7 @@
 
 #include "core/eigen.h"
 #include "core/linalg.h"
+#include "core/moments.h"
 
 namespace dyncov {
 namespace {

@@ -18,14 +18,12 @@ class ConstantProcess : public Process {
     return std::make_unique<ConstantProcess>(*this);
   }
   Index dimension() const override { return covariance_->rows(); }
-  Law law() const override { return {kInfinity, dimension()}; }
   Vector state() const override { return {}; }
   double variance(Index asset) const override { return (*covariance_)(asset, asset); }
-  Matrix covariance(const Indices& assets) const override {
-    return tabulate(assets, [&](Index i, Index j) { return (*covariance_)(i, j); });
-  }
+  Matrix covariance(const Indices& assets) const override { return select(*covariance_, assets); }
   void observe(const double* /*residuals*/) override {}
   void skip() override {}
+  bool is_static() const override { return true; }
 
  private:
   std::shared_ptr<const Matrix> covariance_;

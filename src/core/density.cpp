@@ -8,6 +8,8 @@
 // long inner loops and no square root.
 #include "core/density.h"
 
+#include "core/lanes_math.h"
+
 namespace dyncov {
 namespace {
 
@@ -19,16 +21,31 @@ constexpr Index kPivotsPerLog = 16;
 
 }  // namespace
 
-DensityKernel::DensityKernel(const Bands& bands, Scaling scaling)
+DensityKernel::DensityKernel(const Bands& bands, Scaling scaling, bool ragged)
     : k_(bands.dimension()),
       stride_((k_ + 2) | 1),  // odd, so that rows fall in different cache sets
       scaling_(scaling),
+      ragged_(ragged),
       slots_(bands.size(), stride_ - 1),  // padding goes to a cell above the triangle
       work_((k_ + 2) * stride_),
       panel_((k_ + 2) * kBlock),
       diagonal_(k_),
-      residual_(pad_to_lanes(k_)) {
+      residual_(pad_to_lanes(k_)),
+      present_(k_, broadcast(1.0)) {
   bands.for_each([&](Index position, Index i, Index j) { slots_[position] = i * stride_ + j; });
+}
+
+// A row and column of the identity, with a zero residual, add nothing to the density.
+DYNCOV_INLINE void DensityKernel::drop_missing() {
+  const Lanes zero = broadcast(0.0), one = broadcast(1.0);
+  missing_ = zero;
+  for (Index i = 0; i < k_; ++i) {
+    const Lanes present = present_[i] = if_known(residual_[i], one, zero);
+    residual_[i] = if_known(residual_[i], residual_[i], zero);
+    missing_ = missing_ + (one - present);
+    for (Index j = 0; j <= i; ++j) at(i, j) = at(i, j) * present * present_[j];
+    at(i, i) = at(i, i) + (one - present);
+  }
 }
 
 DYNCOV_INLINE void DensityKernel::gather(const LanePointers& matrices,
@@ -44,6 +61,7 @@ DYNCOV_INLINE void DensityKernel::gather(const LanePointers& matrices,
   };
   interleave(matrices, length(slots_), [&](Index e) -> Lanes& { return work_[slots_[e]]; });
   interleave(residuals, k_, [&](Index i) -> Lanes& { return residual_[i]; });
+  if (ragged_) drop_missing();
   for (Index i = 0; i < k_; ++i) {
     diagonal_[i] = at(i, i);
     if (scaling_ == Scaling::kCorrelation) residual_[i] = residual_[i] * sqrt(diagonal_[i]);
@@ -180,7 +198,7 @@ void DensityKernel::slopes(const PerLane& weights, Matrix& out) {
       if (scaling_ == Scaling::kCorrelation) {
         row[i] = row[i] + mul_sub(weighted, residual_[i], broadcast(1.0)) / diagonal_[i];
       }
-      row[i] = 0.5 * row[i];
+      row[i] = 0.5 * present_[i] * row[i];
     }
     work_[stride_ - 1] = broadcast(0.0);
     for (Index e = 0; e < length(slots_); e += kLanes) {

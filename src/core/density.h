@@ -18,7 +18,8 @@ enum class Scaling { kCovariance, kCorrelation };
 
 class DensityKernel {
  public:
-  DensityKernel(const Bands& bands, Scaling scaling);
+  // With `ragged`, an asset whose residual is NaN is left out of its date's matrix.
+  DensityKernel(const Bands& bands, Scaling scaling, bool ragged = false);
 
   // Takes four matrices in band layout and four residual vectors, padded to whole lanes. Returns
   // false if a matrix is not positive definite. `invert` triples the cost and allows `slopes`.
@@ -26,6 +27,7 @@ class DensityKernel {
 
   double log_det(Index lane) const { return log_det_.v[lane]; }
   double distance(Index lane) const { return -at(k_, k_).v[lane]; }
+  Index missing(Index lane) const { return static_cast<Index>(missing_.v[lane]); }
 
   // Writes each lane's derivative of the log density in the stored elements of M to a column of
   // `out`, in band layout. `weights` are the law's.
@@ -36,6 +38,7 @@ class DensityKernel {
   const Lanes& at(Index i, Index j) const { return work_[i * stride_ + j]; }
 
   void gather(const LanePointers& matrices, const LanePointers& residuals);
+  void drop_missing();
   template <Index Width>
   void sweep(Index first, bool invert);
   template <Index Width>
@@ -47,11 +50,14 @@ class DensityKernel {
   Index k_;
   Index stride_;
   Scaling scaling_;
+  bool ragged_;
   Indices slots_;                // where in `work_` each element of the band layout goes
   std::vector<Lanes> work_;      // the lower triangle of M, with the residuals as row k
   std::vector<Lanes> panel_;     // the columns being swept, by row
   std::vector<Lanes> diagonal_;  // of M
   std::vector<Lanes> residual_;  // on M's scale
+  std::vector<Lanes> present_;   // 1 or 0, if ragged
+  Lanes missing_{};
   Lanes log_det_{};
   Lanes pivot_product_{};
   Lanes diagonal_product_{};

@@ -74,6 +74,15 @@ DYNCOV_INLINE Lanes mul_sub(const Lanes& x, const Lanes& y, const Lanes& z) {
 }
 
 DYNCOV_INLINE Lanes min(const Lanes& x, const Lanes& y) { return {x.v < y.v ? x.v : y.v}; }
+DYNCOV_INLINE Lanes max(const Lanes& x, const Lanes& y) { return {x.v > y.v ? x.v : y.v}; }
+
+// In each lane, `yes` if x < y, or if x is not NaN, and else `no`.
+DYNCOV_INLINE Lanes if_less(const Lanes& x, const Lanes& y, const Lanes& yes, const Lanes& no) {
+  return {x.v < y.v ? yes.v : no.v};
+}
+DYNCOV_INLINE Lanes if_known(const Lanes& x, const Lanes& yes, const Lanes& no) {
+  return {x.v <= kInfinity ? yes.v : no.v};
+}
 
 DYNCOV_INLINE double sum(const Lanes& x) { return (x.v[0] + x.v[2]) + (x.v[1] + x.v[3]); }
 
@@ -85,10 +94,6 @@ DYNCOV_INLINE Lanes sqrt(const Lanes& x) {
 #else
   return {Lanes::Raw{std::sqrt(x.v[0]), std::sqrt(x.v[1]), std::sqrt(x.v[2]), std::sqrt(x.v[3])}};
 #endif
-}
-
-DYNCOV_INLINE Lanes log(const Lanes& x) {
-  return {Lanes::Raw{std::log(x.v[0]), std::log(x.v[1]), std::log(x.v[2]), std::log(x.v[3])}};
 }
 
 // Lanes 0 to 3 name those of x, and 4 to 7 those of y.

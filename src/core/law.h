@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "core/lanes.h"
-#include "core/linalg.h"
+#include "core/special.h"
 #include "core/types.h"
 
 namespace dyncov {

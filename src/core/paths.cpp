@@ -17,7 +17,7 @@ void walk(Process& process, const Matrix& residuals, Index dates,
     visit(t);
     if (t < residuals.rows()) {
       for (Index i = 0; i < k; ++i) row[i] = residuals(t, i);
-      process.observe(row.data());
+      if (k > 1 || !std::isnan(row[0])) process.observe(row.data());
     } else {
       process.skip();
     }
@@ -36,36 +36,53 @@ Matrix volatility_path(Process& process, const Matrix& residuals, Index dates) {
 }
 
 void matrix_path(Process& process, const Matrix& residuals, const Indices& at,
-                 const Indices& assets, const Matrix& scale, double* out) {
+                 const Indices& assets, const Matrix& scale, bool correlation, double* out) {
   if (at.empty()) return;
   const Index m = length(assets);
   Index next = 0;
   walk(process, residuals, at.back() + 1, [&](Index t) {
     if (t != at[next]) return;
     Matrix matrix = process.covariance(assets);
-    if (scale.rows() == 0) {
-      matrix = to_correlation(matrix);
-    } else {
-      for (Index j = 0; j < m; ++j) {
-        for (Index i = 0; i < m; ++i) matrix(i, j) *= scale(next, i) * scale(next, j);
+    if (correlation) matrix = to_correlation(matrix);
+    for (Index j = 0; j < m; ++j) {
+      for (Index i = 0; i < m; ++i) {
+        const double product = scale(next, i) * scale(next, j);
+        if (!correlation || std::isnan(product)) matrix(i, j) *= product;
       }
     }
     std::copy_n(matrix.data(), m * m, out + next++ * m * m);
   });
 }
 
-Matrix whiten(Process& process, const Matrix& residuals) {
-  const Index k = process.dimension();
-  const Indices assets = process.all_assets();
-  Matrix whitened(residuals.rows(), k);
-  Vector standardised(k), row(k);
-  walk(process, residuals, residuals.rows(), [&](Index t) {
-    const Matrix covariance = process.covariance(assets);
-    for (Index i = 0; i < k; ++i) standardised[i] = residuals(t, i) / std::sqrt(covariance(i, i));
-    multiply(symmetric_power(to_correlation(covariance), -0.5), standardised.data(), row.data());
-    for (Index i = 0; i < k; ++i) whitened(t, i) = row[i];
+void whiten(const Process& process, double* residuals) {
+  Indices assets;
+  Vector observed;
+  for (Index i = 0; i < process.dimension(); ++i) {
+    if (std::isnan(residuals[i])) continue;
+    assets.push_back(i);
+    observed.push_back(residuals[i]);
+  }
+  if (assets.empty()) return;
+  Vector innovations(assets.size());
+  multiply(process.root(assets, /*inverse=*/true), observed.data(), innovations.data());
+  for (Index i = 0; i < length(assets); ++i) residuals[assets[i]] = innovations[i];
+}
+
+Matrix whiten(Process& process, const Matrix& residuals, const Matrix& values) {
+  Matrix dates = by_date(values);
+  walk(process, residuals, residuals.rows(), [&](Index t) { whiten(process, dates.col(t)); });
+  return by_date(dates);
+}
+
+Vector density_path(const Process& start, const Matrix& residuals,
+                    const std::function<double(const Process&, Vector&)>& log_density) {
+  const std::unique_ptr<Process> process = start.clone();
+  Vector densities(residuals.rows()), row(residuals.cols());
+  walk(*process, residuals, residuals.rows(), [&](Index t) {
+    for (Index i = 0; i < length(row); ++i) row[i] = residuals(t, i);
+    densities[t] = log_density(*process, row);
   });
-  return whitened;
+  return densities;
 }
 
 }  // namespace dyncov

@@ -2,60 +2,86 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <stdexcept>
+#include <utility>
 
-#include "core/density.h"
+#include "core/criterion.h"
+#include "core/gaps.h"
 #include "core/linalg.h"
 #include "core/parallel.h"
 
 namespace dyncov {
 
-Indices Process::all_assets() const {
-  Indices assets(dimension());
-  std::iota(assets.begin(), assets.end(), 0);
-  return assets;
+Matrix simulation_factor(const Matrix& covariance) {
+  std::optional<Matrix> factor = cholesky(covariance);
+  if (!factor) throw std::domain_error("a covariance matrix to draw from is singular");
+  return std::move(*factor);
 }
 
-void Process::draw(Random& random, double* residuals) const {
-  const Index k = dimension();
-  if (k == 1) {
-    random.innovations(law(), 1, residuals);
-    residuals[0] *= std::sqrt(variance(0));
-    return;
+void draw_correlated(const Matrix& factor, const Law& law, Random& random, double* residuals) {
+  const Index k = factor.rows();
+  random.innovations(law, k, residuals);
+  for (Index j = k - 1; j >= 0; --j) {
+    const double innovation = residuals[j];
+    residuals[j] = factor(j, j) * innovation;
+    for (Index i = j + 1; i < k; ++i) residuals[i] += factor(i, j) * innovation;
   }
-  const std::optional<Matrix> factor = cholesky(covariance(all_assets()));
-  if (!factor) throw std::domain_error("a simulated covariance matrix is singular");
-  Vector innovations(k);
-  random.innovations(law(), k, innovations.data());
-  multiply(*factor, innovations.data(), residuals);
 }
 
-double Process::log_likelihood(const Matrix& residuals) const {
+std::vector<Component> Process::mixture() const { return {{1.0, covariance(all_assets())}}; }
+
+Sampler Process::sampler() const {
+  return [factor = simulation_factor(covariance(all_assets())), innovations = law()](
+             Random& random, double* residuals) {
+    draw_correlated(factor, innovations, random, residuals);
+  };
+}
+
+Matrix Process::root(const Indices& assets, bool inverse) const {
+  const Matrix matrix = covariance(assets);
+  Matrix result = symmetric_power(to_correlation(matrix), inverse ? -0.5 : 0.5);
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    const double volatility = std::sqrt(matrix(i, i));
+    for (Index j = 0; j < matrix.rows(); ++j) {
+      inverse ? result(j, i) /= volatility : result(i, j) *= volatility;
+    }
+  }
+  return result;
+}
+
+Vector Process::log_densities(const Matrix& residuals) const {
   const std::unique_ptr<Process> process = clone();
-  const Law density = law();
   const Indices assets = all_assets();
   const Bands bands(dimension());
   const Matrix dates = by_date(residuals, kLanes);
-  DensityKernel kernel(bands, Scaling::kCovariance);
+  const std::unique_ptr<Criterion> criterion =
+      make_criterion(bands, {Scaling::kCovariance, law().nu(), has_gaps(residuals)});
+  Vector densities(dates.cols(), kMissing);
   std::array<Vector, kLanes> packed;
-  double total = 0.0;
-  for (Index t = 0; t < dates.cols(); t += kLanes) {
-    const Index count = std::min(kLanes, dates.cols() - t);
-    LanePointers matrices{}, rows{};
-    for (Index lane = 0; lane < count; ++lane) {
+  LanePointers matrices{}, rows{};
+  Indices waiting;
+  const auto flush = [&] {
+    Criterion::Terms terms;
+    if (!criterion->evaluate(matrices, rows, terms, nullptr)) terms.values.fill(-kInfinity);
+    for (Index lane = 0; lane < length(waiting); ++lane)
+      densities[waiting[lane]] = terms.values[lane];
+    waiting.clear();
+  };
+  for (Index t = 0; t < dates.cols(); ++t) {
+    const bool absent = dimension() == 1 && std::isnan(dates(0, t));
+    if (!absent && !std::isnan(process->variance(0))) {
+      const Index lane = length(waiting);
       packed[lane] = bands.pack(process->covariance(assets));
-      process->observe(dates.col(t + lane));
       std::fill(matrices.begin() + lane, matrices.end(), packed[lane].data());
-      std::fill(rows.begin() + lane, rows.end(), dates.col(t + lane));
+      std::fill(rows.begin() + lane, rows.end(), dates.col(t));
+      waiting.push_back(t);
     }
-    if (!kernel.factor(matrices, rows, /*invert=*/false)) return -kInfinity;
-    for (Index lane = 0; lane < count; ++lane) {
-      total += density.log_density(kernel.log_det(lane), density.tail(kernel.distance(lane)));
-    }
-    report_progress(t, dates.cols());
+    if (!absent) process->observe(dates.col(t));
+    if (length(waiting) == kLanes) flush();
+    if (t % 16 == 0) report_progress(t, dates.cols());
   }
-  return total;
+  if (!waiting.empty()) flush();
+  return densities;
 }
 
 }  // namespace dyncov

@@ -15,17 +15,16 @@ class Random {
   Random(std::uint32_t seed, Index stream)
       : engine_(static_cast<std::uint64_t>(seed) << 32U | static_cast<std::uint32_t>(stream)) {}
 
-  double uniform() { return std::uniform_real_distribution<double>()(engine_); }
+  // Strictly between 0 and 1.
+  double uniform() { return (static_cast<double>(engine_() >> 12U) + 0.5) * 0x1p-52; }
   double normal() { return normal_(engine_); }
-  Index below(Index n) { return std::uniform_int_distribution<Index>(0, n - 1)(engine_); }
+  double chi_squared(double nu) { return std::chi_squared_distribution<double>(nu)(engine_); }
+  Index below(Index n) { return static_cast<Index>(uniform() * static_cast<double>(n)); }
 
   // Uncorrelated draws with unit variances.
   void innovations(const Law& law, Index count, double* out) {
-    double scale = 1.0;
-    if (!law.is_normal()) {
-      scale =
-          std::sqrt((law.nu() - 2.0) / std::chi_squared_distribution<double>(law.nu())(engine_));
-    }
+    const double scale =
+        law.is_normal() ? 1.0 : std::sqrt((law.nu() - 2.0) / chi_squared(law.nu()));
     for (Index i = 0; i < count; ++i) out[i] = scale * normal();
   }
 

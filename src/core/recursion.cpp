@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <numeric>
+#include <memory>
 
+#include "core/criterion.h"
 #include "core/parallel.h"
 
 namespace dyncov {
@@ -13,11 +14,12 @@ namespace {
 // Splits the dates into one stretch for each thread. A thread reaches its stretch by running the
 // recursion alone from the first date, which needs no synchronisation, so later stretches are
 // shorter by what that costs.
-Indices split_dates(Index dates, Index dimension) {
+Indices split_dates(Index dates, const Bands& bands) {
   constexpr Index kSmallestWork = 100000;  // matrix elements that repay waking a thread
+  const Index k = bands.dimension();
   const Index threads =
-      std::clamp<Index>(dates * dimension * dimension / kSmallestWork, 1, available_threads());
-  const double shrink = 1.0 - 6.0 / (14.0 + static_cast<double>(dimension));
+      std::clamp<Index>(dates * k * bands.count() / kSmallestWork, 1, available_threads());
+  const double shrink = bands.is_whole() ? 1.0 - 5.0 / (14.0 + static_cast<double>(k)) : 0.7;
   const double whole = 1.0 - std::pow(shrink, static_cast<double>(threads));
   Indices edges(threads + 1, dates);
   for (Index i = 0; i < threads; ++i) {
@@ -30,59 +32,66 @@ Indices split_dates(Index dates, Index dimension) {
 // One thread's pass over its dates, four at a time.
 class Walker {
  public:
-  Walker(const Recursion& recursion, const Matrix& start, const Matrix& residuals, Scaling scaling,
-         const Law& law)
+  Walker(const Recursion& recursion, const Matrix& start, const Shocks& shocks,
+         const Criterion::Form& form)
       : recursion_(recursion),
-        residuals_(residuals),
-        law_(law),
-        kernel_(recursion.bands(), scaling),
+        bands_(recursion.bands()),
+        shocks_(shocks),
+        criterion_(make_criterion(bands_, form)),
         states_(kLanes, start),
         slopes_(start.rows(), kLanes),
-        tangents_(start.cols() - 1) {}
+        sided_(recursion.sided()),
+        plain_(start.cols() - 1 - 2 * sided_),
+        student_(std::isfinite(form.nu)) {}
 
-  // Column 0 of `terms` takes each date's log density, and the others its scores.
+  Index parameters() const { return plain_ + sided_ * bands_.dimension() + (student_ ? 1 : 0); }
+
+  // Column 0 of `terms` takes each date's log density, and the others its scores. It has whole
+  // lanes of rows.
   bool walk(Index begin, Index end, Matrix& terms) {
-    for (Index t = 0; t < begin; ++t) {
-      recursion_.step(residuals_.col(t), states_[0], states_[0], scratch_);
-    }
+    for (Index t = 0; t < begin; ++t) step(t, 0, 0);
     for (Index t = begin; t < end; t += kLanes) {
       const Index count = std::min(kLanes, end - t);
-      if (!factor(t, count)) return false;
-      record(t, count, terms);
-      recursion_.step(residuals_.col(t + count - 1), states_[count - 1], states_[0], scratch_);
+      if (!evaluate(t, count, terms)) return false;
+      if (plain_ > 0) record_plain(t, terms);
+      for (Index s = 0; s < sided_; ++s) {
+        for (Index lane = 0; lane < count; ++lane) record_sided(s, t, lane, terms);
+      }
+      step(t + count - 1, count - 1, 0);
       if (t % 256 == 0) report_progress(0, 0);
     }
     return true;
   }
 
  private:
-  bool factor(Index t, Index count) {
+  void step(Index t, Index from, Index to) {
+    const Shock shock{shocks_.filled(t),
+                      shocks_.is_ragged() ? rest_(bands_, shocks_.gap(t)) : nullptr};
+    recursion_.step(shock, states_[from], states_[to], scratch_);
+  }
+
+  bool evaluate(Index t, Index count, Matrix& terms) {
     LanePointers matrices{}, rows{};
     for (Index lane = 0; lane < kLanes; ++lane) {
       const Index source = std::min(lane, count - 1);  // spare lanes repeat the last date
-      if (lane > 0 && lane < count) {
-        recursion_.step(rows[lane - 1], states_[lane - 1], states_[lane], scratch_);
-      }
+      if (lane > 0 && lane < count) step(t + lane - 1, lane - 1, lane);
       matrices[lane] = states_[source].data();
-      rows[lane] = residuals_.col(t + source);
+      rows[lane] = shocks_.observed(t + source);
     }
-    return kernel_.factor(matrices, rows, tangents_ > 0);
+    Criterion::Terms here;
+    if (!criterion_->evaluate(matrices, rows, here, plain_ + sided_ > 0 ? &slopes_ : nullptr)) {
+      return false;
+    }
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      terms(t + lane, 0) = here.values[lane];
+      if (student_) terms(t + lane, terms.cols() - 1) = here.nu_scores[lane];
+    }
+    return true;
   }
 
-  void record(Index t, Index count, Matrix& terms) {
-    PerLane weights{};
-    for (Index lane = 0; lane < count; ++lane) {
-      const double distance = kernel_.distance(lane);
-      const double tail = law_.tail(distance);
-      weights[lane] = law_.weight(distance);
-      terms(t + lane, 0) = law_.log_density(kernel_.log_det(lane), tail);
-      if (law_.is_normal()) continue;
-      terms(t + lane, tangents_ + 1) = law_.nu_score(tail, weights[lane] * distance);
-    }
-    if (tangents_ == 0) return;
-    kernel_.slopes(weights, slopes_);
+  void record_plain(Index t, Matrix& terms) {
     dispatch([&] {
-      for (Index p = 1; p <= tangents_; ++p) {
+      for (Index p = 1; p <= plain_; ++p) {
         Lanes totals[kLanes] = {};
         for (Index e = 0; e < slopes_.rows(); e += kLanes) {
           DYNCOV_UNROLL for (Index lane = 0; lane < kLanes; ++lane) {
@@ -90,43 +99,57 @@ class Walker {
                 mul_add(load(slopes_.col(lane) + e), load(states_[lane].col(p) + e), totals[lane]);
           }
         }
-        DYNCOV_UNROLL for (Index lane = 0; lane < kLanes; ++lane) {
-          if (lane < count) terms(t + lane, p) = sum(totals[lane]);
-        }
+        transpose(totals[0], totals[1], totals[2], totals[3]);
+        store(&terms(t, p), (totals[0] + totals[2]) + (totals[1] + totals[3]));
       }
     });
   }
 
+  void record_sided(Index s, Index t, Index lane, Matrix& terms) {
+    const Index k = bands_.dimension(), first = 1 + plain_ + 2 * s;
+    const double* const slopes = slopes_.col(lane);
+    const double *const in_row = states_[lane].col(first), *const in_column =
+                                                               states_[lane].col(first + 1);
+    by_asset_.assign(k, 0.0);
+    bands_.for_each([&](Index e, Index i, Index j) {
+      by_asset_[i] += slopes[e] * in_row[e];
+      by_asset_[j] += slopes[e] * in_column[e];
+    });
+    for (Index i = 0; i < k; ++i) terms(t + lane, 1 + plain_ + s * k + i) = by_asset_[i];
+  }
+
   const Recursion& recursion_;
-  const Matrix& residuals_;
-  const Law& law_;
-  DensityKernel kernel_;
+  const Bands& bands_;
+  const Shocks& shocks_;
+  std::unique_ptr<Criterion> criterion_;
   std::vector<Matrix> states_;
   Matrix slopes_;
   Matrix scratch_;
-  Index tangents_;
+  PackedGap rest_;
+  Vector by_asset_;
+  Index sided_;
+  Index plain_;
+  bool student_;
 };
 
 }  // namespace
 
-Evaluation evaluate_recursion(const Recursion& recursion, const Matrix& residuals, Scaling scaling,
-                              const Law& law) {
-  const Index dates = residuals.cols();
+Evaluation evaluate_recursion(const Recursion& recursion, const Shocks& shocks, Scaling scaling,
+                              double nu, Derivatives wanted) {
   const Matrix start = recursion.start();
-  Matrix terms(dates, start.cols() + (law.is_normal() ? 0 : 1));
-  const Indices edges = split_dates(dates, recursion.bands().dimension());
+  const Criterion::Form form{scaling, nu, shocks.is_ragged()};
+  Walker first(recursion, start, shocks, form);
+  Matrix terms(pad_to_lanes(shocks.dates()), 1 + first.parameters());
+  const Indices edges = split_dates(shocks.dates(), recursion.bands());
   std::atomic<bool> feasible{true};
   const auto walk = [&](Index i) {
-    Walker walker(recursion, start, residuals, scaling, law);
-    if (!walker.walk(edges[i], edges[i + 1], terms)) feasible = false;
+    const bool done =
+        i == 0 ? first.walk(edges[0], edges[1], terms)
+               : Walker(recursion, start, shocks, form).walk(edges[i], edges[i + 1], terms);
+    if (!done) feasible = false;
   };
   parallel_for(length(edges) - 1, walk, /*counts_as_progress=*/false);
-  if (!feasible) return {};
-
-  const auto total = [&](Index j) { return std::accumulate(terms.col(j), terms.col(j + 1), 0.0); };
-  Evaluation result{total(0), {}, Matrix(dates, terms.cols() - 1, terms.col(1))};
-  for (Index p = 1; p < terms.cols(); ++p) result.gradient.push_back(total(p));
-  return result;
+  return feasible ? add_up(terms, shocks.dates(), wanted) : Evaluation{};
 }
 
 }  // namespace dyncov

@@ -82,4 +82,21 @@ Matrix tabulate(const Indices& assets, const Element& element) {
   return out;
 }
 
+inline Matrix select(const Matrix& symmetric, const Indices& assets) {
+  return tabulate(assets, [&](Index i, Index j) { return symmetric(i, j); });
+}
+
+// 0, 1, ..., count - 1.
+inline Indices sequence(Index count) {
+  Indices indices(count);
+  for (Index i = 0; i < count; ++i) indices[i] = i;
+  return indices;
+}
+
+inline Matrix identity(Index dimension) {
+  Matrix out(dimension, dimension);
+  for (Index i = 0; i < dimension; ++i) out(i, i) = 1.0;
+  return out;
+}
+
 }  // namespace dyncov

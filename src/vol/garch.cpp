@@ -5,7 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "core/lanes.h"
+#include "core/lanes_math.h"
 #include "core/law.h"
 #include "core/profile.h"
 

@@ -7,5 +7,12 @@ contract_models <- list(
   ccc_shrunk = cor_ccc(target = "shrink"),
   dcc = cor_dcc(),
   cdcc = cor_dcc(vol_gjr(), corrected = TRUE),
-  adcc_t = cor_dcc(asymmetric = TRUE, dist = "t")
+  adcc_t = cor_dcc(asymmetric = TRUE, dist = "t"),
+  ewma = cov_ewma(),
+  ewma_cut = cov_ewma(NULL, lags = 120, mean = "zero"),
+  rm2006 = cov_rm2006(),
+  window = cov_window(100),
+  pca = cov_pca(60, 1),
+  factor = cov_factor(60, "B"),
+  equi = cov_equi(60)
 )

@@ -82,8 +82,8 @@ test_that("degenerate columns are named", {
   expect_failure_of(fit(cor_dcc(), cbind(X, B = 1:1000)), "duplicate_column", "named B")
   expect_failure_of(fit(cor_ccc(), cbind(X, D = X[, 1] + X[, 3])), "collinear", "A, C and D")
   wide <- normal_matrix(100, 110)
-  expect_failure_of(fit(cor_dcc(), wide), "too_many_columns", "S1", "shrink")
-  expect_true(is_definite(cond_cor(predict(fit(cor_ccc(target = "shrink"), wide)))[, , 1]))
+  expect_failure_of(fit(cor_dcc(target = "sample"), wide), "too_many_columns", "S1", "shrink")
+  expect_true(is_definite(cond_cor(predict(fit(cor_ccc(), wide)))[, , 1]))
   expect_failure_of(fit(vol_garch(), X * 1e-200), "scale", "A, B and C")
 })
 
@@ -104,8 +104,8 @@ test_that("empty rows are dropped, and counted", {
 })
 
 test_that("other missing and infinite values are located", {
-  expect_failure_of(fit(cor_dcc(), dated(replace(X, 1032, NA))), "missing_value", "B", "2020-02-01")
-  expect_failure_of(fit(cor_dcc(), dated(replace(X, 2001:2400, NA))), "missing_value", "C", "400")
+  expect_failure_of(fit(cov_window(), dated(replace(X, 1032, NA))), "missing_value", "B", "2020-02-01")
+  expect_failure_of(fit(cov_rm2006(), dated(replace(X, 2001:2400, NA))), "missing_value", "C", "400")
   expect_failure_of(fit(cor_dcc(), rbind(NA, replace(X, 9, -Inf))), "infinite_value", "A", "row 10")
 })
 

@@ -37,6 +37,33 @@ for (name in names(contract_models)) {
     expect_identical(coef(moved), coef(m))
   })
 
+  test_that(paste(name, "does not look ahead in a backtest"), {
+    run <- function(x) suppressWarnings(backtest(model, x, 661, refit_every = 15, window = 660, h = 1:2))
+    cut <- withr::with_seed(nchar(name), sample(665:695, 1))
+    bt <- run(returns)
+    changed <- run(rbind(returns[1:cut, ], -3 * returns[(cut + 1):700, ]))
+    seen <- seq_len(cut - 659) # the origins up to the cut
+    for (h in 1:2) {
+      expect_identical(cond_cov(changed, h = h)[, , seen], cond_cov(bt, h = h)[, , seen])
+      risk <- function(bt) value_at_risk(bt, c(B = 1), 0.05, h = h, nsim = 50)[seen, ]
+      expect_identical(risk(changed), risk(bt))
+    }
+    expect_equal(bare(cond_cov(bt, at = 661:675)), bare(cond_cov(moved, at = 661:675)), tolerance = 1e-10)
+    expect_equal(bare(cond_cov(bt, at = 662, h = 2)), bare(cond_cov(predict(m, 2), at = 2)))
+  })
+
+  test_that(paste(name, "measures risk"), {
+    f <- predict(m, 3)
+    weights <- if (inherits(model, "dyncov_vol")) c(0, 1, 0) else c(0.5, 0.3, 0.2)
+    limits <- value_at_risk(f, weights, 0.05, nsim = 4000)
+    expect_true(all(expected_shortfall(f, weights, 0.05, nsim = 4000) < limits & limits < 0))
+    totals <- apply(simulate(m, 8000, seed = 5, h = 3), 3, function(path) cumsum(path %*% weights))
+    expect_lt(max(abs(rowMeans(totals < c(limits)) - 0.05)), 0.018)
+    transforms <- pit(m, weights, nsim = 200)
+    expect_lt(abs(mean(transforms, na.rm = TRUE) - 0.5), 0.03)
+    expect_gt(nrow(tidy(diagnose(m))), 50)
+  })
+
   test_that(paste(name, "has one recursion"), {
     expect_equal(bare(cond_cov(predict(m))), bare(cond_cov(moved, at = 661)), tolerance = 1e-12)
     expect_equal(sigma(predict(m))[1, ], sigma(moved)[661, ], tolerance = 1e-12)
@@ -108,7 +135,7 @@ for (name in names(contract_models)) {
 
   test_that(paste(name, "refuses bad input"), {
     expect_failure_of(get(class(model)[1])(fixd = 1), "unknown_argument", "fixd")
-    expect_failure_of(get(class(model)[1])(fixed = c(zeta = 1)), "fixed", "zeta")
+    expect_failure_of(do.call(class(model)[1], c(model["factors"][!is.null(model$factors)], list(fixed = c(zeta = 1)))), "fixed", "zeta")
     expect_failure_of(fit(model, returns, sead = 1), "unknown_argument", "sead")
     expect_failure_of(fit(model, replace(returns, 705, Inf)), "infinite_value", "B", "row 5")
     expect_failure_of(fit(model, returns[1:2, ]), "too_few_rows", "at least")

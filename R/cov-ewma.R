@@ -1,0 +1,164 @@
+#' RiskMetrics: exponentially weighted covariances
+#'
+#' `cov_ewma()` is RiskMetrics 1994: with residuals \eqn{e_t},
+#' \deqn{H_{t+1} = \lambda H_t + (1 - \lambda) e_t e_t',}
+#' from the estimation sample's mean outer product. With finite `lags` it is instead the average of
+#' that many outer products, with weights \eqn{\lambda^i} rescaled to sum to one, and earlier rows
+#' have no forecast. Forecasts are the same at every horizon.
+#'
+#' `cov_rm2006()` is RiskMetrics 2006, whose weights fall more slowly. It adds up `components` such
+#' averages with \eqn{\lambda_i = \exp(-1/\tau_i)}, where \eqn{\tau_i = \tau_1 \rho^{i-1}}, in
+#' proportion to \eqn{1 - \log \tau_i / \log \tau_0}. `plot(m, which = "weights")` draws either
+#' model's weights beside those of 1994.
+#'
+#' The law is normal. With k series the matrix is nearly singular unless \eqn{\lambda^k} is well
+#' above rounding error, so hundreds of series need a \eqn{\lambda} near one.
+#'
+#' @param lambda A number between 0 and 1, or `NULL` to estimate it by maximum likelihood.
+#' @param lags A whole number, or `Inf`.
+#' @param mean `"constant"` takes off the estimation sample's mean, `mu`; `"zero"` has none.
+#' @param fixed A named numeric vector of parameters to hold: `lambda`, for `cov_ewma()`.
+#' @param ... Must be empty.
+#' @return A model description, for [fit()][fit.dyncov_model].
+#' @references Sheppard (2019), *Multivariate Volatility, Dependence and Copulas*, lecture slides.
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' fit(cov_ewma(lambda = NULL), r)
+#' plot(fit(cov_rm2006(), r), which = "weights")
+#' @export
+cov_ewma <- function(lambda = 0.94, lags = Inf, mean = c("constant", "zero"), fixed = NULL, ...) {
+  check_dots_empty(...)
+  if (!is.null(lambda) && !"lambda" %in% names(fixed)) {
+    fixed <- c(fixed, lambda = check_fraction(lambda, "lambda"))
+  }
+  lags <- if (identical(lags, Inf)) 0L else check_count(lags, "lags", most = 1e6)
+  new_cov(c("cov_ewma", "dyncov_average"), mean, lags = lags, fixed = fixed)
+}
+
+new_cov <- function(class, mean, ...) {
+  new_model(class, "cov", margins = vol_unit(check_choice(mean, "mean", c("constant", "zero"))), ...)
+}
+
+describe_mean <- function(model) paste(model$margins$mean, "mean")
+
+#' @export
+given_process.dyncov_average <- function(model, part, x, given) {
+  cpp_present_process(live(part, part$start), x)
+}
+
+#' @export
+describe.cov_ewma <- function(model, part = NULL) {
+  cut <- if (model$lags > 0) paste(model$lags, "lags")
+  paste(c("RiskMetrics 1994", cut, describe_mean(model)), collapse = ", ")
+}
+
+#' @export
+takes_gaps.cov_ewma <- function(model) TRUE
+
+use_factors <- "Use `cov_pca()`, `cov_factor()` or `cov_equi()`, or `cor_dcc()` with shrinkage"
+
+#' @export
+check_sample.dyncov_cov <- function(model, values) {
+  check_joint(values, fewest = 1, remedy = use_factors)
+}
+
+#' @export
+check_sample.cov_ewma <- function(model, values) {
+  if (model$lags > 0) check_window(model$lags, "lags", values)
+  NextMethod()
+}
+
+#' @export
+constants.dyncov_cov <- function(model, x) {
+  if (is.null(x)) abort("not_fixed", "{describe(model)} starts from data, so `fit()` it first.")
+  list(target = second_moments(x))
+}
+
+#' @export
+parameter_space.cov_ewma <- function(model, x) new_space(c(lambda = 1e-3), c(lambda = 1 - 1e-6))
+
+#' @export
+search_plan.cov_ewma <- function(model, x) {
+  list(starts = rbind(lambda = c(0.94, 0.98, 0.995, 0.9999)), reach = 0)
+}
+
+#' @export
+likelihood.cov_ewma <- function(model, x) {
+  cpp_ewma_likelihood(model$lags, constants_of(model, x)$target, x)
+}
+
+#' @export
+estimate.cov_ewma <- function(model, samples, control) {
+  if (!is.null(model$fixed)) {
+    return(settled_parts(model, samples, model$fixed))
+  }
+  parts <- NextMethod()
+  if (model$lags > 0) parts[[1]]["log_likelihood"] <- list(NULL) # it leaves out the first rows
+  parts
+}
+
+#' @export
+complete.dyncov_average <- function(model, part, x) {
+  part$constants <- constants_of(model, x)
+  part$start <- numeric()
+  part
+}
+
+#' @export
+process.cov_ewma <- function(model, part, state) {
+  cpp_ewma_process(part$coefficients[["lambda"]], model$lags, part$constants$target, state)
+}
+
+#' @rdname cov_ewma
+#' @param tau0,tau1,rho Numbers: the time at which weights would reach zero, the shortest time, and
+#'   the ratio of each time to the one before, in rows.
+#' @param components A whole number.
+#' @export
+cov_rm2006 <- function(tau0 = 1560, tau1 = 4, rho = sqrt(2), components = 14,
+                       mean = c("constant", "zero"), fixed = NULL, ...) {
+  check_dots_empty(...)
+  times <- check_above(tau1, "tau1", 0) *
+    check_above(rho, "rho", 1)^(seq_len(check_count(components, "components", most = 100)) - 1)
+  if (check_above(tau0, "tau0", 1) <= max(times)) {
+    abort(
+      "argument", "`tau0` must exceed the longest time, {signif(max(times), 4)}, or that component",
+      "gets no weight. Raise it, or use fewer `components`."
+    )
+  }
+  weights <- 1 - log(times) / log(tau0)
+  new_cov(
+    c("cov_rm2006", "dyncov_average"), mean,
+    lambdas = exp(-1 / times), weights = weights / sum(weights), fixed = fixed
+  )
+}
+
+#' @export
+describe.cov_rm2006 <- function(model, part = NULL) {
+  phrase("RiskMetrics 2006, {length(model$weights)} component{?s}, {describe_mean(model)}")
+}
+
+#' @export
+estimate.cov_rm2006 <- function(model, samples, control) settled_parts(model, samples)
+
+#' @export
+process.cov_rm2006 <- function(model, part, state) {
+  cpp_ewma_sum_process(model$lambdas, model$weights, part$constants$target, state)
+}
+
+#' @export
+model_plots.cov_ewma <- function(model) c(NextMethod(), weights = in_panels(draw_lag_weights))
+
+#' @export
+model_plots.cov_rm2006 <- model_plots.cov_ewma
+
+draw_lag_weights <- function(fit, view) {
+  lags <- 1:500
+  geometric <- function(lambda) (1 - lambda) * lambda^(lags - 1)
+  lambdas <- fit$model$lambdas %||% fit$dependence$coefficients[["lambda"]]
+  own <- drop(vapply(lambdas, geometric, lags + 0) %*% (fit$model$weights %||% 1))
+  cut <- fit$model$lags %||% 0
+  if (cut > 0) own <- ifelse(lags <= cut, own / (1 - lambdas^cut), NA)
+  paths <- log10(cbind("this model" = own, "RiskMetrics 1994, 0.94" = geometric(0.94)))
+  paths[paths < -6] <- NA
+  draw_paths(list(x = lags, label = "Lag"), paths, "Weight of each lag", ylab = "log10 of the weight")
+}

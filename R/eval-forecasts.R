@@ -1,0 +1,148 @@
+#' A backtest's forecasts
+#'
+#' @param object,x A [backtest()].
+#' @param model The name of a model. `tidy()` takes several, and gives all by default.
+#' @param at The targets wanted, or `NULL` for all: row numbers of the data, dates, or dates as text.
+#' @inheritParams cond_cov
+#' @param h,cumulative,type As in [backtest()], whose values are the defaults. `h` is one horizon,
+#'   the backtest's first by default; `tidy()` takes several, and gives all the backtest's.
+#' @param ... Must be empty.
+#' @return Each is labelled by the date (or row) of its target. `cond_cov()` and `cond_cor()` give an
+#'   array, whose `as.data.frame()` has the `origin` too. `sigma()` gives a matrix of dates by
+#'   series, and `residuals()` one of whitened one-step residuals. `coef()` has a row for each
+#'   refit, labelled by its origin. `tidy()` has a row for each `model`, `h`, `series`, `origin` and
+#'   `target`, with the forecast `mean` and `sigma` and the `observed` return.
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' bt <- backtest(list(dcc = cor_dcc(), ewma = cov_ewma()), r, start = 1800, refit_every = 20)
+#' cond_cov(bt, model = "dcc", at = 1859)
+#' head(tidy(bt))
+#' coef(bt, model = "dcc")[, c("a", "b")]
+#' @export
+cond_cov.dyncov_backtest <- function(object, model = NULL, at = NULL, assets = NULL, h = NULL,
+                                     cumulative = NULL, type = NULL, ...) {
+  check_dots_empty(...)
+  record <- narrow_record(one_model(as_record(object, model, h, cumulative, type)), at)
+  names <- colnames(record$data$values)
+  assets <- check_assets(assets, names)
+  k <- length(assets)
+  check_matrices_size(k, length(record$origins))
+  values <- replay(record, names(record$spans), k^2, function(step) {
+    step_covariances(step, record, assets)
+  })
+  dim(values) <- c(k, k, length(record$origins))
+  axis <- time_axis(record$data$index, record$origins + record$h)
+  axis$labels <- target_labels(record)
+  axis$column$origin <- row_keys(record$data, record$origins)
+  new_matrices(values, names[assets], axis)
+}
+
+narrow_record <- function(record, at) {
+  if (is.null(at)) {
+    return(record)
+  }
+  origins <- check_rows(at, record$data$index, nobs_of(record$data)) - record$h
+  if (!all(origins %in% record$origins)) {
+    span <- row_label(record$data, range(record$origins) + record$h)
+    abort("argument", "`at` must lie among the rows forecast, from {span[1]} to {span[2]}.")
+  }
+  record$origins <- origins
+  record
+}
+
+#' @rdname cond_cov.dyncov_backtest
+#' @export
+cond_cor.dyncov_backtest <- function(object, model = NULL, at = NULL, assets = NULL, h = NULL,
+                                     cumulative = NULL, ...) {
+  check_dots_empty(...)
+  as_correlations(cond_cov(object, model, at, assets, h, cumulative))
+}
+
+# Positions of the diagonal in a k by k matrix.
+diagonal_cells <- function(k) seq(1, k^2, by = k + 1)
+
+# For a matrix with a column for each date, the products of each pair of its rows.
+outer_products <- function(x) {
+  rows <- seq_len(nrow(x))
+  x[rep(rows, nrow(x)), , drop = FALSE] * x[rep(rows, each = nrow(x)), , drop = FALSE]
+}
+
+as_correlations <- function(matrices) {
+  cells <- diagonal_cells(nrow(matrices))
+  values <- matrix(matrices, ncol = dim(matrices)[3])
+  values <- values / outer_products(sqrt(values[cells, , drop = FALSE]))
+  values[cells, ] <- round(values[cells, ])
+  matrices[] <- replace(values, is.na(values), NA)
+  matrices
+}
+
+# A matrix of dates by series, from what `compute` gives each step.
+replay_series <- function(record, name, compute) {
+  names <- colnames(record$data$values)
+  values <- t(replay(record, name, length(names), compute))
+  dimnames(values) <- list(target_labels(record), names)
+  values
+}
+
+#' @rdname cond_cov.dyncov_backtest
+#' @export
+sigma.dyncov_backtest <- function(object, model = NULL, h = NULL, cumulative = NULL, type = NULL,
+                                  ...) {
+  check_dots_empty(...)
+  record <- one_model(as_record(object, model, h, cumulative, type))
+  sqrt(replay_series(record, names(record$spans), function(step) {
+    step_covariances(step, record, diagonal = TRUE)
+  }))
+}
+
+#' @rdname cond_cov.dyncov_backtest
+#' @export
+residuals.dyncov_backtest <- function(object, model = NULL, ...) {
+  check_dots_empty(...)
+  record <- one_model(as_record(object, model, h = 1))
+  replay_series(record, names(record$spans), step_innovations)
+}
+
+step_innovations <- function(step) {
+  matrix(cpp_system_whiten(step$system, step$rows, runtime("Whitening")), ncol(step$rows))
+}
+
+#' @rdname cond_cov.dyncov_backtest
+#' @export
+coef.dyncov_backtest <- function(object, model = NULL, ...) {
+  check_dots_empty(...)
+  name <- names(one_model(as_record(object, model))$spans)
+  rows <- lapply(object$estimates[[name]], function(estimates) {
+    if (!is.null(estimates)) names(estimates$margins) <- colnames(object$data$values)
+    by_term(estimates, identity)
+  })
+  terms <- as.character(unique(unlist(lapply(rows, names))))
+  values <- vapply(rows, function(row) c(row, numeric())[terms], numeric(length(terms)))
+  labels <- format(row_keys(object$data, object$schedule$last), trim = TRUE)
+  matrix(values, length(rows), byrow = TRUE, dimnames = list(labels, terms))
+}
+
+#' @rdname cond_cov.dyncov_backtest
+#' @export
+tidy.dyncov_backtest <- function(x, model = NULL, h = x$h, cumulative = NULL, type = NULL, ...) {
+  check_dots_empty(...)
+  names <- colnames(x$data$values)
+  k <- length(names)
+  tables <- lapply(check_horizons(h, nobs_of(x$data)), function(horizon) {
+    record <- as_record(x, model, horizon, cumulative, type)
+    lapply(names(record$spans), function(name) {
+      values <- t(replay(record, name, 2 * k, function(step) {
+        means <- summed_dates(record) * t(mean_path(step$fit, length(step$origins)))
+        rbind(means, sqrt(step_covariances(step, record, diagonal = TRUE)))
+      }))
+      origins <- rep(record$origins, k)
+      data.frame(
+        model = name, h = horizon, series = rep(names, each = nrow(values)),
+        origin = row_keys(x$data, origins), target = row_keys(x$data, origins + horizon),
+        mean = c(values[, seq_len(k)]), sigma = c(values[, k + seq_len(k)]),
+        observed = c(outcomes(record))
+      )
+    })
+  })
+  do.call(rbind, do.call(c, tables))
+}

@@ -1,0 +1,200 @@
+#' Losses of covariance forecasts
+#'
+#' Scores each forecast \eqn{H} against a target \eqn{S}: the outer product of what the return less
+#' its forecast mean turned out to be, or a realized measure. Lower is better.
+#'
+#' * `"qlike"`: \eqn{\log \det H + \mathrm{tr}(H^{-1} S)}.
+#' * `"frobenius"`: the sum of the squared elements of \eqn{H - S}. `"mse"` is their mean.
+#' * `"mad"`: the mean of their absolute values. Unlike the first three, it does not favour the true
+#'   variance when the target is noisy: it favours the median.
+#' * `"variance"`: \eqn{w' S w} for the weights of [min_variance()].
+#' * `"quantile"`: \eqn{(r - q)(p - 1\{r < q\})} for a portfolio's return r and its
+#'   [value_at_risk()] q at the level p.
+#'
+#' A series with no return or no forecast that day is left out, and earns nothing in a portfolio.
+#'
+#' @param object A [backtest()]; or a fit or a named list of fits, for losses within their sample.
+#' @param loss One of the names above, or a function that takes the matrices H and S and gives a
+#'   number.
+#' @param realized `NULL`, or the target in the returns' units squared: the result of
+#'   [realized_cov()], an array of matrices whose third dimension is labelled by date, or a series
+#'   of variances for each column, in which case only variances are compared. It is matched by
+#'   date, or by row if there are none. A forecast with no target is `NA`, with a warning.
+#' @param weights One portfolio's weights, to score only its variance or its quantile.
+#' @param expected For `"variance"`: as in [min_variance()].
+#' @param level For `"quantile"`: a number between 0 and 1.
+#' @param model The names of the models wanted, or `NULL` for all.
+#' @inheritParams cond_cov.dyncov_backtest
+#' @param ... For `"quantile"`: `method`, `nsim` and `seed`, as in [value_at_risk()].
+#' @return A matrix of dates by models, for [mcs()] and [dm_test()].
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' bt <- backtest(list(dcc = cor_dcc(), ewma = cov_ewma()), r, start = 1500, refit_every = 100)
+#' colMeans(losses(bt, "qlike"))
+#' colMeans(losses(bt, "quantile", weights = rep(0.25, 4), level = 0.05))
+#' colMeans(losses(bt, function(forecast, target) max(abs(forecast - target))))
+#' @export
+losses <- function(object, loss = c("qlike", "frobenius", "mse", "mad", "variance", "quantile"),
+                   realized = NULL, weights = NULL, expected = NULL, level = 0.01, model = NULL,
+                   h = NULL, cumulative = NULL, type = NULL, ...) {
+  if (!is.function(loss)) loss <- check_choice(loss, "loss")
+  record <- as_record(object, model, h, cumulative, type)
+  names <- colnames(record$data$values)
+  unused <- c(
+    realized = !is.null(realized) && identical(loss, "quantile"),
+    weights = !is.null(weights) && identical(loss, "variance"),
+    expected = !is.null(expected) && !identical(loss, "variance")
+  )
+  if (any(unused)) abort("argument", "This `loss` does not use `{names(which(unused))[1]}`. Drop it.")
+  if (identical(loss, "quantile")) {
+    return(quantile_losses(record, one_portfolio(weights, names), check_fraction(level, "level"), ...))
+  }
+  check_dots_empty(...)
+  if (!is.null(weights)) weights <- one_portfolio(weights, names)
+  score <- if (is.function(loss)) user_loss(loss) else loss_functions(check_expected(expected, names))[[loss]]
+  target <- if (!is.null(realized)) realized_target(realized, record)
+  if (isTRUE(ncol(target) < length(names)^2) && (!is.null(weights) || identical(loss, "variance"))) {
+    abort("argument", "A portfolio's loss needs covariances, and `realized` has only variances.")
+  }
+  by_model(record, function(name) replay_losses(record, name, list(score), target, weights))
+}
+
+quantile_losses <- function(record, weights, level, method = "model", nsim = 10000, seed = 1, ...) {
+  check_dots_empty(...)
+  request <- risk_request(weights, level, method, nsim, seed, colnames(record$data$values))
+  returns <- c(portfolio_outcomes(record, weights))
+  by_model(record, function(name) {
+    excess <- returns - replay_risk(record, name, request)[1, ]
+    excess * (level - (excess < 0))
+  })
+}
+
+# A row for each of `scores`: functions of an array of forecasts and their target. A target has
+# `residuals`, with a column for each forecast, or else `matrices`, with a column of cells for each.
+replay_losses <- function(record, name, scores, realized, weights) {
+  replay(record, name, length(scores), function(step) {
+    forecasts <- step_covariances(step, record)
+    k <- nrow(forecasts)
+    if (is.null(realized)) {
+      target <- list(residuals = t(outcomes(record, step$origins)) - summed_dates(record) * margin_means(step$fit))
+    } else {
+      target <- list(matrices = t(outcomes(record, step$origins, realized)))
+      if (nrow(target$matrices) < k^2) { # variances alone
+        forecasts <- forecasts * c(diag(k))
+        cells <- matrix(0, k^2, ncol(target$matrices))
+        cells[diagonal_cells(k), ] <- target$matrices
+        target <- list(matrices = cells, compared = diagonal_cells(k))
+      }
+    }
+    if (!is.null(weights)) {
+      forecasts <- array(portfolio_variances(matrix(forecasts, k^2), weights), c(1, 1, dim(forecasts)[3]))
+      target <- list(matrices = rbind(realized_variances(target, weights[, rep(1, dim(forecasts)[3]), drop = FALSE])))
+    }
+    do.call(rbind, lapply(scores, function(score) c(score(forecasts, target))))
+  })
+}
+
+target_cells <- function(target) target$matrices %||% outer_products(target$residuals)
+
+# NA where the portfolio holds a series with no forecast.
+portfolio_variances <- function(cells, weights) {
+  products <- c(tcrossprod(weights))
+  colSums(cells[products != 0, , drop = FALSE] * products[products != 0])
+}
+
+# `weights` has a column for each date. NA where nothing that is held was observed.
+realized_variances <- function(target, weights) {
+  held <- replace(weights, weights %in% 0, NA)
+  terms <- if (is.null(target$matrices)) held * target$residuals else outer_products(held) * target$matrices
+  totals <- colSums(terms, na.rm = TRUE)^(if (is.null(target$matrices)) 2 else 1)
+  replace(totals, colSums(!is.na(terms)) == 0, NA)
+}
+
+loss_functions <- function(expected) {
+  elementwise <- function(power, total = FALSE) {
+    function(forecasts, target) {
+      errors <- abs(c(forecasts) - target_cells(target))^power
+      errors <- errors[target$compared %||% TRUE, , drop = FALSE]
+      counts <- colSums(!is.na(errors))
+      replace(colSums(errors, na.rm = TRUE) / if (total) 1 else counts, counts == 0, NA)
+    }
+  }
+  list(
+    qlike = function(forecasts, target) {
+      whole <- !is.null(target$matrices)
+      cpp_qlike(forecasts, target$matrices %||% target$residuals, whole, runtime("Scoring"))
+    },
+    frobenius = elementwise(2, total = TRUE), mse = elementwise(2), mad = elementwise(1),
+    variance = function(forecasts, target) {
+      realized_variances(target, optimal_weights(forecasts, expected))
+    }
+  )
+}
+
+user_loss <- function(loss) {
+  function(forecasts, target) {
+    k <- nrow(forecasts)
+    cells <- target_cells(target)
+    vapply(seq_len(ncol(cells)), function(t) {
+      forecast <- matrix(forecasts[, , t], k)
+      seen <- matrix(cells[, t], k)
+      known <- !is.na(diag(forecast) + diag(seen))
+      value <- if (any(known)) loss(forecast[known, known, drop = FALSE], seen[known, known, drop = FALSE]) else NA_real_
+      if (!is.numeric(value) || length(value) != 1) reject(value, "loss()", "one number")
+      as.numeric(value)
+    }, 0)
+  }
+}
+
+# A row for each row of the data, with a matrix's cells or with variances alone.
+realized_target <- function(realized, record) {
+  names <- colnames(record$data$values)
+  if (inherits(realized, "dyncov_realized")) realized <- cond_cov(realized)
+  if (length(dim(realized)) == 3 && is.numeric(realized) && nrow(realized) == ncol(realized)) {
+    assets <- match_columns(rownames(realized), nrow(realized), names)
+    values <- t(matrix(realized[assets, assets, ], ncol = dim(realized)[3]))
+    labels <- dimnames(realized)[[3]]
+  } else {
+    panel <- as_panel(realized, "realized")
+    given <- if (panel$named) colnames(panel$values)
+    values <- panel$values[, match_columns(given, ncol(panel$values), names), drop = FALSE]
+    labels <- if (is_dated(panel$index)) format_index(panel$index)
+    if (is.null(labels)) {
+      values <- values[match(seq_len(nrow(values) + length(panel$dropped)), input_row(panel, TRUE)), , drop = FALSE]
+    }
+  }
+  values <- values[match_rows(labels, nrow(values), record), , drop = FALSE]
+  absent <- rowSums(!is.na(outcomes(record, values = values))) == 0
+  if (all(absent)) abort("dates", "`realized` has none of the dates forecast. Check its dates.")
+  if (any(absent)) {
+    warn(
+      "no_target", "`realized` has no value for {sum(absent)} forecast{?s}, the first at",
+      "{target_labels(record)[absent][1]}. Their losses are NA."
+    )
+  }
+  values
+}
+
+match_columns <- function(given, count, names) {
+  if (all(names %in% given)) {
+    return(match(names, given))
+  }
+  if (count != length(names) || (count > 1 && !is.null(given))) {
+    abort("columns", "`realized` must cover the series {enumerate(names)}, by name or in order.")
+  }
+  seq_len(count)
+}
+
+match_rows <- function(labels, count, record) {
+  rows <- nobs_of(record$data)
+  if (!is.null(labels) && is_dated(record$data$index)) {
+    return(match(format_index(record$data$index), labels))
+  }
+  if (count != rows) {
+    abort(
+      "dates", "`realized` and the data do not both have dates, so it needs one row for each of",
+      "the data's {rows}. It has {count}."
+    )
+  }
+  seq_len(rows)
+}

@@ -1,0 +1,129 @@
+# Portfolio weights: checking those that are given, and finding those of least variance.
+
+# A matrix with a row for each series and a named column for each portfolio. NULL stands for each
+# series on its own.
+check_weights <- function(weights, names) {
+  k <- length(names)
+  if (is.null(weights)) {
+    return(matrix(diag(k), k, dimnames = list(names, names)))
+  }
+  if (!is.numeric(weights) || length(weights) == 0 || length(dim(weights)) > 2 || !all(is.finite(weights))) {
+    reject(weights, "weights", "finite numbers: one for each series, or a column of them a portfolio")
+  }
+  weights <- as.matrix(weights)
+  keys <- rownames(weights) %||% if (nrow(weights) == k) names
+  if (is.null(keys) || !all(keys %in% names) || anyDuplicated(keys)) {
+    abort(
+      "weights", "`weights` must have one value (or row) for each of {enumerate(names)}, or be",
+      "named after some of them. It has {enumerate(keys %||% nrow(weights))}."
+    )
+  }
+  if (any(colSums(weights != 0) == 0)) abort("weights", "A portfolio's `weights` are all zero.")
+  labels <- colnames(weights) %||% paste0("portfolio", if (ncol(weights) > 1) seq_len(ncol(weights)))
+  full <- matrix(0, k, ncol(weights), dimnames = list(names, labels))
+  full[keys, ] <- weights
+  full
+}
+
+one_portfolio <- function(weights, names) {
+  weights <- check_weights(weights, names)
+  if (ncol(weights) > 1) {
+    abort("weights", "Give `weights` for one portfolio: a number for each of {enumerate(names)}.")
+  }
+  weights
+}
+
+# One row for each origin and one column for each portfolio.
+portfolio_outcomes <- function(record, weights, origins = record$origins) {
+  returns <- outcomes(record, origins)
+  totals <- zero_gaps(returns) %*% weights
+  if (anyNA(returns)) totals[(!is.na(returns)) %*% (weights != 0) == 0] <- NA
+  totals
+}
+
+#' What a portfolio returned over the dates forecast
+#'
+#' The returns that match a backtest's [value_at_risk()], for [var_test()] and [es_test()]. A series
+#' that did not trade that day earns nothing.
+#'
+#' @param object A [backtest()] or a fit.
+#' @inheritParams value_at_risk
+#' @return A vector named by date, or for several portfolios a matrix with a column for each.
+#' @examples
+#' bt <- backtest(cov_ewma(), log_returns(EuStockMarkets), start = 1850, refit_every = Inf)
+#' portfolio_returns(bt, rep(0.25, 4))
+#' @export
+portfolio_returns <- function(object, weights = NULL, h = NULL, cumulative = NULL, ...) {
+  check_dots_empty(...)
+  record <- as_record(object, NULL, h, cumulative)
+  returns <- portfolio_outcomes(record, check_weights(weights, colnames(record$data$values)))
+  rownames(returns) <- target_labels(record)
+  if (ncol(returns) == 1) returns[, 1] else returns
+}
+
+#' Minimum-variance weights
+#'
+#' The weights \eqn{w = H^{-1} m / (m' H^{-1} m)} have the least variance among those with
+#' \eqn{w' m = 1}. With m all ones they are the global minimum-variance portfolio, and sum to one.
+#' With m a vector of expected returns they are the portfolio of Engle and Colacito (2006), whose
+#' remainder is held in cash. Short positions are allowed.
+#'
+#' @param object A covariance matrix or an array of them; a forecast; a fit; or a [backtest()].
+#' @param expected `NULL` for ones, or m: a number for each series, or one for all.
+#' @param ... Passed to [cond_cov()] for a fit or a forecast. For a backtest: `model`, `h` and
+#'   `cumulative`, as in [cond_cov.dyncov_backtest()].
+#' @return For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series. A series
+#'   with no forecast is left out and gets `NA`, as do all if a matrix is singular.
+#' @references Engle and Colacito (2006), *Journal of Business and Economic Statistics* 24, 238-253.
+#' @examples
+#' m <- fit(cor_dcc(), log_returns(EuStockMarkets))
+#' min_variance(predict(m))
+#' @export
+min_variance <- function(object, expected = NULL, ...) UseMethod("min_variance")
+
+#' @export
+min_variance.default <- function(object, expected = NULL, ...) {
+  check_dots_empty(...)
+  shape <- dim(object)
+  square <- is.numeric(object) && length(shape) %in% 2:3 && shape[1] == shape[2] && length(object) > 0
+  if (!square || (length(shape) == 2 && !(isSymmetric(unname(object)) && is_definite(object)))) {
+    reject(object, "object", "a positive definite covariance matrix, a fit, a forecast or a backtest")
+  }
+  names <- dimnames(object)[[2]]
+  weights <- t(optimal_weights(object, check_expected(expected, names %||% seq_len(shape[1]))))
+  dimnames(weights) <- list(if (length(shape) == 3) dimnames(object)[[3]], names)
+  if (length(shape) == 2) weights[1, ] else weights
+}
+
+#' @export
+min_variance.dyncov_fit <- function(object, expected = NULL, ...) {
+  min_variance(cond_cov(object, ...), expected)
+}
+
+#' @export
+min_variance.dyncov_forecast <- min_variance.dyncov_fit
+
+#' @export
+min_variance.dyncov_backtest <- function(object, expected = NULL, model = NULL, h = NULL,
+                                         cumulative = NULL, ...) {
+  check_dots_empty(...)
+  record <- one_model(as_record(object, model, h, cumulative))
+  expected <- check_expected(expected, colnames(record$data$values))
+  replay_series(record, names(record$spans), function(step) {
+    optimal_weights(step_covariances(step, record), expected)
+  })
+}
+
+check_expected <- function(expected, names) {
+  if (is.null(expected)) {
+    return(NULL)
+  }
+  if (!is.numeric(expected) || !all(is.finite(expected)) || all(expected == 0)) {
+    reject(expected, "expected", "finite numbers that are not all zero")
+  }
+  if (length(expected) == 1) rep(expected, length(names)) else by_series(c(expected), names, "expected")
+}
+
+optimal_weights <- function(forecasts, expected) {
+  cpp_min_variance(forecasts, expected %||% rep(1, nrow(forecasts)), runtime("Optimising"))
+}

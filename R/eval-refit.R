@@ -1,0 +1,101 @@
+# A backtest's refits. A job is a list of its `models`, `data`, `schedule` and `control`.
+
+# Runs the refits at these positions of the schedule, each from the one before. Gives, for each
+# refit and model, its `status`, `message` and `estimates`.
+refit_chunk <- function(job, positions) {
+  # Models with the same margins are served by the first of them.
+  margins <- lapply(job$models, function(model) margin_entries(model, colnames(job$data$values)))
+  owners <- vapply(margins, function(own) Position(function(x) identical(x, own), margins), 0L)
+  previous <- vector("list", length(owners))
+  lapply(positions, function(position) {
+    panel <- refit_panel(job, position)
+    checked <- attempt(check_returns(panel))
+    shared <- vector("list", length(owners))
+    refits <- job$models
+    for (i in seq_along(owners)) {
+      if (owners[i] == i) shared[[i]] <- and_then(checked, function(absent) {
+        control <- c(job$control, list(warm = previous[[i]]$margins))
+        model <- job$models[[i]]
+        new_fit(model, panel, estimate_margins(model, panel$values, control, absent))
+      })
+      outcome <- and_then(shared[[owners[i]]], function(fit) {
+        refit_model(job$models[[i]], fit, checked$value, job$control, previous[[i]])
+      })
+      previous[i] <<- list(outcome$value)
+      refits[[i]] <- refit_record(outcome)
+    }
+    refits
+  })
+}
+
+refit_panel <- function(job, position) {
+  panel <- panel_rows(job$data, job$schedule$first[position]:job$schedule$last[position])
+  panel$dropped <- integer()
+  panel
+}
+
+# The coefficients of the `margins` (NULL for a series with no estimate) and of the `dependence`.
+refit_model <- function(model, fit, absent, control, previous) {
+  check_model_data(model, fit$data, absent)
+  fit$model <- model
+  if (!inherits(model, "dyncov_vol")) {
+    control$warm <- list(previous$dependence)
+    fit$dependence <- estimate(model, list(dependence_sample(fit)), control)[[1]]
+  }
+  stuck <- !vapply(fit$margins[!absent], `[[`, NA, "converged")
+  if (all(stuck) || isFALSE(fit$dependence$converged)) {
+    abort("not_converged", "{convergence_message(unconverged(fit), control)}")
+  }
+  warn_if_not_converged(unconverged(fit), control)
+  margins <- lapply(unname(fit$margins), `[[`, "coefficients")
+  margins[absent] <- list(NULL)
+  list(margins = margins, dependence = fit$dependence$coefficients)
+}
+
+# A list of the code's `value`, or NULL and its `error`, and its `warnings`.
+attempt <- function(code, warnings = character()) {
+  error <- NULL
+  value <- withCallingHandlers(
+    tryCatch(code, error = function(condition) {
+      error <<- conditionMessage(condition)
+      NULL
+    }),
+    warning = function(condition) {
+      warnings <<- c(warnings, conditionMessage(condition))
+      invokeRestart("muffleWarning")
+    }
+  )
+  list(value = value, error = error, warnings = warnings)
+}
+
+and_then <- function(outcome, step) {
+  if (is.null(outcome$error)) attempt(step(outcome$value), outcome$warnings) else outcome
+}
+
+refit_record <- function(outcome) {
+  warned <- length(outcome$warnings) > 0
+  list(
+    status = if (!is.null(outcome$error)) "failed" else if (warned) "warning" else "ok",
+    message = outcome$error %||% paste(outcome$warnings, collapse = " "),
+    estimates = outcome$value
+  )
+}
+
+# The fit that a refit made, from its coefficients.
+rebuild_fit <- function(backtest, name, position) {
+  model <- backtest$models[[name]]
+  estimates <- backtest$estimates[[name]][[position]]
+  panel <- refit_panel(backtest, position)
+  margins <- margin_entries(model, colnames(panel$values))
+  for (j in seq_along(margins)) {
+    coefficients <- estimates$margins[[j]]
+    entry <- if (is.null(coefficients)) vol_absent() else margins[[j]]
+    part <- new_part(entry, coefficients %||% numeric(), 0L)
+    margins[[j]] <- complete_margin(part, observed(panel$values[, j]), nobs_of(panel))
+  }
+  fit <- new_fit(model, panel, margins)
+  if (inherits(model, "dyncov_vol")) {
+    return(fit)
+  }
+  add_dependence(fit, new_part(model, estimates$dependence, nobs(fit)), dependence_sample(fit))
+}

@@ -1,0 +1,126 @@
+# Going over past forecasts again, whether from a backtest or within fits' own samples.
+#
+# A record is a list of the `data`, the `origins` (the last row that each forecast saw), `h`,
+# `cumulative`, `type`, and for each model its `spans`. A span is a list of consecutive `origins`,
+# a function that gives the `fit` which served them, and whether that stands at the first of them
+# `from` its "start" or its "state".
+
+as_record <- function(object, model = NULL, h = NULL, cumulative = NULL, type = NULL) {
+  if (inherits(object, "dyncov_fit")) object <- list(fit = object)
+  backtest <- inherits(object, "dyncov_backtest")
+  record <- if (backtest) backtest_record(check_fit(object)) else sample_record(object)
+  record$spans <- record$spans[check_assets(model, names(record$spans), "model")]
+  record$h <- check_count(h %||% record$h, "h", most = length(record$origins))
+  record$origins <- record$origins[record$origins + record$h <= nobs_of(record$data)]
+  record$cumulative <- check_flag(cumulative %||% record$cumulative, "cumulative")
+  record$type <- check_choice(type %||% record$type, "type", c("mean", "median", "local"))
+  record
+}
+
+backtest_record <- function(backtest) {
+  last <- nobs_of(backtest$data) - 1L
+  spans <- lapply(stats::setNames(nm = names(backtest$models)), function(name) {
+    good <- which(!vapply(backtest$estimates[[name]], is.null, NA))
+    firsts <- backtest$schedule$last[good]
+    Map(function(position, first, end) {
+      list(origins = first:end, fit = function() rebuild_fit(backtest, name, position), from = "state")
+    }, good, firsts, c(firsts[-1] - 1L, last)[seq_along(good)])
+  })
+  list(
+    data = backtest$data, origins = (backtest$start - 1L):last, spans = spans, h = backtest$h[1],
+    cumulative = backtest$cumulative, type = backtest$type, models = backtest$models
+  )
+}
+
+sample_record <- function(fits) {
+  listed <- is.list(fits) && !is.object(fits) && length(fits) > 0
+  if (!listed || !all(vapply(fits, inherits, NA, "dyncov_fit"))) {
+    reject(fits, "object", "a backtest, a fit, or a named list of fits")
+  }
+  models <- lapply(fits, function(fit) check_fit(fit)$model)
+  fits <- name_entries(fits, vapply(models, function(model) class(model)[1], ""), "object")
+  panel <- fits[[1]]$data
+  if (!all(vapply(fits, function(fit) identical(fit$data$values, panel$values), NA))) {
+    abort("argument", "The fits in `object` hold different data. Fit them to the same returns.")
+  }
+  origins <- seq_len(nobs_of(panel)) - 1L
+  spans <- lapply(fits, function(fit) list(list(origins = origins, fit = function() fit, from = "start")))
+  list(
+    data = panel, origins = origins, spans = spans, h = 1, cumulative = FALSE, type = "mean",
+    models = stats::setNames(models, names(fits))
+  )
+}
+
+# The record of one model, which may go unnamed only if there is no other.
+one_model <- function(record) {
+  if (length(record$spans) != 1) {
+    abort("argument", "Choose one `model`, from {enumerate(names(record$spans), Inf)}.")
+  }
+  record
+}
+
+# A matrix with `width` rows and a column for each of the record's origins; NA where the model has no
+# forecast. `compute(step)` gives the columns for some consecutive origins. A step has the `fit`,
+# the `system` standing at the first of its `origins`, and the `rows` of returns that follow them;
+# `compute` must move the system over those.
+replay <- function(record, name, width, compute, resample = FALSE) {
+  wanted <- record$origins
+  check_size(as.double(width) * length(wanted), "The result", "Ask for fewer dates or series")
+  result <- matrix(NA_real_, width, length(wanted))
+  block <- max(1, 4e6 %/% max(width, ncol(record$data$values)^2))
+  spans <- record$spans[[name]]
+  bar <- cli::cli_progress_bar(paste("Forecasting with", name), total = length(spans))
+  for (span in spans) {
+    cli::cli_progress_update(id = bar)
+    if (!any(span$origins %in% wanted)) next
+    origins <- span$origins[span$origins <= max(wanted)]
+    fit <- span$fit()
+    system <- live_system(fit, span$from, resample)
+    for (some in split(origins, (seq_along(origins) - 1) %/% block)) {
+      rows <- record$data$values[some + 1, , drop = FALSE]
+      values <- catch_singular(compute(list(fit = fit, system = system, origins = some, rows = rows)))
+      found <- match(wanted, some)
+      result[, !is.na(found)] <- matrix(values, width)[, found[!is.na(found)]]
+    }
+  }
+  result
+}
+
+# A step's forecasts, as an array of matrices or with `diagonal` a column of variances for each.
+step_covariances <- function(step, record, assets = seq_len(ncol(step$rows)), diagonal = FALSE) {
+  request <- list(assets = assets, h = record$h, cumulative = record$cumulative, diagonal = diagonal)
+  count <- length(step$origins)
+  values <- cpp_system_covariances(step$system, step$rows, count, request, runtime("Forecasting"))
+  factors <- type_factors(step$fit, record$type)[assets]
+  if (diagonal) {
+    return(matrix(values * factors^2, ncol = count))
+  }
+  array(values * c(tcrossprod(factors)), c(length(assets), length(assets), count))
+}
+
+# The dates that a forecast adds up.
+summed_dates <- function(record) if (record$cumulative) record$h else 1
+
+# What came of each origin's forecast: a row of `values`, or the sum of several. NA if all are.
+outcomes <- function(record, origins = record$origins, values = record$data$values) {
+  last <- origins + record$h
+  last[last > nrow(values)] <- NA
+  rows <- lapply(seq_len(summed_dates(record)) - 1, function(back) values[last - back, , drop = FALSE])
+  if (length(rows) == 1) {
+    return(rows[[1]])
+  }
+  total <- Reduce(`+`, lapply(rows, zero_gaps))
+  replace(total, Reduce(`&`, lapply(rows, is.na)), NA)
+}
+
+target_labels <- function(record) {
+  targets <- record$origins + record$h
+  if (is.null(record$data$index)) as.character(targets) else format_index(record$data$index)[targets]
+}
+
+# One row for each origin and one column for each model, from `column(name)`.
+by_model <- function(record, column) {
+  names <- names(record$spans)
+  values <- vapply(names, function(name) c(column(name)), numeric(length(record$origins)))
+  matrix(values, ncol = length(names), dimnames = list(target_labels(record), names))
+}

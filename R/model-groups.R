@@ -1,0 +1,71 @@
+# Parameters that take a value for each group of series.
+
+check_groups <- function(groups) {
+  if (is.factor(groups)) groups <- stats::setNames(as.character(groups), names(groups))
+  labelled <- is.atomic(groups) && is.null(dim(groups)) && length(groups) > 1 && !anyNA(groups)
+  if (!is.null(groups) && !identical(groups, "each") && !labelled) {
+    reject(groups, "groups", "NULL, \"each\", or a label for each column")
+  }
+  if (labelled) stats::setNames(as.character(groups), names(groups)) else groups
+}
+
+describe_groups <- function(model) {
+  if (identical(model$groups, "each")) {
+    return("rank one")
+  }
+  if (!is.null(model$groups)) phrase("{length(unique(model$groups))} group{?s}")
+}
+
+# The names of the series, from the data or else from a given target. NULL if neither is there.
+model_series <- function(model, x) {
+  if (!is.null(x)) {
+    return(colnames(x))
+  }
+  if (is.matrix(model$target)) colnames(model$target) %||% paste0("V", seq_len(ncol(model$target)))
+}
+
+# A factor of each column's group, or NULL if there are no groups or no columns yet.
+group_index <- function(model, x) {
+  groups <- model$groups
+  names <- model_series(model, x)
+  if (is.null(groups) || is.null(names)) {
+    return(NULL)
+  }
+  labels <- if (identical(groups, "each")) names else by_series(groups, names, "groups")
+  factor(unname(labels), unique(labels))
+}
+
+# One entry for each of `names`, matched by name or taken in order.
+by_series <- function(entries, names, name) {
+  keys <- names(entries) %||% names
+  if (length(entries) != length(names) || !setequal(keys, names)) {
+    abort(
+      name, "`{name}` must have one entry for each of {enumerate(names)}, by name or in",
+      "order. It has {if (is.null(names(entries))) length(entries) else enumerate(keys)}."
+    )
+  }
+  stats::setNames(entries, keys)[names]
+}
+
+# The space in which each of `stems` has a parameter for each group, and constraints hold in each.
+group_space <- function(space, stems, model, x) {
+  labels <- levels(group_index(model, x))
+  if (is.null(labels)) {
+    space$open <- !is.null(model$groups)
+    return(space)
+  }
+  grouped <- names(space$lower) %in% stems
+  from <- rep(seq_along(grouped), ifelse(grouped, length(labels), 1))
+  group <- unlist(lapply(grouped, function(is) if (is) labels else NA))
+  names <- paste0(names(space$lower)[from], ifelse(is.na(group), "", paste0(".", group)))
+  rules <- space$constraints[, from, drop = FALSE]
+  if (any(space$constraints[, grouped] != 0)) {
+    rules <- do.call(rbind, lapply(labels, function(label) {
+      rules * rep(is.na(group) | group == label, each = nrow(rules))
+    }))
+  }
+  new_space(
+    stats::setNames(space$lower[from], names), stats::setNames(space$upper[from], names),
+    rules, rep_len(space$limits, nrow(rules))
+  )
+}

@@ -1,0 +1,82 @@
+# Sample correlations that are positive definite, whatever is missing and however many the series.
+
+pearson <- function(x) cpp_correlation(x, runtime("Computing correlations"))
+
+mean_crossproduct <- function(x, y = NULL) {
+  cpp_mean_crossproduct(x, y, runtime("Computing moments"))
+}
+
+unit_diagonal <- function(x) {
+  x <- x / tcrossprod(sqrt(diag(x)))
+  diag(x)[!is.na(diag(x))] <- 1
+  x
+}
+
+zero_gaps <- function(x) replace(x, is.na(x), 0)
+
+centre_columns <- function(x) x - rep(colMeans(x, na.rm = TRUE), each = nrow(x))
+
+# Each pair from the rows that it shares, about the columns' own means, or about zero without
+# `centre`. A pair that shares too few rows gets zero.
+pairwise_correlation <- function(x, centre = TRUE) {
+  present <- 1 - is.na(x)
+  x <- zero_gaps(if (centre) centre_columns(x) else x)
+  spreads <- mean_crossproduct(x^2, present)
+  result <- zero_gaps(mean_crossproduct(x) / sqrt(spreads * t(spreads)))
+  result[mean_crossproduct(present) * nrow(x) < fewest_rows - 0.5] <- 0
+  diag(result) <- 1
+  result
+}
+
+sample_correlation <- function(x) if (anyNA(x)) ragged_correlation(x) else pearson(x)
+
+# Pairwise correlations need not be positive definite. They are made so by raising their small
+# eigenvalues, and then improved by steps of the EM algorithm, each of which keeps them so. Many
+# series get a high floor and one step, since short histories cannot pin down the small eigenvalues.
+ragged_correlation <- function(x, many = ncol(x) > many_series, centre = TRUE) {
+  spectrum <- eigen(pairwise_correlation(x, centre), symmetric = TRUE)
+  floor <- if (many) max(0.05, stats::median(spectrum$values)) else 0.01
+  moments <- unit_diagonal(from_spectrum(pmax(spectrum$values, floor), spectrum$vectors))
+  if (centre) x <- centre_columns(x)
+  x <- x / rep(sqrt(colMeans(x^2, na.rm = TRUE)), each = nrow(x))
+  for (step in seq_len(if (many) 1 else 12)) {
+    moments <- catch_singular(cpp_expected_crossproduct(x, moments, runtime("Filling gaps")))
+  }
+  unit_diagonal(moments)
+}
+
+from_spectrum <- function(values, vectors) {
+  length(values) * mean_crossproduct(sqrt(values) * t(vectors))
+}
+
+# Quadratic-inverse shrinkage of the eigenvalues (Ledoit and Wolf, 2022), on a unit diagonal.
+shrunk_correlation <- function(x) {
+  p <- ncol(x)
+  ratio <- p / (nrow(x) - 1)
+  moments <- if (anyNA(x)) ragged_correlation(x, TRUE) else mean_crossproduct(centre_columns(x))
+  spectrum <- eigen(moments, symmetric = TRUE)
+  values <- spectrum$values[seq_len(min(p, nrow(x) - 1))]
+  values <- values[values > 1e-12 * values[1]]
+  inverse <- 1 / values
+  h <- min(ratio^2, ratio^-2)^0.35 / p^0.35
+  gap <- outer(inverse, inverse, "-") # row j and column i hold x_j - x_i
+  spread <- gap^2 + (h * inverse)^2
+  real <- colMeans(inverse * gap / spread)
+  modulus <- real^2 + colMeans(h * inverse^2 / spread)^2
+  shrunk <- if (ratio <= 1) {
+    values / ((1 - ratio)^2 + 2 * ratio * (1 - ratio) * real + ratio^2 * modulus)
+  } else {
+    values / modulus
+  }
+  null_value <- if (ratio > 1) 1 / ((ratio - 1) * mean(inverse)) else min(shrunk)
+  unit_diagonal(from_spectrum(c(shrunk, rep(null_value, p - length(shrunk))), spectrum$vectors))
+}
+
+# The mean outer product about zero.
+second_moments <- function(x) {
+  if (!anyNA(x)) {
+    return(mean_crossproduct(x))
+  }
+  spreads <- sqrt(colMeans(x^2, na.rm = TRUE))
+  unname(ragged_correlation(x, centre = FALSE) * tcrossprod(replace(spreads, is.na(spreads), 1)))
+}

@@ -1,0 +1,24 @@
+// A weighted sum of exponentially weighted moving averages, each
+//
+//   H[t+1] = lambda H[t] + (1 - lambda) e[t] e[t]'
+//
+// One is RiskMetrics 1994, and several are RiskMetrics 2006.
+#pragma once
+
+#include <memory>
+
+#include "core/process.h"
+#include "core/types.h"
+
+namespace dyncov {
+
+struct EwmaForm {
+  Vector lambdas;
+  Vector weights;  // sum to one
+  Matrix start;    // H[1] of every average, and the reference that fills gaps
+};
+
+// Its state is each average's matrix in turn, by columns. An empty one stands at the start.
+std::unique_ptr<Process> ewma_process(const EwmaForm& form, const Vector& state);
+
+}  // namespace dyncov

@@ -1,0 +1,74 @@
+// A weighted average of the latest outer products.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "core/gaps.h"
+#include "core/process.h"
+#include "core/types.h"
+
+namespace dyncov {
+
+// Turns the whole average into a model's covariance matrix, keeping its diagonal.
+using Structure = std::function<Matrix(const Matrix& average)>;
+
+struct WindowForm {
+  Index dimension = 0;
+  Vector weights;   // the newest date's first; rescaled to sum to one over the dates seen
+  Index least = 0;  // dates that a forecast needs
+  // Each weight over the one before, if that is constant. The average then costs O(k^2) a date
+  // however long the window is.
+  std::optional<double> ratio;
+  Matrix reference;  // fills gaps; empty if there can be none
+  Structure structure;
+};
+
+// There is no forecast while the window is too short, or a series is zero throughout it.
+class WindowProcess : public Process {
+ public:
+  // The state is the residuals in the window, oldest date first.
+  WindowProcess(const WindowForm& form, const Vector& state);
+
+  std::unique_ptr<Process> clone() const override { return std::make_unique<WindowProcess>(*this); }
+  Index dimension() const override { return form_->dimension; }
+  Vector state() const override;
+  double variance(Index asset) const override;
+  Matrix covariance(const Indices& assets) const override;
+  void observe(const double* residuals) override;
+  void skip() override {}
+  bool is_static() const override { return true; }
+
+ private:
+  // Sums of products over some bands. They are brought up to date only when they are read, so
+  // nobody pays O(k^2) a date for variances alone.
+  struct Sums {
+    std::shared_ptr<const Bands> bands;
+    Vector values;
+    Vector peaks;  // the most that each diagonal element has been since the last fresh sum
+    Index date = -1;
+    Index fresh_at = 0;
+  };
+
+  Index slot(Index date) const { return date % filled_.cols(); }
+  Index held() const { return std::min(seen_, length(form_->weights)); }
+  void add(Sums& sums, Index date, double keep, double weight) const;
+  void sum_afresh(Sums& sums) const;
+  void update(Sums& sums) const;
+
+  std::shared_ptr<const WindowForm> form_;
+  std::optional<Imputer> imputer_;
+  // Rings with a column for each date in the window and for the one that has just left it.
+  Matrix observed_;
+  Matrix filled_;
+  std::vector<SharedGap> gaps_;
+  Index seen_ = 0;
+  double total_weight_ = 0.0;
+  mutable Sums diagonal_;
+  mutable Sums whole_;
+  mutable bool ready_ = false;
+  mutable PackedGap rest_;
+};
+
+}  // namespace dyncov

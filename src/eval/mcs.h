@@ -1,0 +1,29 @@
+// The model confidence set (Hansen, Lunde and Nason, 2011), and the bootstrap under it.
+#pragma once
+
+#include <cstdint>
+
+#include "core/types.h"
+
+namespace dyncov {
+
+enum class McsStatistic { kRange, kMax, kSemiQuadratic };
+
+struct Bootstrap {
+  Index draws = 0;
+  Index block = 1;          // dates in a block, which wraps round the sample's end
+  bool stationary = false;  // whether block lengths are geometric, with that mean
+  std::uint32_t seed = 0;
+};
+
+// The models in the order that they are eliminated, with the test that each one faced.
+struct Elimination {
+  Indices models;
+  Vector statistics;
+  Vector p_values;  // of that test alone
+};
+
+// `losses` has one row a date and one column a model.
+Elimination eliminate(const Matrix& losses, McsStatistic statistic, const Bootstrap& bootstrap);
+
+}  // namespace dyncov

@@ -1,0 +1,202 @@
+#include "eval/risk.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/lanes.h"
+#include "core/linalg.h"
+#include "core/parallel.h"
+#include "core/simulation.h"
+#include "eval/return_law.h"
+
+namespace dyncov {
+namespace {
+
+// The assets that a portfolio holds, so that the others' NaNs never reach it.
+struct Holdings {
+  Holdings(const double* all, Index count) {
+    for (Index i = 0; i < count; ++i) {
+      if (all[i] == 0.0) continue;
+      assets.push_back(i);
+      weights.push_back(all[i]);
+    }
+  }
+
+  double mean(const System& system) const {
+    double total = 0.0;
+    for (Index i = 0; i < length(assets); ++i) total += weights[i] * system.mean(assets[i]);
+    return total;
+  }
+
+  template <class Covariance>
+  double volatility(const Covariance& covariance) const {
+    double total = 0.0;
+    for (Index j = 0; j < length(assets); ++j) {
+      for (Index i = 0; i < length(assets); ++i) {
+        total += weights[i] * weights[j] * covariance(assets[i], assets[j]);
+      }
+    }
+    return std::sqrt(total);
+  }
+
+  // `scenarios` has a column for each asset.
+  Vector returns(const Matrix& scenarios) const {
+    const Index count = scenarios.rows(), whole = count - count % kLanes;
+    Vector out(count, 0.0);
+    dispatch([&] {
+      for (Index i = 0; i < length(assets); ++i) {
+        const double *const column = scenarios.col(assets[i]), weight = weights[i];
+        double* const sums = out.data();
+        for (Index s = 0; s < whole; s += kLanes) {
+          store(sums + s, weight * load(column + s) + load(sums + s));
+        }
+        for (Index s = whole; s < count; ++s) sums[s] += weight * column[s];
+      }
+    });
+    return out;
+  }
+
+  Indices assets;
+  Vector weights;
+};
+
+class Measurer {
+ public:
+  Measurer(const System& system, const RiskRequest& request, const double* outcomes, double* out)
+      : system_(system), request_(request), outcomes_(outcomes), out_(out) {
+    for (Index p = 0; p < request.weights.cols(); ++p) {
+      portfolios_.emplace_back(request.weights.col(p), system.dimension());
+    }
+  }
+
+  void run() {
+    std::fill(out_, slot(length(request_.steps), 0), kMissing);
+    const Process* const dependence = system_.dependence();
+    if (dependence != nullptr && std::isnan(dependence->variance(0))) return;
+    if (request_.normal) return measure_normal();
+    const bool exact = request_.steps.front() == 0 && measure_next();
+    if (!exact || length(request_.steps) > 1) measure_simulated(exact ? 1 : 0);
+  }
+
+ private:
+  double* slot(Index step, Index p) const {
+    return out_ + (step * length(portfolios_) + p) * (2 * length(request_.levels) + 1);
+  }
+
+  template <class ReturnLaw>
+  void write(Index step, Index p, ReturnLaw law) const {
+    const Index levels = length(request_.levels);
+    double* const out = slot(step, p);
+    for (Index l = 0; l < levels; ++l) {
+      out[l] = law.quantile(request_.levels[l]);
+      out[levels + l] = law.tail_mean(out[l]);
+    }
+    if (outcomes_ != nullptr) out[2 * levels] = law.cdf(outcomes_[p]);
+  }
+
+  void measure_normal() {
+    System ahead = system_;
+    const Index k = system_.dimension();
+    Matrix total(k, k);
+    for (Index step = 0, next = 0; next < length(request_.steps); ++step, ahead.skip()) {
+      const Matrix covariance = ahead.covariance(sequence(k));
+      for (Index e = 0; e < k * k; ++e) {
+        total.data()[e] = covariance.data()[e] + (request_.cumulative ? total.data()[e] : 0.0);
+      }
+      if (step != request_.steps[next]) continue;
+      const double dates = request_.cumulative ? static_cast<double>(step + 1) : 1.0;
+      for (Index p = 0; p < length(portfolios_); ++p) {
+        const Holdings& held = portfolios_[p];
+        write(next, p,
+              MixtureLaw(dates * held.mean(system_), {1.0}, {held.volatility(total)}, kInfinity));
+      }
+      ++next;
+    }
+  }
+
+  // Returns false if the next date's law has no exact form.
+  bool measure_next() {
+    if (system_.innovations().cols() > 0) {
+      measure_sample(0, historical_scenarios());
+      return true;
+    }
+    const Process* const dependence = system_.dependence();
+    const std::vector<Component> mixture =
+        dependence != nullptr ? dependence->mixture()
+                              : std::vector<Component>{{1.0, identity(system_.dimension())}};
+    Vector scales;
+    for (Index i = 0; i < system_.dimension(); ++i) scales.push_back(system_.scale(i));
+    for (Index p = 0; p < length(portfolios_) && !mixture.empty(); ++p) {
+      const Holdings& held = portfolios_[p];
+      Vector probabilities, volatilities;
+      for (const Component& component : mixture) {
+        probabilities.push_back(component.probability);
+        volatilities.push_back(held.volatility(
+            [&](Index i, Index j) { return scales[i] * scales[j] * component.covariance(i, j); }));
+      }
+      // Without a dependence model, a portfolio is a single series.
+      const Process& source = dependence != nullptr ? *dependence : system_.margin(held.assets[0]);
+      write(0, p, MixtureLaw(held.mean(system_), probabilities, volatilities, source.law().nu()));
+    }
+    return !mixture.empty();
+  }
+
+  Matrix historical_scenarios() const {
+    const Index k = system_.dimension();
+    const Process* const dependence = system_.dependence();
+    Matrix scenarios =
+        by_date(dependence != nullptr ? multiply(dependence->root(sequence(k), /*inverse=*/false),
+                                                 system_.innovations())
+                                      : system_.innovations());
+    for (Index i = 0; i < k; ++i) {
+      const double mean = system_.mean(i), scale = system_.scale(i);
+      for (Index s = 0; s < scenarios.rows(); ++s) scenarios(s, i) = mean + scale * scenarios(s, i);
+    }
+    return scenarios;
+  }
+
+  void measure_simulated(Index first) {
+    const Indices& steps = request_.steps;
+    std::vector<Matrix> scenarios(steps.size(), Matrix(request_.paths, system_.dimension()));
+    const Simulation simulation{steps.back() + 1, request_.paths, request_.seed};
+    simulate(system_, simulation, [&](Index path, Index step, const Vector& returns) {
+      const Index next = std::lower_bound(steps.begin(), steps.end(), step) - steps.begin();
+      const bool wanted = steps[next] == step;
+      if (!wanted && !request_.cumulative) return;
+      for (Index i = 0; i < length(returns); ++i) {
+        const double total = scenarios[next](path, i) += returns[i];
+        if (wanted && request_.cumulative && next + 1 < length(steps)) {
+          scenarios[next + 1](path, i) = total;
+        }
+      }
+    });
+    for (Index s = first; s < length(steps); ++s) measure_sample(s, scenarios[s]);
+  }
+
+  void measure_sample(Index step, const Matrix& scenarios) const {
+    constexpr Index kPerTask = 16;
+    const Index count = length(portfolios_);
+    const auto task = [&](Index block) {
+      for (Index p = block * kPerTask; p < std::min(count, (block + 1) * kPerTask); ++p) {
+        write(step, p, SampleLaw(portfolios_[p].returns(scenarios)));
+      }
+    };
+    parallel_for((count + kPerTask - 1) / kPerTask, task, /*counts_as_progress=*/false);
+  }
+
+  const System& system_;
+  const RiskRequest& request_;
+  const double* outcomes_;
+  double* out_;
+  std::vector<Holdings> portfolios_;
+};
+
+}  // namespace
+
+void measure_risk(const System& system, const RiskRequest& request, const double* outcomes,
+                  double* out) {
+  Measurer(system, request, outcomes, out).run();
+}
+
+}  // namespace dyncov

@@ -1,0 +1,61 @@
+#include "eval/scores.h"
+
+#include <cmath>
+#include <optional>
+
+#include "core/linalg.h"
+
+namespace dyncov {
+namespace {
+
+// The forecast's factor over the assets for which neither it nor `other` is NaN.
+struct Known {
+  template <class Other>
+  Known(const Matrix& forecast, const Other& other) {
+    for (Index i = 0; i < forecast.rows(); ++i) {
+      if (!std::isnan(forecast(i, i) + other(i))) assets.push_back(i);
+    }
+    if (!assets.empty()) factor = cholesky(select(forecast, assets));
+  }
+
+  Vector pick(const double* all) const {
+    Vector some;
+    for (const Index asset : assets) some.push_back(all[asset]);
+    return some;
+  }
+
+  Indices assets;
+  std::optional<Matrix> factor;
+};
+
+}  // namespace
+
+double qlike(const Matrix& forecast, const Matrix& target) {
+  const Known known(forecast, [&](Index i) { return target(i, i); });
+  if (!known.factor) return kMissing;
+  const Matrix inverse = invert_factored(*known.factor), seen = select(target, known.assets);
+  return log_determinant(*known.factor) +
+         dot(inverse.data(), seen.data(), seen.rows() * seen.cols());
+}
+
+double qlike(const Matrix& forecast, const double* residuals) {
+  const Known known(forecast, [&](Index i) { return residuals[i]; });
+  if (!known.factor) return kMissing;
+  Vector x = known.pick(residuals);
+  solve_lower(*known.factor, x.data());
+  return log_determinant(*known.factor) + dot(x.data(), x.data(), length(x));
+}
+
+Vector min_variance(const Matrix& forecast, const Vector& expected) {
+  const Known known(forecast, [&](Index i) { return expected[i]; });
+  Vector weights(forecast.rows(), kMissing);
+  if (!known.factor) return weights;
+  const Vector wanted = known.pick(expected.data());
+  Vector direction = wanted;
+  solve_factored(*known.factor, direction.data());
+  const double total = dot(direction.data(), wanted.data(), length(wanted));
+  for (Index i = 0; i < length(wanted); ++i) weights[known.assets[i]] = direction[i] / total;
+  return weights;
+}
+
+}  // namespace dyncov
