@@ -33,6 +33,10 @@ cpp_dcc_process <- function(form, parameters, state) {
     .Call(`_dyncov_cpp_dcc_process`, form, parameters, state)
 }
 
+cpp_dcc_sensitivity <- function(form, parameters, residuals, settings) {
+    .Call(`_dyncov_cpp_dcc_sensitivity`, form, parameters, residuals, settings)
+}
+
 cpp_dependence <- function(data, method, size, ends, settings) {
     .Call(`_dyncov_cpp_dependence`, data, method, size, ends, settings)
 }
@@ -59,6 +63,10 @@ cpp_garch_process <- function(form, parameters, variance) {
 
 cpp_evaluate <- function(likelihood, parameters, derivatives, settings) {
     .Call(`_dyncov_cpp_evaluate`, likelihood, parameters, derivatives, settings)
+}
+
+cpp_release <- function(likelihood) {
+    invisible(.Call(`_dyncov_cpp_release`, likelihood))
 }
 
 cpp_maximise <- function(problems, max_iterations, settings) {

@@ -140,8 +140,8 @@ parameter_space.cor_dcc <- function(model, x) {
 
 dcc_starts <- function(k) {
   # Estimates of a fall as series are added.
-  news <- c(0.01, 0.03, 0.06, 0.06) * min(1, 4 / k)
-  rbind(a = news, b = c(0.997, 0.985, 0.93, 0.4) - news, g = news / 10, nu = 8)
+  news <- c(0.01, 0.022, 0.035, 0.05) * min(1, 4 / k)
+  rbind(a = news, b = c(0.997, 0.987, 0.94, 0.4) - news, g = news / 10, nu = 8)
 }
 
 #' @export
@@ -182,4 +182,28 @@ process.cor_dcc <- function(model, part, state) {
     return(cpp_flexible_process(flexible_form(model, part$constants), part$coefficients, q))
   }
   cpp_dcc_process(dcc_form(model, part$constants), part$coefficients, q)
+}
+
+# Mixed derivatives commute. So for the plainest form, the likelihood's slope in all the residuals,
+# differenced in each coefficient, replaces a gradient for each coefficient of each margin.
+#' @export
+gradient_probe.cor_dcc <- function(model, part, x, steps) {
+  rule <- target_rule(model, ncol(x))
+  plain <- !model$corrected && !model$asymmetric && is.null(model$groups)
+  if (!plain || part$constants$composite || rule == "shrink" || anyNA(x) || ncol(x) > many_series) {
+    return(NextMethod())
+  }
+  z <- scale(x)
+  slope <- function(step) {
+    coefficients <- part$coefficients
+    coefficients[names(step)] <- coefficients[names(step)] + step
+    form <- dcc_form(model, part$constants)
+    slopes <- cpp_dcc_sensitivity(form, coefficients, x, runtime("Computing derivatives"))
+    # The sample target's share, by the derivative of a correlation.
+    pulls <- if (rule == "sample") slopes$target else 0 * slopes$target
+    diag(pulls) <- diag(pulls) - colSums(pulls * part$constants$target)
+    slopes$residuals + z %*% (pulls / rep(attr(z, "scaled:scale") * (nrow(x) - 1), each = ncol(x)))
+  }
+  mixed <- lapply(seq_along(steps), function(i) (slope(steps[i]) - slope(-steps[i])) / (2 * steps[[i]]))
+  function(j) function(column, margin) vapply(mixed, function(each) sum(each[, j] * (column - x[, j])), 0)
 }

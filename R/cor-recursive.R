@@ -33,7 +33,7 @@ estimate.dyncov_recursive <- function(model, samples, control) {
 
 # In a composite likelihood, a column meets only its neighbours.
 #' @export
-gradient_probe.dyncov_recursive <- function(model, part, x) {
+gradient_probe.dyncov_recursive <- function(model, part, x, steps) {
   constants <- constants_of(model, x)
   if (!constants$composite) {
     return(NextMethod())
@@ -44,10 +44,10 @@ gradient_probe.dyncov_recursive <- function(model, part, x) {
     attr(local, "constants") <- lapply(constants, function(each) {
       if (is.matrix(each)) each[near, near] else if (is.factor(each)) each[near] else each
     })
-    here <- gradient_at(model, part, local)
+    here <- gradient_at(model, part, local, steps)
     function(column, margin) {
       local[, near == j] <- column
-      gradient_at(model, part, local) - here
+      gradient_at(model, part, local, steps) - here
     }
   }
 }

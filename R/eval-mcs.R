@@ -43,6 +43,7 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
       "their averages: the test needs to see how they vary. `losses()` gives such a matrix."
     )
   }
+  if (is.matrix(losses) && !is.object(losses)) rownames(losses) <- NULL # their order is trusted
   values <- test_columns(list(losses = losses))
   if (ncol(values) < 2) abort("too_few_columns", "`losses` needs a column for each of two or more models.")
   draws <- list(
@@ -55,12 +56,12 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
   first <- vapply(columns, function(own) Position(function(x) identical(x, own), columns), 0L)
   steps <- cpp_mcs(values[, unique(first), drop = FALSE], statistic, draws, runtime("Bootstrapping"))
   step <- match(first, unique(first)[steps$model + 1])
-  table <- data.frame(
+  table <- list(
     model = colnames(values), loss = unname(colMeans(values)), statistic = steps$statistic[step],
     test.p.value = steps$p_value[step], p.value = cummax(steps$p_value)[step]
-  )[order(step), ]
+  )
   table$included <- table$p.value >= alpha
-  rownames(table) <- NULL
+  table <- list2DF(lapply(table, `[`, order(step)))
   structure(
     list(
       table = table, included = table$model[table$included], alpha = alpha, statistic = statistic,

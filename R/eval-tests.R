@@ -8,24 +8,28 @@ test_columns <- function(series, fewest = 5, single = FALSE) {
     check_finite(panels[[name]], name)
     if (single && ncol(panels[[name]]$values) > 1) reject(series[[name]], name, "one series")
   }
-  dated <- all(vapply(panels, function(panel) is_dated(panel$index), NA))
-  keys <- lapply(panels, function(panel) if (dated) format_index(panel$index) else input_row(panel, TRUE))
   sizes <- vapply(series, NROW, 0L)
-  if (!dated && any(sizes != sizes[1])) {
-    abort(
-      "argument", "{enumerate(paste0('`', names(series), '`'))} have {enumerate(sizes)} rows.",
-      "Give them one length, or dates."
-    )
-  }
-  common <- Reduce(intersect, keys)
-  columns <- Map(function(panel, key) panel$values[match(common, key), , drop = FALSE], panels, keys)
-  values <- stats::na.omit(do.call(cbind, columns))[, , drop = FALSE]
+  values <- if (length(panels) == 1) panels[[1]]$values else join_panels(panels, sizes)
+  if (anyNA(values)) values <- values[rowSums(is.na(values)) == 0, , drop = FALSE]
   if (nrow(values) < fewest) {
     abort("too_few_rows", "The test has {nrow(values)} complete row{?s}, and needs at least {fewest}.")
   }
   left_out <- min(sizes) - nrow(values)
   if (left_out > 0) warn("dropped_rows", "The test leaves out {left_out} row{?s} with missing values.")
   values
+}
+
+join_panels <- function(panels, sizes) {
+  dated <- all(vapply(panels, function(panel) is_dated(panel$index), NA))
+  if (!dated && any(sizes != sizes[1])) {
+    abort(
+      "argument", "{enumerate(paste0('`', names(panels), '`'))} have {enumerate(sizes)} rows.",
+      "Give them one length, or dates."
+    )
+  }
+  keys <- lapply(panels, function(panel) if (dated) format_index(panel$index) else input_row(panel, TRUE))
+  common <- Reduce(intersect, keys)
+  do.call(cbind, Map(function(panel, key) panel$values[match(common, key), , drop = FALSE], panels, keys))
 }
 
 new_test <- function(method, data, statistic, p.value, ...) {

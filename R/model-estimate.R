@@ -7,6 +7,7 @@ estimate.dyncov_model <- function(model, samples, control) {
   results <- maximise(problems, control)
   lapply(seq_along(samples), function(i) {
     part <- estimated_part(model, results[[i]], problems[[i]]$space, NROW(samples[[i]]))
+    on.exit(cpp_release(problems[[i]]$likelihood))
     mark_if_static(part, problems[[i]])
   })
 }
@@ -20,7 +21,7 @@ new_problem <- function(model, x, warm = NULL, plan = search_plan(model, x)) {
   names <- names(space$lower)
   # A start that is given for a grouped parameter's stem serves all its groups.
   rows <- match(names, rownames(plan$starts))
-  rows[is.na(rows)] <- match(parameter_stem(names[is.na(rows)]), rownames(plan$starts))
+  if (anyNA(rows)) rows[is.na(rows)] <- match(parameter_stem(names[is.na(rows)]), rownames(plan$starts))
   starts <- plan$starts[rows, , drop = FALSE]
   if (identical(names(warm), names)) starts <- cbind(warm, starts)
   list(

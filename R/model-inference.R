@@ -99,8 +99,8 @@ infer_dependence <- function(fit, margin_stages, type) {
   if (is.null(stage$bread)) {
     return(stage)
   }
-  free <- match(names(stage$steps), names(part$coefficients))
-  probe <- gradient_probe(part$model, part, x)
+  count <- length(stage$steps)
+  probe <- gradient_probe(part$model, part, x, stage$steps)
   bar <- cli::cli_progress_bar("Computing standard errors", total = length(margin_stages))
   for (j in seq_along(margin_stages)) {
     steps <- margin_stages[[j]]$steps
@@ -110,10 +110,10 @@ infer_dependence <- function(fit, margin_stages, type) {
     effects <- vapply(names(steps), function(name) {
       margin <- shift_margin(fit$margins[[j]], returns, steps[name])
       residuals <- returns - part_mean(margin)
-      change(residuals / run_part(margin, residuals)$sigma, margin)[free] / steps[[name]]
-    }, numeric(length(free)))
+      change(residuals / run_part(margin, residuals)$sigma, margin) / steps[[name]]
+    }, numeric(count))
     stage$influence <- stage$influence +
-      margin_stages[[j]]$influence %*% crossprod(matrix(effects, length(free)), stage$bread)
+      margin_stages[[j]]$influence %*% crossprod(matrix(effects, count), stage$bread)
     cli::cli_progress_update(id = bar)
   }
   stage
@@ -126,21 +126,29 @@ shift_margin <- function(part, returns, step) {
 }
 
 # A function of a column's position. It gives a function that takes new values and a new margin for
-# that column, and gives the change in the likelihood's gradient.
-gradient_probe <- function(model, part, x) UseMethod("gradient_probe")
+# that column, and gives the change in the likelihood's gradient in the coefficients that `steps`
+# names.
+gradient_probe <- function(model, part, x, steps) UseMethod("gradient_probe")
 
 #' @export
-gradient_probe.dyncov_model <- function(model, part, x) {
-  here <- gradient_at(model, part, x)
+gradient_probe.dyncov_model <- function(model, part, x, steps) {
+  here <- gradient_at(model, part, x, steps)
+  moved <- x # changed in place, since copies would cost as much as the gradients
+  last <- 1
   function(j) {
+    moved[, last] <<- x[, last]
+    last <<- j
     function(column, margin) {
-      x[, j] <- column
-      margins <- replace(attr(x, "margins"), j, list(margin))
-      gradient_at(model, part, as_sample(model, x, margins)) - here
+      moved[, j] <<- column
+      attr(moved, "margins") <<- replace(attr(x, "margins"), j, list(margin))
+      attr(moved, "constants") <<- constants(model, moved)
+      gradient_at(model, part, moved, steps) - here
     }
   }
 }
 
-gradient_at <- function(model, part, x) {
-  evaluate(likelihood(model, x), part$coefficients, 1L)$gradient
+gradient_at <- function(model, part, x, steps) {
+  pointer <- likelihood(model, x)
+  on.exit(cpp_release(pointer))
+  evaluate(pointer, part$coefficients, 1L)$gradient[match(names(steps), names(part$coefficients))]
 }

@@ -107,6 +107,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_dcc_sensitivity
+Rcpp::List cpp_dcc_sensitivity(const Rcpp::List& form, SEXP parameters, SEXP residuals, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_dcc_sensitivity(SEXP formSEXP, SEXP parametersSEXP, SEXP residualsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dcc_sensitivity(form, parameters, residuals, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_dependence
 Rcpp::NumericVector cpp_dependence(SEXP data, const std::string& method, int size, SEXP ends, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_dependence(SEXP dataSEXP, SEXP methodSEXP, SEXP sizeSEXP, SEXP endsSEXP, SEXP settingsSEXP) {
@@ -193,6 +206,15 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_evaluate(likelihood, parameters, derivatives, settings));
     return rcpp_result_gen;
+END_RCPP
+}
+// cpp_release
+void cpp_release(SEXP likelihood);
+RcppExport SEXP _dyncov_cpp_release(SEXP likelihoodSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    cpp_release(likelihood);
+    return R_NilValue;
 END_RCPP
 }
 // cpp_maximise
@@ -421,6 +443,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_dcc_likelihood", (DL_FUNC) &_dyncov_cpp_dcc_likelihood, 2},
     {"_dyncov_cpp_aielli_target", (DL_FUNC) &_dyncov_cpp_aielli_target, 4},
     {"_dyncov_cpp_dcc_process", (DL_FUNC) &_dyncov_cpp_dcc_process, 3},
+    {"_dyncov_cpp_dcc_sensitivity", (DL_FUNC) &_dyncov_cpp_dcc_sensitivity, 4},
     {"_dyncov_cpp_dependence", (DL_FUNC) &_dyncov_cpp_dependence, 5},
     {"_dyncov_cpp_qlike", (DL_FUNC) &_dyncov_cpp_qlike, 4},
     {"_dyncov_cpp_min_variance", (DL_FUNC) &_dyncov_cpp_min_variance, 3},
@@ -428,6 +451,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_garch_likelihood", (DL_FUNC) &_dyncov_cpp_garch_likelihood, 2},
     {"_dyncov_cpp_garch_process", (DL_FUNC) &_dyncov_cpp_garch_process, 3},
     {"_dyncov_cpp_evaluate", (DL_FUNC) &_dyncov_cpp_evaluate, 4},
+    {"_dyncov_cpp_release", (DL_FUNC) &_dyncov_cpp_release, 1},
     {"_dyncov_cpp_maximise", (DL_FUNC) &_dyncov_cpp_maximise, 3},
     {"_dyncov_cpp_is_feasible", (DL_FUNC) &_dyncov_cpp_is_feasible, 2},
     {"_dyncov_cpp_correlation", (DL_FUNC) &_dyncov_cpp_correlation, 2},

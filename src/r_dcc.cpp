@@ -33,3 +33,12 @@ SEXP cpp_aielli_target(const Rcpp::List& form, SEXP parameters, SEXP residuals,
 SEXP cpp_dcc_process(const Rcpp::List& form, SEXP parameters, SEXP state) {
   return to_r(dcc_process(as_form(form), as_vector(parameters), as_matrix(state)));
 }
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_dcc_sensitivity(const Rcpp::List& form, SEXP parameters, SEXP residuals,
+                               const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  const DccSensitivity slopes =
+      dcc_sensitivity(as_form(form), as_vector(parameters), as_matrix(residuals));
+  return named_list({{"residuals", to_r(slopes.residuals)}, {"target", to_r(slopes.target)}});
+}

@@ -30,6 +30,10 @@ Rcpp::List cpp_evaluate(SEXP likelihood, SEXP parameters, int derivatives,
   return out;
 }
 
+// Frees a likelihood's copy of the data now. R's collector does not see how large that is.
+// [[Rcpp::export(rng = false)]]
+void cpp_release(SEXP likelihood) { Rcpp::XPtr<Likelihood>(likelihood).release(); }
+
 // Solves the problems in parallel. A single problem keeps the threads for its own likelihood.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations,

@@ -206,7 +206,61 @@ class DccLikelihood : public Likelihood {
   Shocks shocks_;
 };
 
+// Each date's derivative of its own log density in Q, and in its residuals (added to `pulls`).
+Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const Law& law,
+                     Matrix& pulls) {
+  const Bands& bands = recursion.bands();
+  DensityKernel kernel(bands, Scaling::kCorrelation);
+  Matrix all(bands.size(), pad_to_lanes(shocks.dates())), slopes(bands.size(), kLanes), scratch;
+  std::vector<Matrix> states(kLanes + 1, recursion.start());
+  for (Index t = 0; t < shocks.dates(); t += kLanes) {
+    LanePointers matrices{}, rows{};
+    std::swap(states[0], states[kLanes]);
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      matrices[lane] = states[lane].data();
+      rows[lane] = shocks.observed(std::min(t + lane, shocks.dates() - 1));
+      recursion.step({rows[lane], nullptr}, states[lane], states[lane + 1], scratch);
+    }
+    if (!kernel.factor(matrices, rows, /*invert=*/true))
+      throw std::domain_error("a matrix is singular");
+    PerLane weights{};
+    for (Index lane = 0; lane < std::min(kLanes, shocks.dates() - t); ++lane) {
+      weights[lane] = law.weight(kernel.distance(lane));
+      for (Index i = 0; i < bands.dimension(); ++i) {
+        pulls(i, t + lane) -=
+            weights[lane] * kernel.solution(i, lane) * std::sqrt(matrices[lane][i]);
+      }
+    }
+    kernel.slopes(weights, slopes);
+    std::copy_n(slopes.data(), bands.size() * kLanes, all.col(t));
+  }
+  return all;
+}
+
 }  // namespace
+
+// A backward sweep: `later` is the derivative of all later dates' densities in the next date's Q.
+DccSensitivity dcc_sensitivity(const DccForm& form, const Vector& parameters,
+                               const Matrix& residuals) {
+  const Dcc dcc(form, parameters);
+  const Bands bands(residuals.cols());
+  const Shocks shocks(residuals, form.target);
+  const DccRecursion recursion(form, dcc, bands, fixed_start(bands, form.target, 0));
+  Matrix pulls(bands.dimension(), shocks.dates());
+  const Matrix direct = direct_slopes(recursion, shocks, Law(dcc.nu, bands.dimension()), pulls);
+  Vector later(bands.size(), 0.0), in_target(bands.size(), 0.0);
+  for (Index t = shocks.dates() - 1; t >= 0; --t) {
+    const double* const x = shocks.observed(t);
+    double* const pull = pulls.col(t);
+    bands.for_each([&](Index e, Index i, Index j) {
+      const double slope = later[e];
+      pull[i] += dcc.a * slope * x[j], pull[j] += dcc.a * slope * x[i];
+      later[e] = direct(e, t) + dcc.b * slope;
+      in_target[e] += (t > 0 ? 1.0 - dcc.a - dcc.b : 1.0) * later[e];
+    });
+  }
+  return {by_date(pulls), bands.unpack(in_target.data())};
+}
 
 std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals) {
   return std::make_unique<DccLikelihood>(std::move(form), residuals);

@@ -32,6 +32,15 @@ std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals
 // The mean of w w' under the corrected recursion, rescaled to a unit diagonal.
 Matrix aielli_target(const DccForm& form, const Vector& parameters, const Matrix& residuals);
 
+// The log-likelihood's derivatives in the residuals and in the target's elements below the
+// diagonal. For Engle's symmetric form, on complete data.
+struct DccSensitivity {
+  Matrix residuals;
+  Matrix target;
+};
+DccSensitivity dcc_sensitivity(const DccForm& form, const Vector& parameters,
+                               const Matrix& residuals);
+
 // Its state is the coming date's Q, by columns.
 std::unique_ptr<Process> dcc_process(const DccForm& form, const Vector& parameters,
                                      const Matrix& state);

@@ -27,6 +27,8 @@ class DensityKernel {
 
   double log_det(Index lane) const { return log_det_.v[lane]; }
   double distance(Index lane) const { return -at(k_, k_).v[lane]; }
+  // M^-1 x, on M's scale, after `factor` with `invert`.
+  double solution(Index asset, Index lane) const { return at(k_, asset).v[lane]; }
   Index missing(Index lane) const { return static_cast<Index>(missing_.v[lane]); }
 
   // Writes each lane's derivative of the log density in the stored elements of M to a column of

@@ -10,6 +10,28 @@
 
 namespace dyncov {
 
+// SplitMix64 (Steele, Lea and Flood, 2014). The standard library's engines take longer to seed than
+// a short task takes to run.
+class Engine {
+ public:
+  using result_type = std::uint64_t;
+
+  // Hashing the seed scatters neighbouring ones over the cycle.
+  explicit Engine(std::uint64_t seed) : state_(seed) { state_ = (*this)(); }
+
+  static constexpr result_type min() { return 0; }
+  static constexpr result_type max() { return ~result_type{0}; }
+  result_type operator()() {
+    result_type z = state_ += 0x9e3779b97f4a7c15;
+    z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9;
+    z = (z ^ (z >> 27U)) * 0x94d049bb133111eb;
+    return z ^ (z >> 31U);
+  }
+
+ private:
+  std::uint64_t state_;
+};
+
 class Random {
  public:
   Random(std::uint32_t seed, Index stream)
@@ -19,7 +41,10 @@ class Random {
   double uniform() { return (static_cast<double>(engine_() >> 12U) + 0.5) * 0x1p-52; }
   double normal() { return normal_(engine_); }
   double chi_squared(double nu) { return std::chi_squared_distribution<double>(nu)(engine_); }
-  Index below(Index n) { return static_cast<Index>(uniform() * static_cast<double>(n)); }
+  // For n under 2^31.
+  Index below(Index n) {
+    return static_cast<Index>((engine_() >> 31U) * static_cast<std::uint64_t>(n) >> 33U);
+  }
 
   // Uncorrelated draws with unit variances.
   void innovations(const Law& law, Index count, double* out) {
@@ -29,7 +54,7 @@ class Random {
   }
 
  private:
-  std::mt19937_64 engine_;
+  Engine engine_;
   std::normal_distribution<double> normal_;
 };
 

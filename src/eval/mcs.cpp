@@ -4,97 +4,149 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/lanes.h"
+#include "core/linalg.h"
 #include "core/parallel.h"
 #include "core/random.h"
 
 namespace dyncov {
 namespace {
 
-// Each model's mean loss in row 0, and each draw's less that in the rows after. A block's sum is
-// the difference of two running sums, so a draw costs one step a block and not one a date.
-Matrix bootstrap_means(const Matrix& losses, const Bootstrap& bootstrap) {
-  constexpr Index kDrawsPerStream = 128;
-  const Index dates = losses.rows(), models = losses.cols();
-  const auto count = static_cast<double>(dates);
-  Matrix means(1 + bootstrap.draws, models), running(models, 2 * dates + 1);
-  for (Index m = 0; m < models; ++m) {
-    means(0, m) = std::accumulate(losses.col(m), losses.col(m + 1), 0.0) / count;
-    for (Index t = 0; t < 2 * dates; ++t) {
-      running(m, t + 1) = running(m, t) + (losses(t % dates, m) - means(0, m)) / count;
+// Sums of the centred losses, over the number of dates, for eight models at a time. A block's sum
+// is the difference of two running sums, so a draw costs one step a block and not one a date.
+class Resampler {
+ public:
+  static constexpr Index kWidth = 2 * kLanes;
+
+  Resampler(const Matrix& losses, const Matrix& means, Index first, const Bootstrap& bootstrap)
+      : dates_(losses.rows()),
+        bootstrap_(bootstrap),
+        running_(kWidth, 2 * dates_ + 1),
+        blocks_(kWidth, dates_) {
+    const double share = 1.0 / static_cast<double>(dates_);
+    for (Index t = 0; t < 2 * dates_; ++t) {
+      for (Index m = 0; m < std::min(kWidth, losses.cols() - first); ++m) {
+        const double loss = losses(t < dates_ ? t : t - dates_, first + m);
+        running_(m, t + 1) = running_(m, t) + share * (loss - means(0, first + m));
+      }
+    }
+    for (Index e = 0; e < kWidth * dates_; ++e) {
+      blocks_.data()[e] = running_.col(bootstrap.block)[e] - running_.data()[e];
     }
   }
-  const double rate = std::log1p(-1.0 / static_cast<double>(bootstrap.block));
-  parallel_for((bootstrap.draws + kDrawsPerStream - 1) / kDrawsPerStream, [&](Index stream) {
-    Random random(bootstrap.seed, stream);
-    const Index end = std::min(bootstrap.draws, (stream + 1) * kDrawsPerStream);
-    for (Index draw = stream * kDrawsPerStream; draw < end; ++draw) {
-      Vector sums(models, 0.0);
-      for (Index left = dates; left > 0;) {
-        const Index first = random.below(dates);
-        const Index size = std::min(
-            left, bootstrap.stationary ? 1 + static_cast<Index>(std::log(random.uniform()) / rate)
-                                       : bootstrap.block);
-        for (Index m = 0; m < models; ++m) sums[m] += running(m, first + size) - running(m, first);
-        left -= size;
-      }
-      for (Index m = 0; m < models; ++m) means(1 + draw, m) = sums[m];
+
+  DYNCOV_INLINE void draw(Random& random, double* sums) const {
+    const Index block = bootstrap_.block, dates = dates_;
+    Lanes low, high;
+    Index left = dates;
+    for (const double* const blocks = blocks_.data(); !bootstrap_.stationary && left >= block;
+         left -= block) {
+      const double* const sum = blocks + kWidth * random.below(dates);
+      low = low + load(sum), high = high + load(sum + kLanes);
     }
-  });
+    const double rate = bootstrap_.stationary ? std::log1p(-1.0 / static_cast<double>(block)) : 0.0;
+    while (left > 0) {
+      const Index size =
+          bootstrap_.stationary
+              ? std::min(left, 1 + static_cast<Index>(std::log(random.uniform()) / rate))
+              : left;
+      const double *const begin = running_.col(random.below(dates)), *const end =
+                                                                         begin + kWidth * size;
+      low = low + (load(end) - load(begin)),
+      high = high + (load(end + kLanes) - load(begin + kLanes));
+      left -= size;
+    }
+    store(sums, low), store(sums + kLanes, high);
+  }
+
+ private:
+  Index dates_;
+  Bootstrap bootstrap_;
+  Matrix running_;  // over the sample twice, for blocks that wrap round
+  Matrix blocks_;   // of the fixed length, by their first date
+};
+
+// Each model's mean loss in row 0, and each draw's less that in the rows after, then zeros to whole
+// lanes.
+Matrix bootstrap_means(const Matrix& losses, const Bootstrap& bootstrap) {
+  constexpr Index kDrawsPerStream = 512;
+  Matrix means(pad_to_lanes(1 + bootstrap.draws), losses.cols());
+  for (Index m = 0; m < losses.cols(); ++m) {
+    means(0, m) =
+        std::reduce(losses.col(m), losses.col(m + 1)) / static_cast<double>(losses.rows());
+  }
+  for (Index first = 0; first < losses.cols(); first += Resampler::kWidth) {
+    const Resampler resampler(losses, means, first, bootstrap);
+    const Index width = std::min(Resampler::kWidth, losses.cols() - first);
+    parallel_for((bootstrap.draws + kDrawsPerStream - 1) / kDrawsPerStream, [&](Index stream) {
+      dispatch([&] {
+        Random random(bootstrap.seed, stream);
+        const Index end = std::min(bootstrap.draws, (stream + 1) * kDrawsPerStream);
+        for (Index draw = stream * kDrawsPerStream; draw < end; ++draw) {
+          double sums[Resampler::kWidth];
+          resampler.draw(random, sums);
+          for (Index m = 0; m < width; ++m) means(1 + draw, first + m) = sums[m];
+        }
+      });
+    });
+  }
   return means;
 }
 
-// The difference between two columns like those of `bootstrap_means`, over its standard error.
-void standardise(const double* first, const double* second, Vector& out) {
-  double squares = 0.0;
-  for (Index r = 0; r < length(out); ++r) out[r] = first[r] - second[r];
-  for (Index r = 1; r < length(out); ++r) squares += out[r] * out[r];
-  // A difference that never varies is infinitely clear, unless it is zero.
-  const double scale =
-      1.0 / std::max(std::sqrt(squares / static_cast<double>(length(out) - 1)), 1e-150);
-  for (double& value : out) value *= scale;
+// Takes the difference between two columns like those of `bootstrap_means`, over its standard
+// error, into each row's statistic. Returns the sample's.
+double compare(const double* first, const double* second, Index draws, McsStatistic statistic,
+               Vector& totals) {
+  double scale = 0.0;
+  dispatch([&] {
+    const Index rows = length(totals);
+    double* const out = totals.data();
+    Lanes squares = (load(first) - load(second)) * Lanes(Lanes::Raw{0.0, 1.0, 1.0, 1.0});
+    squares = squares * squares;
+    for (Index r = kLanes; r < rows; r += kLanes) {
+      const Lanes difference = load(first + r) - load(second + r);
+      squares = mul_add(difference, difference, squares);
+    }
+    // A difference that never varies is infinitely clear, unless it is zero.
+    const double factor = scale =
+        1.0 / std::max(std::sqrt(sum(squares) / static_cast<double>(draws)), 1e-150);
+    for (Index r = 0; r < rows; r += kLanes) {
+      const Lanes ratio = factor * (load(first + r) - load(second + r)), total = load(out + r);
+      store(out + r, statistic == McsStatistic::kSemiQuadratic ? mul_add(ratio, ratio, total)
+                     : statistic == McsStatistic::kRange       ? max(total, max(ratio, -ratio))
+                                                               : max(total, ratio));
+    }
+  });
+  return scale * (first[0] - second[0]);
 }
 
 // One round: the statistic for the sample and for each draw, and how bad each remaining model
 // looks.
 struct Round {
+  Round(const Matrix& means, const Indices& models, Index draws, McsStatistic statistic)
+      : statistics(means.rows(), 0.0), excess(models.size(), -kInfinity) {
+    if (statistic == McsStatistic::kMax) {
+      Vector weights(means.cols(), 0.0), average(means.rows());
+      for (const Index m : models) weights[m] = 1.0 / static_cast<double>(models.size());
+      multiply(means, weights.data(), average.data());
+      for (Index i = 0; i < length(models); ++i) {
+        excess[i] = compare(means.col(models[i]), average.data(), draws, statistic, statistics);
+      }
+      return;
+    }
+    for (Index i = 0; i < length(models); ++i) {
+      for (Index j = 0; j < i; ++j) {
+        const double ratio =
+            compare(means.col(models[i]), means.col(models[j]), draws, statistic, statistics);
+        excess[i] = std::max(excess[i], ratio), excess[j] = std::max(excess[j], -ratio);
+      }
+      report_progress(means.cols() - length(models), means.cols());
+    }
+  }
+
   Vector statistics;
   Vector excess;
 };
-
-Round against_average(const Matrix& means, const Indices& models) {
-  Round round{Vector(means.rows(), -kInfinity), {}};
-  Vector average(means.rows(), 0.0), ratios(means.rows());
-  for (const Index m : models) {
-    for (Index r = 0; r < means.rows(); ++r)
-      average[r] += means(r, m) / static_cast<double>(models.size());
-  }
-  for (const Index m : models) {
-    standardise(means.col(m), average.data(), ratios);
-    round.excess.push_back(ratios[0]);
-    for (Index r = 0; r < means.rows(); ++r)
-      round.statistics[r] = std::max(round.statistics[r], ratios[r]);
-  }
-  return round;
-}
-
-Round in_pairs(const Matrix& means, const Indices& models, McsStatistic statistic) {
-  Round round{Vector(means.rows(), 0.0), Vector(models.size(), -kInfinity)};
-  Vector ratios(means.rows());
-  for (Index i = 0; i < length(models); ++i) {
-    for (Index j = 0; j < i; ++j) {
-      standardise(means.col(models[i]), means.col(models[j]), ratios);
-      round.excess[i] = std::max(round.excess[i], ratios[0]);
-      round.excess[j] = std::max(round.excess[j], -ratios[0]);
-      for (Index r = 0; r < means.rows(); ++r) {
-        double& total = round.statistics[r];
-        total = statistic == McsStatistic::kRange ? std::max(total, std::abs(ratios[r]))
-                                                  : total + ratios[r] * ratios[r];
-      }
-    }
-    report_progress(means.cols() - length(models), means.cols());
-  }
-  return round;
-}
 
 }  // namespace
 
@@ -103,11 +155,11 @@ Elimination eliminate(const Matrix& losses, McsStatistic statistic, const Bootst
   Indices remaining = sequence(losses.cols());
   Elimination result;
   while (length(remaining) > 1) {
-    const Round round = statistic == McsStatistic::kMax ? against_average(means, remaining)
-                                                        : in_pairs(means, remaining, statistic);
+    const Round round(means, remaining, bootstrap.draws, statistic);
     const double observed = round.statistics[0];
-    const auto beyond = std::count_if(round.statistics.begin() + 1, round.statistics.end(),
-                                      [&](double drawn) { return drawn >= observed; });
+    const auto beyond =
+        std::count_if(round.statistics.begin() + 1, round.statistics.begin() + 1 + bootstrap.draws,
+                      [&](double drawn) { return drawn >= observed; });
     const auto worst =
         remaining.begin() +
         (std::max_element(round.excess.begin(), round.excess.end()) - round.excess.begin());

@@ -47,3 +47,14 @@ test_that("intervals are normal ones", {
   expect_equal(tidy(m, conf.int = TRUE, conf.level = 0.9)$conf.high[4], interval[[2]])
   expect_failure_of(confint(m, "delta"), "argument", "parm")
 })
+
+test_that("the backward sweep gives the margins' effect that differences do", {
+  for (model in list(cor_dcc(dist = "t"), cor_dcc(target = cor(X)))) {
+    m <- fit(model, X[1:999, ])
+    x <- dependence_sample(m)
+    steps <- 1e-4 * m$dependence$coefficients
+    column <- x[, 2] * (1 + 1e-7 * X[1:999, 1] / sd(X[, 1])) + 1e-7
+    change <- function(probe) probe(model, m$dependence, x, steps)(2)(column, m$margins[[2]])
+    expect_close(change(gradient_probe), change(gradient_probe.dyncov_model), 1e-3)
+  }
+})
