@@ -97,6 +97,38 @@ cpp_load_nlopt <- function() {
     invisible(.Call(`_dyncov_cpp_load_nlopt`))
 }
 
+cpp_novas_calibrate <- function(form, fixed, samples, settings) {
+    .Call(`_dyncov_cpp_novas_calibrate`, form, fixed, samples, settings)
+}
+
+cpp_novas_process <- function(form, coefficients, level, factor, state) {
+    .Call(`_dyncov_cpp_novas_process`, form, coefficients, level, factor, state)
+}
+
+cpp_novas_weights <- function(form, coefficients) {
+    .Call(`_dyncov_cpp_novas_weights`, form, coefficients)
+}
+
+cpp_studentise <- function(series, residuals) {
+    .Call(`_dyncov_cpp_studentise`, series, residuals)
+}
+
+cpp_novas_cor_process <- function(form, coefficients, state) {
+    .Call(`_dyncov_cpp_novas_cor_process`, form, coefficients, state)
+}
+
+cpp_novas_cor_repairs <- function(form, coefficients, residuals, settings) {
+    .Call(`_dyncov_cpp_novas_cor_repairs`, form, coefficients, residuals, settings)
+}
+
+cpp_novas_cor_likelihood <- function(form, residuals, firsts, seconds) {
+    .Call(`_dyncov_cpp_novas_cor_likelihood`, form, residuals, firsts, seconds)
+}
+
+cpp_product_log_density <- function(z, rho, uniform) {
+    .Call(`_dyncov_cpp_product_log_density`, z, rho, uniform)
+}
+
 cpp_constant_process <- function(covariance) {
     .Call(`_dyncov_cpp_constant_process`, covariance)
 }
@@ -119,6 +151,10 @@ cpp_whiten <- function(process, residuals, values, settings) {
 
 cpp_log_densities <- function(process, residuals, settings) {
     .Call(`_dyncov_cpp_log_densities`, process, residuals, settings)
+}
+
+cpp_drive <- function(margin, innovations) {
+    .Call(`_dyncov_cpp_drive`, margin, innovations)
 }
 
 cpp_system <- function(parts) {

@@ -9,6 +9,12 @@ warn <- function(cause, ..., .envir = parent.frame()) {
   warning(warningCondition(phrase(..., .envir = .envir), class = classes))
 }
 
+inform <- function(cause, ..., .envir = parent.frame()) {
+  condition <- simpleMessage(paste0(phrase(..., .envir = .envir), "\n"))
+  class(condition) <- c(paste0("dyncov_message_", cause), "dyncov_message", class(condition))
+  message(condition)
+}
+
 phrase <- function(..., .envir = parent.frame()) {
   cli::ansi_strip(cli::format_inline(paste(...), .envir = .envir))
 }

@@ -63,7 +63,8 @@ attempt <- function(code, warnings = character()) {
     warning = function(condition) {
       warnings <<- c(warnings, conditionMessage(condition))
       invokeRestart("muffleWarning")
-    }
+    },
+    dyncov_message = function(condition) invokeRestart("muffleMessage")
   )
   list(value = value, error = error, warnings = warnings)
 }

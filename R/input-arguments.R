@@ -34,6 +34,16 @@ check_fraction <- function(x, name) {
   as.numeric(x)
 }
 
+check_number <- function(x, name, least, most) {
+  if (!is_number(x) || x < least || x > most) reject(x, name, paste("a number from", least, "to", most))
+  as.numeric(x)
+}
+
+check_numbers <- function(x, name, least, most) {
+  if (!is.numeric(x) || length(x) == 0) reject(x, name, paste("numbers from", least, "to", most))
+  vapply(unname(x), check_number, 0, name, least, most)
+}
+
 check_above <- function(x, name, least) {
   if (!is_number(x) || !is.finite(x) || x <= least) reject(x, name, paste("a number above", least))
   as.numeric(x)
@@ -45,6 +55,15 @@ check_seed <- function(seed) {
     return(sample.int(.Machine$integer.max, 1))
   }
   check_count(seed, "seed", least = -.Machine$integer.max)
+}
+
+# Runs code that uses R's random numbers under a seed, and puts them back as they were.
+with_seed <- function(seed, code) {
+  seed <- check_seed(seed)
+  old <- get0(".Random.seed", globalenv())
+  on.exit(if (is.null(old)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", old, globalenv()))
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  code
 }
 
 check_dots_empty <- function(...) {

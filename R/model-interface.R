@@ -8,6 +8,7 @@
 #   start, state  its process's state before the first row and after the last
 #   rows          how many rows it was estimated on
 #   log_likelihood, converged, stationarity, iterations   from the estimation
+#   note          anything else that printing should say, or NULL
 #   held          for each coefficient that has no standard error, the cause
 # A margin's sample `x` is a vector of its observed returns. A dependence model's is a matrix of
 # residuals divided by the margins' volatilities, from `as_sample()`. A `cov_*` model is a dependence

@@ -66,7 +66,7 @@ print_notes <- function(fit, causes) {
       paste0("NOT CONVERGED for ", enumerate(failed), ": these values are not estimates.")
     },
     if (length(absent) > 0) paste0("No estimate for ", enumerate(absent), ": too few values."),
-    if (length(causes) > 0) cause_notes(causes)
+    fit$dependence$note, if (length(causes) > 0) cause_notes(causes)
   )
   if (length(notes) > 0) cat_lines("", "Notes:", paste("*", notes))
 }

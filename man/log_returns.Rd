@@ -4,12 +4,22 @@
 \alias{log_returns}
 \title{Log returns from prices}
 \usage{
-log_returns(prices, percent = FALSE, ...)
+log_returns(
+  prices,
+  percent = FALSE,
+  align = c("none", "common", "week", "month"),
+  ...
+)
 }
 \arguments{
 \item{prices}{Positive prices, in any of the classes that \link[=fit.dyncov_model]{fit()} takes.}
 
 \item{percent}{\code{TRUE} or \code{FALSE}: whether to multiply by 100.}
+
+\item{align}{The dates to keep. \code{"none"} keeps all. \code{"common"} keeps those on which every series
+has a price, so moves on the others join the next return. \code{"week"} (from Monday) and \code{"month"}
+keep each series' last price in the period, under the period's last date in the data; the first
+and last periods may be partial.}
 
 \item{...}{Must be empty.}
 }
@@ -23,4 +33,7 @@ missing prices is kept and falls on the first date after the gap.
 }
 \examples{
 head(log_returns(EuStockMarkets, percent = TRUE))
+prices <- data.frame(date = as.Date("2024-01-29") + 0:4, A = 101:105, B = c(50, NA, 51, 52, NA))
+log_returns(prices)
+log_returns(prices, align = "common")
 }

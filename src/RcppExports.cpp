@@ -293,6 +293,105 @@ BEGIN_RCPP
     return R_NilValue;
 END_RCPP
 }
+// cpp_novas_calibrate
+SEXP cpp_novas_calibrate(const Rcpp::List& form, SEXP fixed, const Rcpp::List& samples, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_novas_calibrate(SEXP formSEXP, SEXP fixedSEXP, SEXP samplesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fixed(fixedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_novas_calibrate(form, fixed, samples, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_novas_process
+SEXP cpp_novas_process(const Rcpp::List& form, SEXP coefficients, double level, double factor, SEXP state);
+RcppExport SEXP _dyncov_cpp_novas_process(SEXP formSEXP, SEXP coefficientsSEXP, SEXP levelSEXP, SEXP factorSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< double >::type factor(factorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_novas_process(form, coefficients, level, factor, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_novas_weights
+SEXP cpp_novas_weights(const Rcpp::List& form, SEXP coefficients);
+RcppExport SEXP _dyncov_cpp_novas_weights(SEXP formSEXP, SEXP coefficientsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_novas_weights(form, coefficients));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_studentise
+SEXP cpp_studentise(const Rcpp::List& series, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_studentise(SEXP seriesSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type series(seriesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_studentise(series, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_novas_cor_process
+SEXP cpp_novas_cor_process(const Rcpp::List& form, SEXP coefficients, SEXP state);
+RcppExport SEXP _dyncov_cpp_novas_cor_process(SEXP formSEXP, SEXP coefficientsSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_novas_cor_process(form, coefficients, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_novas_cor_repairs
+double cpp_novas_cor_repairs(const Rcpp::List& form, SEXP coefficients, SEXP residuals, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_novas_cor_repairs(SEXP formSEXP, SEXP coefficientsSEXP, SEXP residualsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_novas_cor_repairs(form, coefficients, residuals, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_novas_cor_likelihood
+SEXP cpp_novas_cor_likelihood(const Rcpp::List& form, SEXP residuals, SEXP firsts, SEXP seconds);
+RcppExport SEXP _dyncov_cpp_novas_cor_likelihood(SEXP formSEXP, SEXP residualsSEXP, SEXP firstsSEXP, SEXP secondsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type firsts(firstsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seconds(secondsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_novas_cor_likelihood(form, residuals, firsts, seconds));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_product_log_density
+SEXP cpp_product_log_density(SEXP z, double rho, bool uniform);
+RcppExport SEXP _dyncov_cpp_product_log_density(SEXP zSEXP, SEXP rhoSEXP, SEXP uniformSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< double >::type rho(rhoSEXP);
+    Rcpp::traits::input_parameter< bool >::type uniform(uniformSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_product_log_density(z, rho, uniform));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_constant_process
 SEXP cpp_constant_process(SEXP covariance);
 RcppExport SEXP _dyncov_cpp_constant_process(SEXP covarianceSEXP) {
@@ -365,6 +464,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_log_densities(process, residuals, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drive
+SEXP cpp_drive(SEXP margin, SEXP innovations);
+RcppExport SEXP _dyncov_cpp_drive(SEXP marginSEXP, SEXP innovationsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type innovations(innovationsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drive(margin, innovations));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -459,12 +569,21 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_expected_crossproduct", (DL_FUNC) &_dyncov_cpp_expected_crossproduct, 3},
     {"_dyncov_cpp_profile", (DL_FUNC) &_dyncov_cpp_profile, 1},
     {"_dyncov_cpp_load_nlopt", (DL_FUNC) &_dyncov_cpp_load_nlopt, 0},
+    {"_dyncov_cpp_novas_calibrate", (DL_FUNC) &_dyncov_cpp_novas_calibrate, 4},
+    {"_dyncov_cpp_novas_process", (DL_FUNC) &_dyncov_cpp_novas_process, 5},
+    {"_dyncov_cpp_novas_weights", (DL_FUNC) &_dyncov_cpp_novas_weights, 2},
+    {"_dyncov_cpp_studentise", (DL_FUNC) &_dyncov_cpp_studentise, 2},
+    {"_dyncov_cpp_novas_cor_process", (DL_FUNC) &_dyncov_cpp_novas_cor_process, 3},
+    {"_dyncov_cpp_novas_cor_repairs", (DL_FUNC) &_dyncov_cpp_novas_cor_repairs, 4},
+    {"_dyncov_cpp_novas_cor_likelihood", (DL_FUNC) &_dyncov_cpp_novas_cor_likelihood, 4},
+    {"_dyncov_cpp_product_log_density", (DL_FUNC) &_dyncov_cpp_product_log_density, 3},
     {"_dyncov_cpp_constant_process", (DL_FUNC) &_dyncov_cpp_constant_process, 1},
     {"_dyncov_cpp_present_process", (DL_FUNC) &_dyncov_cpp_present_process, 2},
     {"_dyncov_cpp_filter", (DL_FUNC) &_dyncov_cpp_filter, 4},
     {"_dyncov_cpp_matrix_path", (DL_FUNC) &_dyncov_cpp_matrix_path, 7},
     {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 4},
     {"_dyncov_cpp_log_densities", (DL_FUNC) &_dyncov_cpp_log_densities, 3},
+    {"_dyncov_cpp_drive", (DL_FUNC) &_dyncov_cpp_drive, 2},
     {"_dyncov_cpp_system", (DL_FUNC) &_dyncov_cpp_system, 1},
     {"_dyncov_cpp_simulate", (DL_FUNC) &_dyncov_cpp_simulate, 5},
     {"_dyncov_cpp_system_covariances", (DL_FUNC) &_dyncov_cpp_system_covariances, 5},

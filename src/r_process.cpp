@@ -63,3 +63,15 @@ SEXP cpp_log_densities(SEXP process, SEXP residuals, const Rcpp::List& settings)
   const Process& start = pointee<Process>(process);
   return to_r(start.log_densities(residuals_for(start, residuals)));
 }
+
+// The residuals that a margin makes of standardised innovations, with a column for each path.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_drive(SEXP margin, SEXP innovations) {
+  Matrix paths = as_matrix(innovations);
+  for (Index p = 0; p < paths.cols(); ++p) {
+    const std::unique_ptr<Process> copy = pointee<Process>(margin).clone();
+    for (double* x = paths.col(p); x < paths.col(p + 1); copy->observe(x++))
+      *x *= std::sqrt(copy->variance(0));
+  }
+  return to_r(paths);
+}

@@ -1,0 +1,55 @@
+// How far a NoVaS transformation leaves a sample from its target law.
+#pragma once
+
+#include "core/types.h"
+#include "vol/novas.h"
+
+namespace dyncov {
+
+enum class NovasObjective { kKurtosis, kMoors, kJarqueBera, kQq, kKs };
+
+struct NovasTarget {
+  bool squared = true;
+  bool uniform = false;
+  NovasObjective objective = NovasObjective::kKurtosis;
+  double kurtosis = 3.0;  // or Moors's measure, for that objective
+  // The mismatch is averaged over W and each W[t] + lambda W[t - lag].
+  Vector joint_lambdas;
+  Index joint_lag = 1;
+
+  // Whether the mismatch has a sign, and so a root.
+  bool is_signed() const {
+    return joint_lambdas.empty() &&
+           (objective == NovasObjective::kKurtosis || objective == NovasObjective::kMoors);
+  }
+};
+
+class NovasMatch {
+ public:
+  NovasMatch(const Vector& returns, NovasTarget target, NovasScheme scheme);
+
+  Index dates() const { return dates_; }
+  const NovasTarget& target() const { return target_; }
+
+  // Over the dates after the first p. Infinite if W does not vary there.
+  double mismatch(const NovasCoefficients& coefficients);
+  // One less the squared QQ correlation, whatever the objective.
+  double qq_mismatch(const NovasCoefficients& coefficients);
+
+ private:
+  void remember(const NovasWeights& weights);
+  void transform(const NovasWeights& weights);
+
+  Index dates_;
+  NovasTarget target_;
+  NovasScheme scheme_;
+  double level_ = 0.0;
+  // These run on past the last date, for whole lanes.
+  Vector returns_, g_, losses_, running_means_, memory_;
+  Vector w_;             // from date p
+  Vector kernel_means_;  // for these lags and bandwidth
+  Index kernel_lags_ = 0;
+  double kernel_bandwidth_ = 0.0;
+};
+
+}  // namespace dyncov

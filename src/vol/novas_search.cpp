@@ -1,0 +1,206 @@
+#include "vol/novas_search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "core/parallel.h"
+
+namespace dyncov {
+namespace {
+
+// A mismatch under this is a perfect match.
+constexpr double kExact = 1e-10;
+
+// A search along one coefficient, over stretches within which the mismatch is continuous.
+class Line {
+ public:
+  using Place = std::function<NovasCoefficients(double)>;
+
+  Line(NovasMatch& match, Place place) : match_(match), place_(std::move(place)) {}
+
+  // `stretch_end` gives the last point of the stretch that starts at its argument. A signed
+  // mismatch stops at its first root, which has the longest memory.
+  NovasCalibration search(double low, double high,
+                          const std::function<double(double)>& stretch_end) {
+    std::vector<Stretch> stretches;
+    for (double begin = low; begin <= high && !is_exact();) {
+      const double end = std::min(high, stretch_end(begin));
+      const double first = visit(begin), last = end > begin ? visit(end) : first;
+      if (match_.target().is_signed() && first * last < 0.0) find_root(begin, first, end, last);
+      if (end > begin) stretches.push_back({begin, end, std::min(std::abs(first), std::abs(last))});
+      begin = end * (1.0 + 1e-8);
+    }
+    std::stable_sort(stretches.begin(), stretches.end(),
+                     [](const Stretch& x, const Stretch& y) { return x.least < y.least; });
+    for (Index s = 0; s < std::min<Index>(4, length(stretches)) && !is_exact(); ++s)
+      descend(stretches[s]);
+    best_.reached = match_.target().is_signed()
+                        ? is_exact() || (above_ && below_)
+                        : best_at_ > 1.0001 * low && best_at_ < 0.9999 * high;
+    return best_;
+  }
+
+  // For a coefficient that takes only these values.
+  NovasCalibration search(const Vector& points) {
+    for (const double point : points) visit(point);
+    best_.reached =
+        length(points) == 1 ||
+        (match_.target().is_signed() ? above_ && below_
+                                     : best_at_ > points.front() && best_at_ < points.back());
+    return best_;
+  }
+
+ private:
+  struct Stretch {
+    double begin, end, least;
+  };
+
+  bool is_exact() const { return std::abs(best_.mismatch) < kExact; }
+
+  double visit(double x) {
+    const NovasCoefficients coefficients = place_(x);
+    const double value = match_.mismatch(coefficients);
+    above_ = above_ || (value > 0.0 && std::isfinite(value)), below_ = below_ || value < 0.0;
+    if (std::isnan(best_at_) || std::abs(value) < std::abs(best_.mismatch)) {
+      best_ = {coefficients, value, false}, best_at_ = x;
+    }
+    report_progress(0, 0);
+    return value;
+  }
+
+  // The Illinois form of the method of false position.
+  void find_root(double x, double f_x, double y, double f_y) {
+    for (int round = 0; round < 60 && !is_exact() && std::isfinite(f_x + f_y); ++round) {
+      const double z = y - f_y * (y - x) / (f_y - f_x), f_z = visit(z);
+      if (f_z * f_y < 0.0) {
+        x = y, f_x = f_y;
+      } else {
+        f_x *= 0.5;
+      }
+      y = z, f_y = f_z;
+    }
+  }
+
+  // Halves the step of a grid around its best point. Unlike a golden section's, its points are few
+  // enough that rounding error seldom decides between them.
+  void descend(const Stretch& stretch) {
+    double centre = 0.5 * (stretch.begin + stretch.end), least = std::abs(visit(centre));
+    double step = 0.25 * (stretch.end - stretch.begin);
+    for (int round = 0; round < 8; ++round, step *= 0.5) {
+      for (const double x : {centre - step, centre + step}) {
+        const double value = std::abs(visit(x));
+        if (value < least) least = value, centre = x;
+      }
+    }
+  }
+
+  NovasMatch& match_;
+  Place place_;
+  NovasCalibration best_;
+  double best_at_ = kMissing;
+  bool above_ = false, below_ = false;
+};
+
+// The lags whose weights exceed the threshold, when they are built out to `most`.
+double trimmed_lags(const NovasCoefficients& at, double trim, double most) {
+  const auto tail = [&](double rate) { return -std::expm1(-rate * most) / std::expm1(rate); };
+  const double a0 = (1.0 - at.alpha) / (1.0 + tail(at.b) + (std::isnan(at.c) ? 0.0 : tail(at.c)));
+  return std::clamp(std::ceil(std::log(a0 / trim) / std::fmin(at.b, at.c)) - 1.0, 1.0, most);
+}
+
+// Under this rate, trimming eats the weights.
+double slowest_rate(const NovasSearch& search) {
+  return std::max(2.5 * search.trim, 0.002) / (1.0 - search.fixed.alpha);
+}
+constexpr double kFastestRate = 4.0;
+
+NovasCalibration search_rate(NovasMatch& match, const NovasSearch& search, double c, double most) {
+  const auto place = [&](double b) {
+    NovasCoefficients at = search.fixed;
+    at.b = b, at.c = c;
+    if (std::isnan(at.p)) at.p = trimmed_lags(at, search.trim, most);
+    return at;
+  };
+  if (!std::isnan(search.fixed.b)) return Line(match, place).search({search.fixed.b});
+  // A stretch ends where p steps. With many lags the steps are too small to matter.
+  const auto stretch_end = [&](double begin) {
+    const double p = place(begin).p;
+    double low = begin, high = 1.3 * begin;
+    if (p > 100.0 || place(high).p == p) return high;
+    while (high - low > 1e-9 * low)
+      (place(0.5 * (low + high)).p == p ? low : high) = 0.5 * (low + high);
+    return low;
+  };
+  return Line(match, place).search(std::min(slowest_rate(search), 1.0), kFastestRate, stretch_end);
+}
+
+NovasCalibration search_kernel(NovasMatch& match, const NovasSearch& search, double p, double h) {
+  Line line(match, [&](double a0) {
+    NovasCoefficients at = search.fixed;
+    at.a0 = a0, at.p = p, at.h = h;
+    return at;
+  });
+  if (!std::isnan(search.fixed.a0)) return line.search({search.fixed.a0});
+  return line.search(0.002, 0.95 * (1.0 - search.fixed.alpha),
+                     [](double begin) { return 1.6 * begin; });
+}
+
+// With two coefficients free, many points match one moment. The QQ correlation decides among them.
+NovasCalibration best_of(NovasMatch& match, const std::vector<NovasCalibration>& candidates) {
+  const auto score = [&](const NovasCalibration& candidate) {
+    const double size = std::abs(candidate.mismatch);
+    return size < kExact ? match.qq_mismatch(candidate.coefficients) - 1.0 : size;
+  };
+  Vector scores(candidates.size());
+  std::transform(candidates.begin(), candidates.end(), scores.begin(), score);
+  return candidates[std::min_element(scores.begin(), scores.end()) - scores.begin()];
+}
+
+Vector unless_fixed(double fixed, const Vector& grid) {
+  return std::isnan(fixed) ? grid : Vector{fixed};
+}
+
+std::vector<NovasCalibration> candidates(NovasMatch& match, const NovasSearch& search) {
+  constexpr double kMostSimpleLags = 250.0;
+  const double most = std::floor(static_cast<double>(match.dates()) / 4.0);
+  std::vector<NovasCalibration> found;
+  Vector grid;
+  if (search.scheme == NovasScheme::kSimple) {
+    while (static_cast<double>(grid.size()) < std::min(most, kMostSimpleLags)) {
+      grid.push_back(static_cast<double>(grid.size() + 1));
+    }
+    const auto place = [&](double p) {
+      return NovasCoefficients{0.0, kMissing, kMissing, p, kMissing, search.fixed.alpha};
+    };
+    found.push_back(Line(match, place).search(unless_fixed(search.fixed.p, grid)));
+  } else if (search.scheme == NovasScheme::kKernel) {
+    for (const double p : unless_fixed(search.fixed.p, {5.0, 10.0, 20.0, 40.0})) {
+      for (const double h : unless_fixed(search.fixed.h, {1.0, 2.0, 4.0, 8.0})) {
+        if (p <= most || found.empty()) found.push_back(search_kernel(match, search, p, h));
+      }
+    }
+  } else {
+    for (int step = 0; step < 24; ++step) {
+      grid.push_back(slowest_rate(search) *
+                     std::pow(kFastestRate / slowest_rate(search), step / 23.0));
+    }
+    for (const double c :
+         search.asymmetric ? unless_fixed(search.fixed.c, grid) : Vector{kMissing}) {
+      found.push_back(search_rate(match, search, c, most));
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+NovasCalibration calibrate_novas(NovasMatch& match, const NovasSearch& search) {
+  const std::vector<NovasCalibration> found = candidates(match, search);
+  NovasCalibration best = length(found) == 1 ? found.front() : best_of(match, found);
+  best.coefficients.a0 = NovasWeights(search.scheme, best.coefficients).a0;
+  return best;
+}
+
+}  // namespace dyncov
