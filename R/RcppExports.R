@@ -37,6 +37,14 @@ cpp_dcc_sensitivity <- function(form, parameters, residuals, settings) {
     .Call(`_dyncov_cpp_dcc_sensitivity`, form, parameters, residuals, settings)
 }
 
+cpp_flexible_likelihood <- function(form, residuals) {
+    .Call(`_dyncov_cpp_flexible_likelihood`, form, residuals)
+}
+
+cpp_flexible_process <- function(form, parameters, state) {
+    .Call(`_dyncov_cpp_flexible_process`, form, parameters, state)
+}
+
 cpp_dependence <- function(data, method, size, ends, settings) {
     .Call(`_dyncov_cpp_dependence`, data, method, size, ends, settings)
 }
@@ -155,6 +163,38 @@ cpp_log_densities <- function(process, residuals, settings) {
 
 cpp_drive <- function(margin, innovations) {
     .Call(`_dyncov_cpp_drive`, margin, innovations)
+}
+
+cpp_rsdc_likelihood <- function(target, regimes, residuals) {
+    .Call(`_dyncov_cpp_rsdc_likelihood`, target, regimes, residuals)
+}
+
+cpp_rsdc_process <- function(target, regimes, parameters, state) {
+    .Call(`_dyncov_cpp_rsdc_process`, target, regimes, parameters, state)
+}
+
+cpp_rsdc_em <- function(regimes, residuals, starts, tolerance, settings) {
+    .Call(`_dyncov_cpp_rsdc_em`, regimes, residuals, starts, tolerance, settings)
+}
+
+cpp_frsdc_likelihood <- function(form, residuals) {
+    .Call(`_dyncov_cpp_frsdc_likelihood`, form, residuals)
+}
+
+cpp_frsdc_process <- function(form, parameters, state) {
+    .Call(`_dyncov_cpp_frsdc_process`, form, parameters, state)
+}
+
+cpp_regime_path <- function(process, residuals, dates, settings) {
+    .Call(`_dyncov_cpp_regime_path`, process, residuals, dates, settings)
+}
+
+cpp_reweight <- function(process, weights) {
+    .Call(`_dyncov_cpp_reweight`, process, weights)
+}
+
+cpp_chain <- function(regimes, parameters) {
+    .Call(`_dyncov_cpp_chain`, regimes, parameters)
 }
 
 cpp_system <- function(parts) {

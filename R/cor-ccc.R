@@ -42,11 +42,4 @@ takes_gaps.cor_ccc <- function(model) TRUE
 estimate.cor_ccc <- function(model, samples, control) settled_parts(model, samples)
 
 #' @export
-complete.cor_ccc <- function(model, part, x) {
-  part$constants <- constants_of(model, x)
-  part$start <- numeric()
-  part
-}
-
-#' @export
 process.cor_ccc <- function(model, part, state) cpp_constant_process(part$constants$target)

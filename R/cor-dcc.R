@@ -177,11 +177,10 @@ complete.cor_dcc <- function(model, part, x) {
 
 #' @export
 process.cor_dcc <- function(model, part, state) {
-  q <- matrix(state, part_dimension(part))
   if (!is.null(model$groups)) {
-    return(cpp_flexible_process(flexible_form(model, part$constants), part$coefficients, q))
+    return(cpp_flexible_process(flexible_form(model, part$constants), part$coefficients, state))
   }
-  cpp_dcc_process(dcc_form(model, part$constants), part$coefficients, q)
+  cpp_dcc_process(dcc_form(model, part$constants), part$coefficients, matrix(state, part_dimension(part)))
 }
 
 # Mixed derivatives commute. So for the plainest form, the likelihood's slope in all the residuals,

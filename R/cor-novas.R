@@ -212,9 +212,6 @@ note_repairs <- function(part, form, x) {
 }
 
 #' @export
-complete.cor_novas <- function(model, part, x) complete.dyncov_average(model, part, x)
-
-#' @export
 process.cor_novas <- function(model, part, state) {
   form <- novas_cor_form(model, part$constants, c(part$coefficients, lags = 0)[["lags"]])
   cpp_novas_cor_process(form, smoother_coefficients(part), state)

@@ -54,11 +54,9 @@ gradient_probe.dyncov_recursive <- function(model, part, x, steps) {
 
 # See src/cor/flexible.h.
 flexible_form <- function(model, constants) {
-  groups <- constants$groups
   list(
     nonlinear = inherits(model, "cor_nlarc"), exponential = identical(model$target, "exponential"),
     corrected = !isFALSE(model$corrected), student = identical(model$dist, "t"),
-    composite = constants$composite, target = constants$target, groups = as.integer(groups),
-    group_count = nlevels(groups)
+    composite = constants$composite, target = constants$target, groups = constants$groups
   )
 }

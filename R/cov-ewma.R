@@ -98,13 +98,6 @@ estimate.cov_ewma <- function(model, samples, control) {
 }
 
 #' @export
-complete.dyncov_average <- function(model, part, x) {
-  part$constants <- constants_of(model, x)
-  part$start <- numeric()
-  part
-}
-
-#' @export
 process.cov_ewma <- function(model, part, state) {
   cpp_ewma_process(part$coefficients[["lambda"]], model$lags, part$constants$target, state)
 }

@@ -2,7 +2,7 @@
 #' @export
 estimate.dyncov_model <- function(model, samples, control) {
   problems <- lapply(seq_along(samples), function(i) {
-    new_problem(model, samples[[i]], control$warm[[i]])
+    new_problem(model, samples[[i]], control$warm[[i]] %||% nested_start(model, samples[[i]], control))
   })
   results <- maximise(problems, control)
   lapply(seq_along(samples), function(i) {
@@ -73,7 +73,8 @@ mark_if_static <- function(part, problem) {
   memory <- problem$static$memory
   fixed <- part$model$fixed
   moving <- names(shocks)[abs(estimates[names(shocks)] - shocks) > 1e-8]
-  if (is.null(memory) || !part$converged || any(c(moving, names(memory)) %in% names(fixed))) {
+  memory <- memory[names(memory) %in% names(estimates)]
+  if (length(memory) == 0 || !part$converged || any(c(moving, names(memory)) %in% names(fixed))) {
     return(part)
   }
   if (length(moving) > 0) {
@@ -82,7 +83,7 @@ mark_if_static <- function(part, problem) {
     if (2 * gain > stats::qchisq(0.95, 2)) {
       return(part)
     }
-    part$held[moving] <- "not distinguishable from the boundary at zero"
+    part$held[moving] <- "not distinguishable from the boundary without dynamics"
   }
   part$held[names(memory)] <- "not identified, since shocks have no clear effect"
   part

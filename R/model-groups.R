@@ -69,3 +69,30 @@ group_space <- function(space, stems, model, x) {
     rules, rep_len(space$limits, nrow(rules))
   )
 }
+
+# A grouped model starts from the scalar one.
+#' @export
+nested_start.dyncov_model <- function(model, x, control) {
+  if (is.null(model$groups)) {
+    return(NULL)
+  }
+  names <- names(parameter_space(model, x)$lower)
+  scalar <- model
+  scalar[c("groups", "fixed")] <- NULL
+  attr(x, "constants") <- replace(constants_of(model, x), "groups", list(NULL))
+  start <- maximise(list(new_problem(scalar, x)), control)[[1]]$parameters
+  if (length(start) == 0) {
+    return(NULL)
+  }
+  names(start) <- names(parameter_space(scalar, x)$lower)
+  stats::setNames(as_grouped(start)[parameter_stem(names)], names)
+}
+
+# Scalar coefficients as the values that every group would have. Two groups' phi multiply.
+as_grouped <- function(coefficients) {
+  curved <- startsWith(names(coefficients), "phi_")
+  replace(coefficients, curved, sqrt(coefficients[curved]))
+}
+
+# At this, exp(phi (rho - 1)) is nil for all but the highest correlations.
+most_phi <- function(model) if (is.null(model$groups)) 900 else 30

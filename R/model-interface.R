@@ -32,6 +32,12 @@ parameter_space <- function(model, x) UseMethod("parameter_space")
 # `shocks` parameters that do so, and values for the `memory` parameters that are then unidentified.
 search_plan <- function(model, x) UseMethod("search_plan")
 
+# Coefficients to start from that come from fitting a model which this one nests, or NULL.
+nested_start <- function(model, x, control) UseMethod("nested_start")
+
+# The values at which coefficients drop out of the model, by their stems. Any other's is zero.
+null_values <- function(model) UseMethod("null_values")
+
 # A pointer to the C++ likelihood.
 likelihood <- function(model, x) UseMethod("likelihood")
 
@@ -75,6 +81,17 @@ variance_factor <- function(model, part, type, law) UseMethod("variance_factor")
 
 #' @export
 constants.dyncov_model <- function(model, x) list()
+
+# An empty state stands at the start.
+#' @export
+complete.dyncov_model <- function(model, part, x) {
+  part$constants <- constants_of(model, x)
+  part$start <- numeric()
+  part
+}
+
+#' @export
+null_values.dyncov_model <- function(model) c(nu = Inf)
 
 #' @export
 takes_gaps.dyncov_model <- function(model) inherits(model, "dyncov_vol")

@@ -88,11 +88,18 @@ draw_returns <- function(fit, view) {
   draw_paths(time, returns, "Returns, with a band of two volatilities", background = band)
 }
 
-draw_correlation <- function(fit, view, background = NULL) {
+# The `title` of a plot of correlations, and a function to `draw` behind them, if any.
+correlation_backdrop <- function(model, fit) UseMethod("correlation_backdrop")
+
+#' @export
+correlation_backdrop.dyncov_model <- function(model, fit) list(title = "Correlation")
+
+draw_correlation <- function(fit, view) {
   check_pairs(fit, view$assets)
   rows <- thin_rows(nobs(fit), length(view$assets))
   paths <- pair_paths(cond_cor(fit, at = rows, assets = view$assets, given = view$given))
-  draw_paths(fit_time(fit, rows), paths, "Correlation", "pairs", background = background)
+  backdrop <- correlation_backdrop(fit$model, fit)
+  draw_paths(fit_time(fit, rows), paths, backdrop$title, "pairs", background = backdrop$draw)
 }
 
 plot_heatmap <- function(fit, view) {

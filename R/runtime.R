@@ -25,7 +25,10 @@ runtime <- function(label = "Working", frame = parent.frame()) {
   force(frame)
   bar <- NULL
   progress <- function(done, total) {
-    if (is.null(bar)) bar <<- cli::cli_progress_bar(label, auto_terminate = FALSE, .envir = frame)
+    if (is.null(bar)) {
+      format <- if (total == 0) "{cli::pb_spin} {cli::pb_name}{cli::pb_elapsed}"
+      bar <<- cli::cli_progress_bar(label, format = format, auto_terminate = FALSE, .envir = frame)
+    }
     if (total > 0) {
       cli::cli_progress_update(id = bar, set = done, total = total, .envir = frame)
     } else {

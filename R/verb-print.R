@@ -113,6 +113,12 @@ print_joint.dyncov_model <- function(model, part, digits) {
   if (hidden > 0) cat_lines(sprintf("and %d more, which coef() gives.", hidden))
 }
 
+# What a model's summary holds beyond its coefficients, as a named list.
+summary_details <- function(model, fit) UseMethod("summary_details")
+
+#' @export
+summary_details.dyncov_model <- function(model, fit) list()
+
 # What a model's summary prints after its coefficients.
 print_details <- function(model, fit, digits) UseMethod("print_details")
 
@@ -148,7 +154,7 @@ summary.dyncov_fit <- function(object, type = c("robust", "hessian", "opg"), ...
   dimnames(coefficients) <- list(table$term, c("Estimate", "Std. Error", "z value", "Pr(>|z|)"))
   notes <- stats::setNames(table$note, table$term)[!is.na(table$note)]
   structure(
-    list(fit = object, type = type, coefficients = coefficients, notes = notes),
+    c(list(fit = object, type = type, coefficients = coefficients, notes = notes), summary_details(object$model, object)),
     class = "dyncov_summary"
   )
 }

@@ -277,11 +277,7 @@ novas_quality <- function(fit, assets = novas_assets(fit)) {
 }
 
 #' @export
-summary.vol_novas_fit <- function(object, ...) {
-  result <- NextMethod()
-  result$match <- novas_quality(object)
-  result
-}
+summary_details.vol_novas <- function(model, fit) list(match = novas_quality(fit))
 
 #' @export
 print_details.vol_novas <- function(model, fit, digits) {

@@ -20,12 +20,6 @@ estimate.vol_unit <- function(model, samples, control) {
 }
 
 #' @export
-complete.vol_unit <- function(model, part, x) {
-  part$start <- numeric()
-  part
-}
-
-#' @export
 process.vol_unit <- function(model, part, state) cpp_constant_process(1)
 
 #' @export

@@ -120,6 +120,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_flexible_likelihood
+SEXP cpp_flexible_likelihood(const Rcpp::List& form, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_flexible_likelihood(SEXP formSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_flexible_likelihood(form, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_flexible_process
+SEXP cpp_flexible_process(const Rcpp::List& form, SEXP parameters, SEXP state);
+RcppExport SEXP _dyncov_cpp_flexible_process(SEXP formSEXP, SEXP parametersSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_flexible_process(form, parameters, state));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_dependence
 Rcpp::NumericVector cpp_dependence(SEXP data, const std::string& method, int size, SEXP ends, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_dependence(SEXP dataSEXP, SEXP methodSEXP, SEXP sizeSEXP, SEXP endsSEXP, SEXP settingsSEXP) {
@@ -478,6 +501,103 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_rsdc_likelihood
+SEXP cpp_rsdc_likelihood(SEXP target, int regimes, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_rsdc_likelihood(SEXP targetSEXP, SEXP regimesSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< int >::type regimes(regimesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rsdc_likelihood(target, regimes, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_rsdc_process
+SEXP cpp_rsdc_process(SEXP target, int regimes, SEXP parameters, SEXP state);
+RcppExport SEXP _dyncov_cpp_rsdc_process(SEXP targetSEXP, SEXP regimesSEXP, SEXP parametersSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< int >::type regimes(regimesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rsdc_process(target, regimes, parameters, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_rsdc_em
+SEXP cpp_rsdc_em(int regimes, SEXP residuals, SEXP starts, double tolerance, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_rsdc_em(SEXP regimesSEXP, SEXP residualsSEXP, SEXP startsSEXP, SEXP toleranceSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type regimes(regimesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rsdc_em(regimes, residuals, starts, tolerance, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_frsdc_likelihood
+SEXP cpp_frsdc_likelihood(const Rcpp::List& form, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_frsdc_likelihood(SEXP formSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_frsdc_likelihood(form, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_frsdc_process
+SEXP cpp_frsdc_process(const Rcpp::List& form, SEXP parameters, SEXP state);
+RcppExport SEXP _dyncov_cpp_frsdc_process(SEXP formSEXP, SEXP parametersSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_frsdc_process(form, parameters, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_regime_path
+Rcpp::List cpp_regime_path(SEXP process, SEXP residuals, int dates, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_regime_path(SEXP processSEXP, SEXP residualsSEXP, SEXP datesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type process(processSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< int >::type dates(datesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_regime_path(process, residuals, dates, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_reweight
+SEXP cpp_reweight(SEXP process, SEXP weights);
+RcppExport SEXP _dyncov_cpp_reweight(SEXP processSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type process(processSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_reweight(process, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_chain
+Rcpp::List cpp_chain(int regimes, SEXP parameters);
+RcppExport SEXP _dyncov_cpp_chain(SEXP regimesSEXP, SEXP parametersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type regimes(regimesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_chain(regimes, parameters));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_system
 SEXP cpp_system(const Rcpp::List& parts);
 RcppExport SEXP _dyncov_cpp_system(SEXP partsSEXP) {
@@ -554,6 +674,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_aielli_target", (DL_FUNC) &_dyncov_cpp_aielli_target, 4},
     {"_dyncov_cpp_dcc_process", (DL_FUNC) &_dyncov_cpp_dcc_process, 3},
     {"_dyncov_cpp_dcc_sensitivity", (DL_FUNC) &_dyncov_cpp_dcc_sensitivity, 4},
+    {"_dyncov_cpp_flexible_likelihood", (DL_FUNC) &_dyncov_cpp_flexible_likelihood, 2},
+    {"_dyncov_cpp_flexible_process", (DL_FUNC) &_dyncov_cpp_flexible_process, 3},
     {"_dyncov_cpp_dependence", (DL_FUNC) &_dyncov_cpp_dependence, 5},
     {"_dyncov_cpp_qlike", (DL_FUNC) &_dyncov_cpp_qlike, 4},
     {"_dyncov_cpp_min_variance", (DL_FUNC) &_dyncov_cpp_min_variance, 3},
@@ -584,6 +706,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 4},
     {"_dyncov_cpp_log_densities", (DL_FUNC) &_dyncov_cpp_log_densities, 3},
     {"_dyncov_cpp_drive", (DL_FUNC) &_dyncov_cpp_drive, 2},
+    {"_dyncov_cpp_rsdc_likelihood", (DL_FUNC) &_dyncov_cpp_rsdc_likelihood, 3},
+    {"_dyncov_cpp_rsdc_process", (DL_FUNC) &_dyncov_cpp_rsdc_process, 4},
+    {"_dyncov_cpp_rsdc_em", (DL_FUNC) &_dyncov_cpp_rsdc_em, 5},
+    {"_dyncov_cpp_frsdc_likelihood", (DL_FUNC) &_dyncov_cpp_frsdc_likelihood, 2},
+    {"_dyncov_cpp_frsdc_process", (DL_FUNC) &_dyncov_cpp_frsdc_process, 3},
+    {"_dyncov_cpp_regime_path", (DL_FUNC) &_dyncov_cpp_regime_path, 4},
+    {"_dyncov_cpp_reweight", (DL_FUNC) &_dyncov_cpp_reweight, 2},
+    {"_dyncov_cpp_chain", (DL_FUNC) &_dyncov_cpp_chain, 2},
     {"_dyncov_cpp_system", (DL_FUNC) &_dyncov_cpp_system, 1},
     {"_dyncov_cpp_simulate", (DL_FUNC) &_dyncov_cpp_simulate, 5},
     {"_dyncov_cpp_system_covariances", (DL_FUNC) &_dyncov_cpp_system_covariances, 5},

@@ -30,6 +30,12 @@ Indices as_indices(SEXP x, Index count) {
   return indices;
 }
 
+Groups as_groups(SEXP x) {
+  if (Rf_isNull(x) == TRUE) return {};
+  const Index count = Rf_nlevels(x);
+  return {as_indices(x, count), count};
+}
+
 std::uint32_t as_seed(SEXP x) { return static_cast<std::uint32_t>(Rcpp::as<int>(x)); }
 
 bool flag(const Rcpp::List& list, const char* name) { return Rcpp::as<bool>(list[name]); }

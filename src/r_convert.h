@@ -7,6 +7,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/groups.h"
 #include "core/types.h"
 
 namespace dyncov {
@@ -17,6 +18,8 @@ Vector as_vector(SEXP x);
 // From R's positions, which start at one and may not pass `count`.
 Indices as_indices(SEXP x, Index count);
 std::uint32_t as_seed(SEXP x);
+// From a factor, or from NULL for a scalar.
+Groups as_groups(SEXP x);
 
 // Elements of a list, by name.
 bool flag(const Rcpp::List& list, const char* name);

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -67,6 +68,8 @@ Matrix invert_factored(const Matrix& factor) {
   }
   return inverse;
 }
+
+Matrix invert(const Matrix& x) { return to_matrix(view(x).inverse()); }
 
 Spectrum spectrum(const Matrix& symmetric) {
   const Index k = symmetric.rows();

@@ -20,6 +20,9 @@ void solve_factored(const Matrix& factor, double* x);
 double log_determinant(const Matrix& factor);
 Matrix invert_factored(const Matrix& factor);
 
+// Of any square matrix.
+Matrix invert(const Matrix& x);
+
 // Eigenvalues in increasing order, and a column of `vectors` for each.
 struct Spectrum {
   Vector values;

@@ -140,6 +140,7 @@ Estimate maximise(const Problem& problem) {
   Summit best;
   Index iterations = 0;
   for (const Estimate& start : starts) {
+    if (problem.reach < 0.0 && best.estimate.converged) break;
     if (is_interior(best) && start.value < best.estimate.value - problem.reach) break;
     Summit summit = Climb(problem, start.parameters, best).run();
     iterations += summit.estimate.iterations;

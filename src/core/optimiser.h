@@ -12,7 +12,8 @@ struct Problem {
   Space space;
   Matrix starts;  // one column each
   // The best start is always followed. Another is followed if its log-likelihood is within this of
-  // the best maximum so far, or if that maximum is not a converged, interior one.
+  // the best maximum so far, or if that maximum is not a converged, interior one. If this is
+  // negative, the first maximum that converges ends the search.
   double reach = 0.0;
   Index max_iterations = 0;  // steps from each start, counting those that are taken back
 };

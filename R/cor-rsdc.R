@@ -1,0 +1,151 @@
+#' Regime-switching correlation
+#'
+#' The correlation matrix is constant within each regime of a hidden Markov chain, and the law within
+#' a regime is normal. With \eqn{\bar R} the sample correlation of the devolatilised residuals, the
+#' high and low regimes have \eqn{\lambda \bar R + (1 - \lambda) I}.
+#'
+#' * `"one_lambda"` has \eqn{\lambda_h = 1} and \eqn{0 \le \lambda_l \le 1}.
+#' * `"two_lambda"` also has \eqn{1 \le \lambda_h < 1 / (1 - e)}, where e is the smallest eigenvalue
+#'   of \eqn{\bar R}. That is the bound for a positive definite matrix; the one that Bauwens and
+#'   Otranto print is looser.
+#' * `"free"` gives each regime a matrix of its own, with coefficients such as `rho_h.DAX.CAC`. The
+#'   EM algorithm runs from four fixed starts, and the optimiser finishes the best. Regimes are
+#'   ordered from the highest mean correlation to the lowest, unless `fixed` names them. More than
+#'   two are numbered, and `p_12` is the probability of moving from 1 to 2.
+#'
+#' `p_hh` and `p_ll` are the probabilities of staying in a regime. The chain starts from its
+#' stationary probabilities. `cond_cor()` is the regimes' mean under the probabilities that `given`
+#' selects: see [regimes()]. The likelihood, forecasts, simulation and risk measures use the mixture.
+#'
+#' `plot()` shades the dates in the lowest regime behind the correlations, and
+#' `which = "regimes"` draws the probabilities.
+#'
+#' @inheritParams cor_ccc
+#' @param form See the details.
+#' @param regimes A whole number from 2 to 6. More than two need `form = "free"`.
+#' @param target How \eqn{\bar R} is estimated, as in [cor_ccc()].
+#' @param fixed A named numeric vector of parameters to hold.
+#' @inherit cor_dcc return
+#' @references
+#' Pelletier (2006), *Journal of Econometrics* 131, 445-473.
+#'
+#' Bauwens and Otranto (2018), *Nonlinearities and regimes in conditional correlations with
+#' different dynamics*.
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' summary(fit(cor_rsdc(), r))
+#' plot(fit(cor_rsdc(form = "free"), r), which = "correlation", given = "all")
+#' @export
+cor_rsdc <- function(margins = vol_garch(), form = c("two_lambda", "one_lambda", "free"),
+                     regimes = 2, target = c("auto", "sample", "shrink"), fixed = NULL, ...) {
+  check_dots_empty(...)
+  form <- check_choice(form, "form")
+  regimes <- check_count(regimes, "regimes", 2, 6)
+  if (regimes > 2 && form != "free") {
+    abort("argument", "The lambda forms have two regimes. For more, use `form = \"free\"`.")
+  }
+  new_model(
+    c("cor_rsdc", "dyncov_regimes"), "cor",
+    margins = check_margins(margins), form = form, regimes = regimes,
+    target = check_target(target, c("auto", "sample", "shrink")), fixed = fixed
+  )
+}
+
+#' @export
+describe.cor_rsdc <- function(model, part = NULL) {
+  if (model$form == "free") {
+    return(paste("RSDC,", model$regimes, "regimes with free matrices"))
+  }
+  toString(c("RSDC", sub("_", " ", model$form), describe_target(model, part)))
+}
+
+# See cpp_rsdc_likelihood().
+free_regimes <- function(model) if (model$form == "free") model$regimes else 0L
+
+pair_names <- function(series) {
+  pairs <- which(lower.tri(diag(length(series))), arr.ind = TRUE)
+  paste(series[pairs[, 2]], series[pairs[, 1]], sep = ".")
+}
+
+#' @export
+check_sample.cor_rsdc <- function(model, values) {
+  NextMethod()
+  count <- free_regimes(model) * (choose(ncol(values), 2) + model$regimes - 1)
+  check_parameter_count(count, model, values, "Use fewer series, `form = \"two_lambda\"` or `cor_frsdc()`")
+}
+
+#' @export
+parameter_space.cor_rsdc <- function(model, x) {
+  series <- model_series(model, x)
+  if (model$form == "free") {
+    names <- paste0("rho_", regime_symbols(model))
+    if (!is.null(series)) names <- paste(rep(names, each = choose(length(series), 2)), pair_names(series), sep = ".")
+    limit <- stats::setNames(rep(0.9999, length(names)), names)
+    return(regime_space(model, -limit, limit, open = is.null(series)))
+  }
+  most <- Inf
+  if (!is.null(series)) {
+    smallest <- min(eigen(constants_of(model, x)$target, TRUE, only.values = TRUE)$values)
+    most <- 1 + max_persistence * smallest / max(1 - smallest, 1e-3)
+  }
+  used <- c(model$form == "two_lambda", TRUE)
+  regime_space(model, c(lambda_h = 1, lambda_l = 0)[used], c(lambda_h = most, lambda_l = 1)[used])
+}
+
+#' @export
+search_plan.cor_rsdc <- function(model, x) {
+  if (model$form != "free") {
+    return(regime_plan(lambda_h = 1.001, lambda_l = c(0.5, 0.7, 0.9, 0.2), shocks = c(lambda_h = 1, lambda_l = 1)))
+  }
+  target <- constants_of(model, x)$target
+  rho <- target[lower.tri(target)]
+  n <- model$regimes
+  starts <- mapply(stay = c(0.99, 0.9, 0.5, 0.95), spread = c(0.15, 0.3, 0.3, 0.7), function(stay, spread) {
+    transition <- diag(stay, n) + (1 - stay) / (n - 1) * (1 - diag(n))
+    pulls <- seq(0.15, -spread, length.out = n) # towards one, or towards zero
+    c(chain_parameters(transition), vapply(pulls, function(w) rho + w * if (w > 0) 1 - rho else rho, rho))
+  })
+  starts <- apply(cpp_rsdc_em(n, x, starts, 1e-3, runtime("Running EM")), 2, order_regimes, n)
+  rownames(starts) <- names(parameter_space(model, x)$lower)
+  list(starts = starts, reach = -1)
+}
+
+# Free regimes' coefficients, with the highest mean correlation first.
+order_regimes <- function(coefficients, n) {
+  chain <- seq_len(n * (n - 1))
+  rho <- matrix(coefficients[-chain], ncol = n)
+  rank <- order(-colMeans(rho))
+  if (is.unsorted(rank)) {
+    coefficients[] <- c(chain_parameters(cpp_chain(n, coefficients)$transition[rank, rank]), rho[, rank])
+  }
+  coefficients
+}
+
+#' @export
+estimate.cor_rsdc <- function(model, samples, control) {
+  parts <- NextMethod()
+  if (model$form == "free" && is.null(model$fixed)) {
+    ordered <- order_regimes(parts[[1]]$coefficients, model$regimes)
+    if (!identical(ordered, parts[[1]]$coefficients)) {
+      parts[[1]]$coefficients <- ordered
+      parts[[1]]$held <- held_parameters(ordered, parameter_space(model, samples[[1]]))
+    }
+  }
+  parts
+}
+
+#' @export
+likelihood.cor_rsdc <- function(model, x) {
+  cpp_rsdc_likelihood(constants_of(model, x)$target, free_regimes(model), x)
+}
+
+#' @export
+process.cor_rsdc <- function(model, part, state) {
+  cpp_rsdc_process(part$constants$target, free_regimes(model), part$coefficients, state)
+}
+
+#' @export
+implied_size.cor_rsdc <- function(model, k) if (model$form == "free") 0 else NextMethod()
+
+#' @export
+null_values.cor_rsdc <- function(model) c(lambda_h = 1, lambda_l = 1)

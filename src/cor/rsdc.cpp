@@ -1,0 +1,261 @@
+#include "cor/rsdc.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <stdexcept>
+#include <utility>
+
+#include "core/linalg.h"
+#include "core/moments.h"
+#include "core/parallel.h"
+
+namespace dyncov {
+namespace {
+
+Vector lambdas(const Vector& parameters) {
+  if (parameters.size() != 3 && parameters.size() != 4)
+    throw std::invalid_argument("wrong parameter count");
+  return {parameters.size() == 4 ? parameters[2] : 1.0, parameters.back()};
+}
+
+// Both matrices have the target's eigenvectors, so rotated residuals are independent in each.
+class ScaledLikelihood : public Likelihood {
+ public:
+  ScaledLikelihood(const Matrix& target, const Matrix& residuals) {
+    const Spectrum parts = spectrum(target);
+    eigenvalues_ = parts.values;
+    squares_ = multiply(residuals, parts.vectors);
+    double* const values = squares_.data();
+    for (Index e = 0; e < squares_.rows() * squares_.cols(); ++e) values[e] *= values[e];
+  }
+
+  Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
+    const Index k = squares_.cols(), dates = squares_.rows();
+    const Index tangents = wanted == Derivatives::kNone ? 0 : length(parameters);
+    const Vector scales = lambdas(parameters);
+    // Each regime's log density and its derivative are linear in the squares.
+    Matrix weights(k, 4);
+    double constants[4] = {};
+    for (Index s = 0; s < 2; ++s) {
+      for (Index i = 0; i < k; ++i) {
+        const double slope = eigenvalues_[i] - 1.0, variance = 1.0 + scales[s] * slope;
+        if (variance <= 0.0) return {};
+        constants[s] -= 0.5 * std::log(2.0 * kPi * variance), weights(i, s) = -0.5 / variance;
+        constants[2 + s] -= 0.5 * slope / variance,
+            weights(i, 2 + s) = 0.5 * slope / (variance * variance);
+      }
+    }
+    const Matrix sums = multiply(squares_, weights);
+    Hamilton filter(Chain(2, parameters.data()), tangents);
+    Matrix terms(dates, 1 + tangents);
+    for (Index t = 0; t < dates; ++t) {
+      for (Index s = 0; s < 2; ++s) {
+        filter.log_densities()[s] = constants[s] + sums(t, s);
+        if (tangents + s >= 4)
+          filter.density_slopes()(tangents - 2 + s, s) = constants[2 + s] + sums(t, 2 + s);
+      }
+      filter.step(t, terms);
+    }
+    return add_up(terms, dates, wanted);
+  }
+
+ private:
+  Vector eigenvalues_;
+  Matrix squares_;
+};
+
+Index pair_count(Index k) { return k * (k - 1) / 2; }
+
+template <class Visit>
+void for_each_pair(Index k, const Visit& visit) {
+  for (Index j = 0, pair = 0; j < k; ++j) {
+    for (Index i = j + 1; i < k; ++i) visit(pair++, i, j);
+  }
+}
+
+Matrix free_matrix(Index k, Index regimes, const Vector& parameters, Index s) {
+  const Index first = Chain::parameter_count(regimes);
+  if (length(parameters) != first + regimes * pair_count(k))
+    throw std::invalid_argument("wrong parameter count");
+  Matrix matrix = identity(k);
+  for_each_pair(k, [&](Index pair, Index i, Index j) {
+    matrix(i, j) = matrix(j, i) = parameters[first + s * pair_count(k) + pair];
+  });
+  return matrix;
+}
+
+// What one constant matrix makes of every date.
+struct Solved {
+  Matrix inverse;
+  Matrix solutions;  // the residuals times the inverse
+  Vector log_densities;
+};
+
+std::optional<Solved> solve(const Matrix& correlation, const Matrix& residuals) {
+  const std::optional<Matrix> factor = cholesky(correlation);
+  if (!factor) return std::nullopt;
+  Solved solved{invert_factored(*factor), {}, {}};
+  solved.solutions = multiply(residuals, solved.inverse);
+  const Law normal(kInfinity, residuals.cols());
+  solved.log_densities.assign(residuals.rows(), normal.log_density(log_determinant(*factor), 0.0));
+  for (Index i = 0; i < residuals.cols(); ++i) {
+    for (Index t = 0; t < residuals.rows(); ++t) {
+      solved.log_densities[t] -= 0.5 * residuals(t, i) * solved.solutions(t, i);
+    }
+  }
+  return solved;
+}
+
+class FreeLikelihood : public Likelihood {
+ public:
+  FreeLikelihood(Index regimes, Matrix residuals)
+      : regimes_(regimes), residuals_(std::move(residuals)) {}
+
+  Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
+    return run(parameters, wanted, nullptr);
+  }
+
+  // Also records the predicted and filtered probabilities in `path`, if that is given.
+  Evaluation run(const Vector& parameters, Derivatives wanted, RegimePath* path) const {
+    const Index k = residuals_.cols(), dates = residuals_.rows();
+    const Index tangents = wanted == Derivatives::kNone ? 0 : length(parameters);
+    std::vector<Solved> each;
+    for (Index s = 0; s < regimes_; ++s) {
+      std::optional<Solved> solved = solve(free_matrix(k, regimes_, parameters, s), residuals_);
+      if (!solved) return {};
+      each.push_back(std::move(*solved));
+    }
+    Hamilton filter(Chain(regimes_, parameters.data()), tangents);
+    Matrix terms(dates, 1 + tangents);
+    for (Index t = 0; t < dates; ++t) {
+      for (Index s = 0; s < regimes_; ++s) {
+        filter.log_densities()[s] = each[s].log_densities[t];
+        if (path != nullptr) path->predicted(t, s) = filter.predicted()[s];
+        if (tangents == 0) continue;
+        double* const slopes =
+            filter.density_slopes().col(s) + Chain::parameter_count(regimes_) + s * pair_count(k);
+        for_each_pair(k, [&](Index pair, Index i, Index j) {
+          slopes[pair] = each[s].solutions(t, i) * each[s].solutions(t, j) - each[s].inverse(i, j);
+        });
+      }
+      filter.step(t, terms);
+      for (Index s = 0; path != nullptr && s < regimes_; ++s)
+        path->filtered(t, s) = filter.filtered()[s];
+    }
+    report_progress(0, 0);
+    return add_up(terms, dates, wanted);
+  }
+
+ private:
+  Index regimes_;
+  Matrix residuals_;
+};
+
+// Minus twice the mean normal log density, up to a constant, of data with these second moments.
+double deviance(const Matrix& correlation, const Matrix& moments) {
+  const std::optional<Matrix> factor = cholesky(correlation);
+  if (!factor) return kInfinity;
+  return log_determinant(*factor) +
+         dot(invert_factored(*factor).data(), moments.data(), moments.rows() * moments.cols());
+}
+
+// The M step for a matrix. Rescaling S to a unit diagonal does not maximise the likelihood, whose
+// maximum has R = S + R D R for a diagonal D. This moves towards that, and never downhill.
+Matrix improve_correlation(Matrix correlation, const Matrix& moments) {
+  const Index k = moments.rows();
+  Matrix squares = correlation, scaled = correlation;
+  Vector multipliers(k);
+  for (Index e = 0; e < k * k; ++e) squares.data()[e] *= squares.data()[e];
+  for (Index i = 0; i < k; ++i) multipliers[i] = 1.0 - moments(i, i);
+  const std::optional<Matrix> factor = cholesky(squares);
+  if (!factor) return correlation;
+  solve_factored(*factor, multipliers.data());
+  for (Index e = 0; e < k * k; ++e) scaled.data()[e] *= multipliers[e / k];
+  const Matrix shift = multiply(scaled, correlation);
+  const double before = deviance(correlation, moments);
+  for (Index halvings = 0; halvings < 10; ++halvings) {
+    Matrix next = tabulate(sequence(k), [&](Index i, Index j) {
+      const double change = i == j ? 0.0 : moments(i, j) + shift(i, j) - correlation(i, j);
+      return correlation(i, j) + std::ldexp(change, static_cast<int>(-halvings));
+    });
+    if (deviance(next, moments) < before) return next;
+  }
+  return correlation;
+}
+
+Matrix weighted_moments(const Matrix& residuals, const double* weights) {
+  const Index dates = residuals.rows();
+  const double mean = dot(weights, Vector(dates, 1.0).data(), dates) / static_cast<double>(dates);
+  Matrix weighted = residuals;
+  for (Index i = 0; i < weighted.cols(); ++i) {
+    for (Index t = 0; t < dates; ++t) weighted(t, i) *= weights[t] / mean;
+  }
+  return mean_crossproduct(weighted, residuals);
+}
+
+// The M step for the chain. It leaves out the first date's share, which has no closed form.
+Chain chain_from_counts(Matrix counts) {
+  constexpr double kPrior = 0.01;  // keeps every transition possible
+  for (Index from = 0; from < counts.rows(); ++from) {
+    double total = 0.0;
+    for (Index to = 0; to < counts.cols(); ++to) total += counts(from, to) += kPrior;
+    for (Index to = 0; to < counts.cols(); ++to) counts(from, to) /= total;
+  }
+  return Chain(std::move(counts));
+}
+
+}  // namespace
+
+Regimes scaled_regimes(const Matrix& target, const Vector& parameters) {
+  const Bands bands(target.rows());
+  const Vector scales = lambdas(parameters);
+  Matrix base(bands.size(), 2);
+  bands.for_each([&](Index e, Index i, Index j) {
+    for (Index s = 0; s < 2; ++s) base(e, s) = i == j ? 1.0 : scales[s] * target(i, j);
+  });
+  return {Chain(2, parameters.data()), bands, base, {}, {}, {}};
+}
+
+std::unique_ptr<Likelihood> scaled_regimes_likelihood(const Matrix& target,
+                                                      const Matrix& residuals) {
+  return std::make_unique<ScaledLikelihood>(target, residuals);
+}
+
+Regimes free_regimes(Index dimension, Index regimes, const Vector& parameters) {
+  const Bands bands(dimension);
+  Matrix base(bands.size(), regimes);
+  for (Index s = 0; s < regimes; ++s) {
+    const Vector packed = bands.pack(free_matrix(dimension, regimes, parameters, s));
+    std::copy(packed.begin(), packed.end(), base.col(s));
+  }
+  return {Chain(regimes, parameters.data()), bands, base, {}, {}, {}};
+}
+
+std::unique_ptr<Likelihood> free_regimes_likelihood(Index regimes, const Matrix& residuals) {
+  return std::make_unique<FreeLikelihood>(regimes, residuals);
+}
+
+Vector free_regimes_em(Index regimes, const Matrix& residuals, Vector parameters,
+                       double tolerance) {
+  constexpr Index kMostSteps = 1000;
+  const Index k = residuals.cols();
+  const FreeLikelihood likelihood(regimes, residuals);
+  RegimePath path(residuals.rows(), regimes);
+  double previous = -kInfinity;
+  for (Index step = 0; step < kMostSteps; ++step) {
+    const double value = likelihood.run(parameters, Derivatives::kNone, &path).value;
+    if (!(value > previous + tolerance)) break;
+    previous = value;
+    Vector next = chain_from_counts(path.smooth(Chain(regimes, parameters.data()))).parameters();
+    for (Index s = 0; s < regimes; ++s) {
+      const Matrix moments = weighted_moments(residuals, path.smoothed.col(s));
+      const Matrix matrix = improve_correlation(free_matrix(k, regimes, parameters, s), moments);
+      for_each_pair(k, [&](Index /*pair*/, Index i, Index j) { next.push_back(matrix(i, j)); });
+    }
+    parameters = std::move(next);
+  }
+  return parameters;
+}
+
+}  // namespace dyncov
