@@ -21,6 +21,22 @@ cpp_has_avx2 <- function() {
     .Call(`_dyncov_cpp_has_avx2`)
 }
 
+cpp_normal_scores <- function(laws, residuals) {
+    .Call(`_dyncov_cpp_normal_scores`, laws, residuals)
+}
+
+cpp_student_scores <- function(scores, nu) {
+    .Call(`_dyncov_cpp_student_scores`, scores, nu)
+}
+
+cpp_copula_likelihood <- function(form, scores) {
+    .Call(`_dyncov_cpp_copula_likelihood`, form, scores)
+}
+
+cpp_copula_process <- function(form, parameters, laws, state) {
+    .Call(`_dyncov_cpp_copula_process`, form, parameters, laws, state)
+}
+
 cpp_dcc_likelihood <- function(form, residuals) {
     .Call(`_dyncov_cpp_dcc_likelihood`, form, residuals)
 }
@@ -69,6 +85,30 @@ cpp_garch_process <- function(form, parameters, variance) {
     .Call(`_dyncov_cpp_garch_process`, form, parameters, variance)
 }
 
+cpp_kernel_process <- function(form, state) {
+    .Call(`_dyncov_cpp_kernel_process`, form, state)
+}
+
+cpp_kernel_smoother <- function(form, residuals) {
+    .Call(`_dyncov_cpp_kernel_smoother`, form, residuals)
+}
+
+cpp_kernel_errors <- function(form, residuals, request, settings) {
+    .Call(`_dyncov_cpp_kernel_errors`, form, residuals, request, settings)
+}
+
+cpp_cross_validate <- function(residuals, gaussian, bandwidths, settings) {
+    .Call(`_dyncov_cpp_cross_validate`, residuals, gaussian, bandwidths, settings)
+}
+
+cpp_plug_in_width <- function(residuals, settings) {
+    .Call(`_dyncov_cpp_plug_in_width`, residuals, settings)
+}
+
+cpp_pearson_likelihood <- function(sizes, rescaled) {
+    .Call(`_dyncov_cpp_pearson_likelihood`, sizes, rescaled)
+}
+
 cpp_evaluate <- function(likelihood, parameters, derivatives, settings) {
     .Call(`_dyncov_cpp_evaluate`, likelihood, parameters, derivatives, settings)
 }
@@ -83,6 +123,14 @@ cpp_maximise <- function(problems, max_iterations, settings) {
 
 cpp_is_feasible <- function(space, parameters) {
     .Call(`_dyncov_cpp_is_feasible`, space, parameters)
+}
+
+cpp_linear_likelihood <- function(form, residuals) {
+    .Call(`_dyncov_cpp_linear_likelihood`, form, residuals)
+}
+
+cpp_linear_process <- function(form, parameters, state) {
+    .Call(`_dyncov_cpp_linear_process`, form, parameters, state)
 }
 
 cpp_correlation <- function(x, settings) {
@@ -163,6 +211,14 @@ cpp_log_densities <- function(process, residuals, settings) {
 
 cpp_drive <- function(margin, innovations) {
     .Call(`_dyncov_cpp_drive`, margin, innovations)
+}
+
+cpp_survey_ticks <- function(series) {
+    .Call(`_dyncov_cpp_survey_ticks`, series)
+}
+
+cpp_realized <- function(series, midnights, request, settings) {
+    .Call(`_dyncov_cpp_realized`, series, midnights, request, settings)
 }
 
 cpp_rsdc_likelihood <- function(target, regimes, residuals) {

@@ -2,23 +2,23 @@
 
 # A matrix with a row for each series and a named column for each portfolio. NULL stands for each
 # series on its own.
-check_weights <- function(weights, names) {
+check_weights <- function(weights, names, name = "weights") {
   k <- length(names)
   if (is.null(weights)) {
     return(matrix(diag(k), k, dimnames = list(names, names)))
   }
   if (!is.numeric(weights) || length(weights) == 0 || length(dim(weights)) > 2 || !all(is.finite(weights))) {
-    reject(weights, "weights", "finite numbers: one for each series, or a column of them a portfolio")
+    reject(weights, name, "finite numbers: one for each series, or a column of them a portfolio")
   }
   weights <- as.matrix(weights)
   keys <- rownames(weights) %||% if (nrow(weights) == k) names
   if (is.null(keys) || !all(keys %in% names) || anyDuplicated(keys)) {
     abort(
-      "weights", "`weights` must have one value (or row) for each of {enumerate(names)}, or be",
+      "weights", "`{name}` must have one value (or row) for each of {enumerate(names)}, or be",
       "named after some of them. It has {enumerate(keys %||% nrow(weights))}."
     )
   }
-  if (any(colSums(weights != 0) == 0)) abort("weights", "A portfolio's `weights` are all zero.")
+  if (any(colSums(weights != 0) == 0)) abort("weights", "A column of `{name}` is all zero. Give it a value.")
   labels <- colnames(weights) %||% paste0("portfolio", if (ncol(weights) > 1) seq_len(ncol(weights)))
   full <- matrix(0, k, ncol(weights), dimnames = list(names, labels))
   full[keys, ] <- weights

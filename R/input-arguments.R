@@ -44,6 +44,11 @@ check_numbers <- function(x, name, least, most) {
   vapply(unname(x), check_number, 0, name, least, most)
 }
 
+check_numeric <- function(x, name) {
+  if (!is.numeric(x)) reject(x, name, "a numeric vector")
+  x
+}
+
 check_above <- function(x, name, least) {
   if (!is_number(x) || !is.finite(x) || x <= least) reject(x, name, paste("a number above", least))
   as.numeric(x)

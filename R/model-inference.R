@@ -41,7 +41,8 @@ infer_part.dyncov_model <- function(model, part, x, type) {
   infer_likelihood(part, likelihood(model, x), NROW(x), type)
 }
 
-infer_likelihood <- function(part, pointer, rows, type) {
+# `redundant` coefficients may have directions that leave the model as it is.
+infer_likelihood <- function(part, pointer, rows, type, redundant = FALSE) {
   coefficients <- part$coefficients
   free <- which(!names(coefficients) %in% names(part$held))
   without <- function(cause) {
@@ -57,6 +58,13 @@ infer_likelihood <- function(part, pointer, rows, type) {
   scores <- scores * rep(unit, each = nrow(scores))
   outer <- crossprod(scores)
   information <- if (type == "opg") outer else -hessian(pointer, coefficients, free, unit)
+  if (redundant && all(is.finite(information))) {
+    spectrum <- eigen(outer, symmetric = TRUE)
+    flat <- tcrossprod(spectrum$vectors[, spectrum$values < 1e-9, drop = FALSE])
+    kept <- diag(length(unit)) - flat
+    information <- kept %*% information %*% kept + flat
+    outer <- outer + flat
+  }
   if (!is_well_conditioned(information) || !is_well_conditioned(outer)) {
     return(without("the likelihood is flat or not concave at the estimate"))
   }

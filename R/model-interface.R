@@ -111,6 +111,15 @@ innovation_law.dyncov_model <- function(model, part, j) {
   )
 }
 
+# The law of a sorted sample, with probabilities strictly between 0 and 1.
+empirical_law <- function(sorted) {
+  rank <- function(x) findInterval(x, sorted) + findInterval(x, sorted, left.open = TRUE) + 1
+  list(
+    cdf = function(x) rank(x) / (2 * length(sorted) + 2),
+    quantile = function(p) stats::quantile(sorted, p, names = FALSE, type = 6)
+  )
+}
+
 #' @export
 given_process.dyncov_model <- function(model, part, x, given) live(part, part$start)
 

@@ -12,8 +12,15 @@ new_space <- function(lower, upper, constraints = matrix(0, 0, length(lower)), l
                       open = FALSE) {
   list(
     lower = lower, upper = upper, reciprocal = names(lower) == "nu",
-    constraints = constraints, limits = limits, open = open
+    constraints = constraints, limits = limits, widths = numeric(), open = open
   )
+}
+
+# Adds the constraint that the parameters times `row` sum to at most `limit`.
+add_constraint <- function(space, row, limit, rule) {
+  space$constraints <- rbind(space$constraints, matrix(row, 1, dimnames = list(rule, NULL)))
+  space$limits <- c(space$limits, limit)
+  space
 }
 
 # phi_h for phi_h.Europe, and A for A[1,2].

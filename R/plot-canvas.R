@@ -63,19 +63,23 @@ draw_band <- function(x, lower, upper, colour) {
 }
 
 # The columns of `paths` against time: a line each if they are few, else their spread at each date.
-# `background` draws behind them, and the vertical axis also takes in `cover`.
+# `background` draws behind them, and the vertical axis also takes in `cover`. `bands` has the
+# `lower` and `upper` limits of each line.
 draw_paths <- function(time, paths, title, what = "series", ylab = "", background = NULL,
-                       cover = NULL) {
+                       cover = NULL, bands = NULL) {
   count <- ncol(paths)
   if (count > most_lines) {
     paths <- t(apply(paths, 1, stats::quantile, c(0.05, 0.25, 0.5, 0.75, 0.95), na.rm = TRUE))
     title <- paste0(title, ", ", count, " ", what)
   }
-  open_frame(time$x, c(paths, cover), title, time$label, ylab)
+  open_frame(time$x, c(paths, cover, bands$lower, bands$upper), title, time$label, ylab)
   if (!is.null(background)) background()
   type <- if (nrow(paths) == 1) "p" else "l"
   if (count <= most_lines) {
     colours <- plot_colours(count)
+    for (j in seq_len(count * !is.null(bands))) {
+      draw_band(time$x, bands$lower[, j], bands$upper[, j], shade(0.15, colours[j]))
+    }
     graphics::matlines(as.numeric(time$x), paths, type = type, pch = 19, col = colours, lty = 1)
     draw_key(colnames(paths), col = colours, lwd = 2)
   } else {

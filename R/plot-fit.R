@@ -72,8 +72,18 @@ plot_overview <- function(fit, view) {
 
 fit_time <- function(fit, rows = seq_len(nobs(fit))) plot_time(fit$data$index, rows)
 
+# The `lower` and `upper` 95% limits of the "volatility" or "correlation" paths, or NULL.
+path_bands <- function(model, fit, parm, rows, view) UseMethod("path_bands")
+
+#' @export
+path_bands.dyncov_model <- function(model, fit, parm, rows, view) NULL
+
+with_bands <- function(title, bands) if (is.null(bands)) title else paste0(title, ", with 95% bands")
+
 draw_volatility <- function(fit, view) {
-  draw_paths(fit_time(fit), volatilities(fit, view$given)[, view$assets, drop = FALSE], "Volatility")
+  paths <- volatilities(fit, view$given)[, view$assets, drop = FALSE]
+  bands <- path_bands(fit$model, fit, "volatility", seq_len(nobs(fit)), view)
+  draw_paths(fit_time(fit), paths, with_bands("Volatility", bands), bands = bands)
 }
 
 draw_returns <- function(fit, view) {
@@ -99,7 +109,9 @@ draw_correlation <- function(fit, view) {
   rows <- thin_rows(nobs(fit), length(view$assets))
   paths <- pair_paths(cond_cor(fit, at = rows, assets = view$assets, given = view$given))
   backdrop <- correlation_backdrop(fit$model, fit)
-  draw_paths(fit_time(fit, rows), paths, backdrop$title, "pairs", background = backdrop$draw)
+  bands <- path_bands(fit$model, fit, "correlation", rows, view)
+  title <- with_bands(backdrop$title, bands)
+  draw_paths(fit_time(fit, rows), paths, title, "pairs", background = backdrop$draw, bands = bands)
 }
 
 plot_heatmap <- function(fit, view) {

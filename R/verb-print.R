@@ -87,12 +87,13 @@ print.dyncov_fit <- function(x, digits = 4, ...) {
     note_hidden(length(x$margins), "coef() gives")
   }
   causes <- by_term(x, function(part) part$held)
-  print_notes(x, causes[!causes %in% c(calibrated, moment_estimate)])
+  print_notes(x, causes[!causes %in% c(calibrated, smoothing_choice, moment_estimate)])
   invisible(x)
 }
 
 # Causes of a missing standard error that are in a model's nature, and no news about one fit.
 calibrated <- "calibrated, not estimated by a likelihood, so without a standard error"
+smoothing_choice <- "a choice of smoothing, without a standard error"
 moment_estimate <- "a moment estimate, without a standard error"
 
 margins_title <- function(fit) {

@@ -14,6 +14,11 @@ takes.}
 
 \item{...}{Must be empty.}
 }
+\value{
+An object on which \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=cond_cor]{cond_cor()}}, \code{sigma()}, \code{plot()} and \code{\link[=realized_beta]{realized_beta()}}
+work, and which \code{\link[=losses]{losses()}} takes as \code{realized}. Its \code{returns} and \code{counts} are matrices of each
+period's returns and numbers of prices, with dates for row names.
+}
 \description{
 Adds up the outer products of the daily returns within each period. No mean is taken off.
 }

@@ -71,6 +71,52 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_normal_scores
+SEXP cpp_normal_scores(const Rcpp::List& laws, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_normal_scores(SEXP lawsSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_normal_scores(laws, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_student_scores
+SEXP cpp_student_scores(SEXP scores, double nu);
+RcppExport SEXP _dyncov_cpp_student_scores(SEXP scoresSEXP, SEXP nuSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< double >::type nu(nuSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_student_scores(scores, nu));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_copula_likelihood
+SEXP cpp_copula_likelihood(const Rcpp::List& form, SEXP scores);
+RcppExport SEXP _dyncov_cpp_copula_likelihood(SEXP formSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_copula_likelihood(form, scores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_copula_process
+SEXP cpp_copula_process(const Rcpp::List& form, SEXP parameters, const Rcpp::List& laws, SEXP state);
+RcppExport SEXP _dyncov_cpp_copula_process(SEXP formSEXP, SEXP parametersSEXP, SEXP lawsSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type laws(lawsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_copula_process(form, parameters, laws, state));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_dcc_likelihood
 SEXP cpp_dcc_likelihood(const Rcpp::List& form, SEXP residuals);
 RcppExport SEXP _dyncov_cpp_dcc_likelihood(SEXP formSEXP, SEXP residualsSEXP) {
@@ -218,6 +264,76 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_kernel_process
+SEXP cpp_kernel_process(const Rcpp::List& form, SEXP state);
+RcppExport SEXP _dyncov_cpp_kernel_process(SEXP formSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_kernel_process(form, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_kernel_smoother
+SEXP cpp_kernel_smoother(const Rcpp::List& form, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_kernel_smoother(SEXP formSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_kernel_smoother(form, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_kernel_errors
+Rcpp::NumericVector cpp_kernel_errors(const Rcpp::List& form, SEXP residuals, const Rcpp::List& request, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_kernel_errors(SEXP formSEXP, SEXP residualsSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_kernel_errors(form, residuals, request, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cross_validate
+SEXP cpp_cross_validate(SEXP residuals, bool gaussian, SEXP bandwidths, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_cross_validate(SEXP residualsSEXP, SEXP gaussianSEXP, SEXP bandwidthsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< bool >::type gaussian(gaussianSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bandwidths(bandwidthsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cross_validate(residuals, gaussian, bandwidths, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_plug_in_width
+double cpp_plug_in_width(SEXP residuals, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_plug_in_width(SEXP residualsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_plug_in_width(residuals, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pearson_likelihood
+SEXP cpp_pearson_likelihood(SEXP sizes, bool rescaled);
+RcppExport SEXP _dyncov_cpp_pearson_likelihood(SEXP sizesSEXP, SEXP rescaledSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sizes(sizesSEXP);
+    Rcpp::traits::input_parameter< bool >::type rescaled(rescaledSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pearson_likelihood(sizes, rescaled));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_evaluate
 Rcpp::List cpp_evaluate(SEXP likelihood, SEXP parameters, int derivatives, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_evaluate(SEXP likelihoodSEXP, SEXP parametersSEXP, SEXP derivativesSEXP, SEXP settingsSEXP) {
@@ -260,6 +376,29 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type space(spaceSEXP);
     Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_is_feasible(space, parameters));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_linear_likelihood
+SEXP cpp_linear_likelihood(const Rcpp::List& form, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_linear_likelihood(SEXP formSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_linear_likelihood(form, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_linear_process
+SEXP cpp_linear_process(const Rcpp::List& form, SEXP parameters, SEXP state);
+RcppExport SEXP _dyncov_cpp_linear_process(SEXP formSEXP, SEXP parametersSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_linear_process(form, parameters, state));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -501,6 +640,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_survey_ticks
+SEXP cpp_survey_ticks(const Rcpp::List& series);
+RcppExport SEXP _dyncov_cpp_survey_ticks(SEXP seriesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type series(seriesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_survey_ticks(series));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_realized
+Rcpp::List cpp_realized(const Rcpp::List& series, SEXP midnights, const Rcpp::List& request, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_realized(SEXP seriesSEXP, SEXP midnightsSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type series(seriesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type midnights(midnightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_realized(series, midnights, request, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_rsdc_likelihood
 SEXP cpp_rsdc_likelihood(SEXP target, int regimes, SEXP residuals);
 RcppExport SEXP _dyncov_cpp_rsdc_likelihood(SEXP targetSEXP, SEXP regimesSEXP, SEXP residualsSEXP) {
@@ -670,6 +832,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_ewma_sum_process", (DL_FUNC) &_dyncov_cpp_ewma_sum_process, 4},
     {"_dyncov_cpp_window_process", (DL_FUNC) &_dyncov_cpp_window_process, 4},
     {"_dyncov_cpp_has_avx2", (DL_FUNC) &_dyncov_cpp_has_avx2, 0},
+    {"_dyncov_cpp_normal_scores", (DL_FUNC) &_dyncov_cpp_normal_scores, 2},
+    {"_dyncov_cpp_student_scores", (DL_FUNC) &_dyncov_cpp_student_scores, 2},
+    {"_dyncov_cpp_copula_likelihood", (DL_FUNC) &_dyncov_cpp_copula_likelihood, 2},
+    {"_dyncov_cpp_copula_process", (DL_FUNC) &_dyncov_cpp_copula_process, 4},
     {"_dyncov_cpp_dcc_likelihood", (DL_FUNC) &_dyncov_cpp_dcc_likelihood, 2},
     {"_dyncov_cpp_aielli_target", (DL_FUNC) &_dyncov_cpp_aielli_target, 4},
     {"_dyncov_cpp_dcc_process", (DL_FUNC) &_dyncov_cpp_dcc_process, 3},
@@ -682,10 +848,18 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_mcs", (DL_FUNC) &_dyncov_cpp_mcs, 4},
     {"_dyncov_cpp_garch_likelihood", (DL_FUNC) &_dyncov_cpp_garch_likelihood, 2},
     {"_dyncov_cpp_garch_process", (DL_FUNC) &_dyncov_cpp_garch_process, 3},
+    {"_dyncov_cpp_kernel_process", (DL_FUNC) &_dyncov_cpp_kernel_process, 2},
+    {"_dyncov_cpp_kernel_smoother", (DL_FUNC) &_dyncov_cpp_kernel_smoother, 2},
+    {"_dyncov_cpp_kernel_errors", (DL_FUNC) &_dyncov_cpp_kernel_errors, 4},
+    {"_dyncov_cpp_cross_validate", (DL_FUNC) &_dyncov_cpp_cross_validate, 4},
+    {"_dyncov_cpp_plug_in_width", (DL_FUNC) &_dyncov_cpp_plug_in_width, 2},
+    {"_dyncov_cpp_pearson_likelihood", (DL_FUNC) &_dyncov_cpp_pearson_likelihood, 2},
     {"_dyncov_cpp_evaluate", (DL_FUNC) &_dyncov_cpp_evaluate, 4},
     {"_dyncov_cpp_release", (DL_FUNC) &_dyncov_cpp_release, 1},
     {"_dyncov_cpp_maximise", (DL_FUNC) &_dyncov_cpp_maximise, 3},
     {"_dyncov_cpp_is_feasible", (DL_FUNC) &_dyncov_cpp_is_feasible, 2},
+    {"_dyncov_cpp_linear_likelihood", (DL_FUNC) &_dyncov_cpp_linear_likelihood, 2},
+    {"_dyncov_cpp_linear_process", (DL_FUNC) &_dyncov_cpp_linear_process, 3},
     {"_dyncov_cpp_correlation", (DL_FUNC) &_dyncov_cpp_correlation, 2},
     {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 3},
     {"_dyncov_cpp_expected_crossproduct", (DL_FUNC) &_dyncov_cpp_expected_crossproduct, 3},
@@ -706,6 +880,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 4},
     {"_dyncov_cpp_log_densities", (DL_FUNC) &_dyncov_cpp_log_densities, 3},
     {"_dyncov_cpp_drive", (DL_FUNC) &_dyncov_cpp_drive, 2},
+    {"_dyncov_cpp_survey_ticks", (DL_FUNC) &_dyncov_cpp_survey_ticks, 1},
+    {"_dyncov_cpp_realized", (DL_FUNC) &_dyncov_cpp_realized, 4},
     {"_dyncov_cpp_rsdc_likelihood", (DL_FUNC) &_dyncov_cpp_rsdc_likelihood, 3},
     {"_dyncov_cpp_rsdc_process", (DL_FUNC) &_dyncov_cpp_rsdc_process, 4},
     {"_dyncov_cpp_rsdc_em", (DL_FUNC) &_dyncov_cpp_rsdc_em, 5},

@@ -9,9 +9,12 @@ namespace {
 
 Space as_space(const Rcpp::List& space) {
   const Rcpp::LogicalVector reciprocal = space["reciprocal"];
-  return {as_vector(space["lower"]), as_vector(space["upper"]),
-          std::vector<bool>(reciprocal.begin(), reciprocal.end()), as_matrix(space["constraints"]),
-          as_vector(space["limits"])};
+  return {as_vector(space["lower"]),
+          as_vector(space["upper"]),
+          std::vector<bool>(reciprocal.begin(), reciprocal.end()),
+          as_matrix(space["constraints"]),
+          as_vector(space["limits"]),
+          as_vector(space["widths"])};
 }
 
 }  // namespace

@@ -45,7 +45,9 @@ void Chart::whiten(const Matrix& scores) {
     }
     // A parameter that the data say nothing about still has its range for a scale, and the ridge
     // covers those that cannot be told apart.
-    const double range = coordinate(p, space_.upper[p]) - coordinate(p, space_.lower[p]);
+    const double range = space_.widths.empty()
+                             ? coordinate(p, space_.upper[p]) - coordinate(p, space_.lower[p])
+                             : space_.widths[p];
     information(i, i) = information(i, i) * (1.0 + 1e-9) + 1.0 / (range * range);
     if (information(i, i) == 0.0) information(i, i) = 1.0;
     errors_.push_back(1.0 / std::sqrt(information(i, i)));

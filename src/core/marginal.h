@@ -6,7 +6,9 @@
 #include <memory>
 #include <utility>
 
+#include "core/law.h"
 #include "core/special.h"
+#include "core/student_map.h"
 #include "core/types.h"
 
 namespace dyncov {
@@ -15,10 +17,11 @@ class Marginal {
  public:
   // An empty sample leaves the law to nu, which is infinite for the normal.
   Marginal(double nu, Vector sorted)
-      : nu_(nu),
-        spread_(std::sqrt(1.0 - 2.0 / nu)),
-        sorted_(std::make_shared<const Vector>(std::move(sorted))) {}
+      : law_(nu, 1), sorted_(std::make_shared<const Vector>(std::move(sorted))) {
+    if (!is_empirical() && !std::isinf(nu)) student_ = std::make_shared<const StudentMap>(nu);
+  }
 
+  bool is_normal() const { return !is_empirical() && !student_; }
   bool is_empirical() const { return !sorted_->empty(); }
 
   // A sample value's mean rank over n + 1, with other values half-way between their neighbours.
@@ -32,8 +35,7 @@ class Marginal {
   // The normal quantile of x's probability, accurate in both tails.
   double to_normal(double x) const {
     if (is_empirical()) return normal_quantile(rank(x));
-    if (std::isinf(nu_)) return x;
-    return std::copysign(normal_quantile(student_cdf(-std::abs(x) / spread_, nu_)), x);
+    return student_ ? student_->to_normal(x) : x;
   }
 
   double from_normal(double score) const {
@@ -42,20 +44,16 @@ class Marginal {
       return (*sorted_)[std::min(n - 1,
                                  static_cast<Index>(normal_cdf(score) * static_cast<double>(n)))];
     }
-    if (std::isinf(nu_)) return score;
-    return std::copysign(spread_ * student_quantile(normal_cdf(-std::abs(score)), nu_), score);
+    return student_ ? student_->from_normal(score) : score;
   }
 
   // Under nu, even for a sample.
-  double log_density(double x) const {
-    if (std::isinf(nu_)) return -0.5 * (x * x + std::log(2.0 * kPi));
-    return student_log_density(x / spread_, nu_) - std::log(spread_);
-  }
+  double log_density(double x) const { return law_.log_density(0.0, law_.tail(x * x)); }
 
  private:
-  double nu_;
-  double spread_;
+  Law law_;
   std::shared_ptr<const Vector> sorted_;
+  std::shared_ptr<const StudentMap> student_;
 };
 
 }  // namespace dyncov

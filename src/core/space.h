@@ -15,6 +15,9 @@ struct Space {
   std::vector<bool> reciprocal;
   Matrix constraints;  // constraints * parameters <= limits
   Vector limits;
+  // Empty, or for each parameter the largest standard error that the search should assume. It is
+  // for those that enter through their squares, whose scores vanish while the curvature does not.
+  Vector widths;
 };
 
 // A point of the space near the one given, or nothing if none is found.

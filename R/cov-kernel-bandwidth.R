@@ -1,0 +1,40 @@
+# Choosing the kernel estimator's bandwidths: see src/cov/bandwidth.h.
+
+bandwidth_grid <- function(x) {
+  least <- max(2, ncol(x))
+  least * 2^(seq(0, max(0, 8 * log2(min(nrow(x) / 6, 256) / least))) / 8)
+}
+
+cross_validate <- function(model, x, bandwidths) {
+  cpp_cross_validate(x, model$kernel == "gaussian", bandwidths, runtime("Cross-validating"))
+}
+
+# For the one-sided kernel, and for the two-sided one.
+choose_bandwidths <- function(model, x) {
+  grid <- bandwidth_grid(x)
+  if (model$rule == "plugin") {
+    # Kernels smooth alike at bandwidths in proportion to (R(K) / mu_2(K)^2)^(1/5).
+    canonical <- c(gaussian = 1 / (2 * sqrt(pi)), exponential = 1 / 16)[[model$kernel]]
+    width <- cpp_plug_in_width(x, runtime("Choosing a bandwidth")) * (canonical / 15)^0.2
+    return(pmin(pmax(width * c(2^0.2, 1), grid[1]), bandwidth_range[2]))
+  }
+  errors <- matrix(NA_real_, length(grid), 2)
+  wanted <- unique(c(seq(1, length(grid), 4), length(grid)))
+  for (step in c(2, 1, 0)) {
+    errors[wanted, ] <- cross_validate(model, x, grid[wanted])
+    best <- apply(errors, 2, which.min)
+    wanted <- intersect(c(best - step, best + step), which(is.na(errors[, 1])))
+  }
+  grid[best]
+}
+
+draw_bandwidth <- function(fit, view) {
+  x <- devolatilised(fit)[seq_len(estimation_rows(fit)), , drop = FALSE]
+  grid <- bandwidth_grid(x)
+  errors <- cross_validate(fit$model, x, grid)
+  colours <- plot_colours(2)
+  open_frame(grid, errors, "Cross-validation", "Bandwidth, in rows", "Mean squared error", log = "x")
+  graphics::matlines(grid, errors, col = colours, lty = 1, lwd = 2)
+  graphics::abline(v = fit$dependence$coefficients[bandwidth_terms], col = colours, lty = 2:3)
+  draw_key(c("one-sided", "two-sided", "bandwidths used"), col = c(colours, "grey40"), lwd = c(2, 2, 1), lty = c(1, 1, 2))
+}

@@ -1,0 +1,239 @@
+#' Kernel covariance with heavy-tailed innovations
+#'
+#' Herzel, Starica and Tutuncu (2004) take returns to be independent, with a covariance that drifts:
+#' \eqn{e_t = S_t \epsilon_t}, where \eqn{S_t} is the symmetric root of \eqn{\Sigma_t} and the
+#' innovations have independent coordinates. \eqn{\Sigma_t} is estimated by a weighted average of the
+#' outer products near row t. With `given = "all"` the kernel is two-sided; `"present"` uses its
+#' left half; and `"past"`, the forecast, is that estimate for the row before.
+#'
+#' The forecast covariance is the same at every horizon, and simulated paths hold it. The first
+#' rows, until the kernel has about one bandwidth of them, have no forecast.
+#'
+#' @section Bandwidth:
+#' The bandwidth is in rows: the Gaussian kernel's standard deviation, cut at three of them, or the
+#' exponential's scale, cut at seven. The paper's \eqn{h} is that divided by the sample's length. A
+#' fit has two: `bandwidth` for the one-sided kernel and `bandwidth_all` for the two-sided one.
+#'
+#' Both rules smooth the absolute products of the residuals, each series scaled to a unit mean
+#' square (above 20 series, the squares alone). `"cv"` minimises the leave-one-out squared error for
+#' each kind of kernel, on a grid with eight steps to a doubling, from the number of series to a sixth
+#' of the rows or 256. `"plugin"` is the rule of Gasser, Kneip and Koehler (1991), rescaled to the
+#' kernel, and by \eqn{2^{1/5}} for the one-sided one. A [backtest()] chooses from past rows alone.
+#'
+#' @section Innovations:
+#' The paper's equation 6.2 standardises each return by an estimate that contains it. A forecast
+#' cannot, so the law here is fitted to residuals whitened by the estimate of the row before. Those
+#' have heavier tails and a variance above one, which [value_at_risk()] and [simulate()] include and
+#' [cond_cov()] does not. Standard errors take the whitened residuals as observed.
+#' `diagnose(m, given = "all")` gives the paper's in-sample tests, with the law refitted.
+#'
+#' The symmetric root, and so the law's coefficients, change if one series alone is rescaled. Give
+#' all the series the same units.
+#'
+#' @section Plots:
+#' `plot(m, which = "bandwidth")` draws the cross-validation curves, and `"innovations"` the
+#' quantiles against the normal and the fitted law. Volatilities and correlations of up to four
+#' series come with the bands of [confint()][confint.cov_kernel_fit].
+#'
+#' @param bandwidth `"cv"`, `"plugin"`, or a number of rows up to 10,000.
+#' @param kernel `"gaussian"` or `"exponential"`.
+#' @param innovations `"pearson7"` for the [asymmetric Pearson type VII law][dpearson7], with
+#'   coefficients such as `m_left.DAX`; `"empirical"` to resample them; or `"normal"`.
+#' @param boundary How the two-sided kernel treats the sample's ends: `"renormalise"` its weights,
+#'   or `"rice"` for Rice's (1984) correction, which removes the first-order bias. That has negative
+#'   weights, so it is used only on rows where the result is positive definite.
+#' @inheritParams cov_ewma
+#' @param fixed A named numeric vector of coefficients to hold. A bare name such as `m_left` holds
+#'   every series'.
+#' @inherit cov_ewma return
+#' @references Herzel, Starica and Tutuncu (2004), *A non-stationary paradigm for the dynamics of
+#'   multivariate financial returns*.
+#' @examples
+#' m <- fit(cov_kernel(), log_returns(EuStockMarkets[, 1:3], percent = TRUE))
+#' m
+#' plot(m, given = "all")
+#' value_at_risk(predict(m, h = 5), weights = rep(1 / 3, 3))
+#' @export
+cov_kernel <- function(bandwidth = "cv", kernel = c("gaussian", "exponential"),
+                       innovations = c("pearson7", "empirical", "normal"),
+                       boundary = c("renormalise", "rice"), mean = c("constant", "zero"),
+                       fixed = NULL, ...) {
+  check_dots_empty(...)
+  if (is.numeric(bandwidth)) {
+    bandwidth <- check_number(bandwidth, "bandwidth", bandwidth_range[1], bandwidth_range[2])
+    fixed <- c(fixed, c(bandwidth = bandwidth, bandwidth_all = bandwidth)[!bandwidth_terms %in% names(fixed)])
+  } else if (!isTRUE(bandwidth %in% c("cv", "plugin"))) {
+    reject(bandwidth, "bandwidth", "\"cv\", \"plugin\" or a number of rows")
+  }
+  new_cov(
+    "cov_kernel", mean,
+    rule = if (is.numeric(bandwidth)) "given" else bandwidth, kernel = check_choice(kernel, "kernel"),
+    innovations = check_choice(innovations, "innovations"),
+    boundary = check_choice(boundary, "boundary"), fixed = fixed
+  )
+}
+
+bandwidth_terms <- c("bandwidth", "bandwidth_all")
+bandwidth_range <- c(0.01, 1e4)
+
+#' @export
+describe.cov_kernel <- function(model, part = NULL) {
+  details <- c(
+    gaussian = "Gaussian kernel", exponential = "exponential kernel",
+    cv = "cross-validated bandwidth", plugin = "plug-in bandwidth", given = "given bandwidth",
+    pearson7 = "Pearson VII innovations", empirical = "resampled innovations",
+    normal = "normal innovations"
+  )[c(model$kernel, model$rule, model$innovations)]
+  paste(c("Kernel covariance", details, describe_mean(model)), collapse = ", ")
+}
+
+#' @export
+resamples.cov_kernel <- function(model) model$innovations == "empirical"
+
+#' @export
+parameter_space.cov_kernel <- function(model, x) {
+  laws <- if (model$innovations == "pearson7") pearson_terms
+  if (!is.null(x) && !is.null(laws)) laws <- paste(laws, rep(colnames(x), each = 4), sep = ".")
+  side <- function(i, scale) {
+    limits <- c(rep(bandwidth_range[i], 2), rep_len(c(pearson_shapes[i], scale), length(laws)))
+    stats::setNames(limits, c(bandwidth_terms, laws))
+  }
+  new_space(side(1, .Machine$double.xmin), side(2, Inf), open = is.null(x))
+}
+
+# Where the kernel is cut, in bandwidths.
+kernel_reach <- function(model) c(gaussian = 3, exponential = 7)[[model$kernel]]
+
+#' @export
+check_sample.cov_kernel <- function(model, values) {
+  smallest <- ceiling(100 * ncol(values) / kernel_reach(model)) / 100
+  given <- model$fixed[names(model$fixed) %in% bandwidth_terms]
+  if (any(given < smallest)) {
+    abort(
+      "short_window", "A bandwidth of {min(given)} rows gives singular matrices for",
+      "{ncol(values)} series. The smallest that works is {smallest}, and several times that is",
+      "better. Or: {use_factors}."
+    )
+  }
+  NextMethod()
+}
+
+#' @export
+constants.cov_kernel <- function(model, x) if (is.null(x)) NextMethod() else list(k = ncol(x))
+
+kernel_form <- function(model, part, given = "past") {
+  p <- part$coefficients
+  k <- part$constants$k
+  bandwidth <- p[[if (given == "all") "bandwidth_all" else "bandwidth"]]
+  list(
+    gaussian = model$kernel == "gaussian", bandwidth = bandwidth, k = k,
+    least = min(floor(kernel_reach(model) * bandwidth + 1e-9) + 1, max(min(floor(bandwidth), 50), 3 * k, 10)),
+    rice = model$boundary == "rice", shapes = if (length(p) > 2) matrix(p[-(1:2)], 4)
+  )
+}
+
+#' @export
+process.cov_kernel <- function(model, part, state) cpp_kernel_process(kernel_form(model, part), state)
+
+#' @export
+given_process.cov_kernel <- function(model, part, x, given) {
+  if (given == "all") {
+    return(cpp_kernel_smoother(kernel_form(model, part, given), x))
+  }
+  cpp_present_process(live(part, part$start), x)
+}
+
+# The residuals whitened by their forecasts, with NA where there is none.
+kernel_innovations <- function(model, part, x) {
+  z <- cpp_whiten(process(model, part, numeric()), x, x, runtime("Whitening"))
+  colnames(z) <- colnames(x)
+  replace(z, !is.finite(z), NA)
+}
+
+#' @export
+estimate.cov_kernel <- function(model, samples, control) {
+  x <- samples[[1]]
+  space <- hold_fixed(parameter_space(model, x), model$fixed)
+  given <- ifelse(space$lower == space$upper, space$lower, NA)
+  bandwidths <- given[1:2]
+  free <- is.na(bandwidths)
+  if (any(free)) bandwidths[free] <- choose_bandwidths(model, x)[free]
+  part <- new_part(model, bandwidths, nrow(x), ifelse(free, smoothing_choice, "fixed"))
+  part$constants <- constants_of(model, x)
+  needed <- kernel_form(model, part)$least + 10
+  if (nrow(x) < needed) {
+    abort(
+      "too_few_rows", "A bandwidth of {signif(bandwidths[1], 3)} for {ncol(x)} series needs at least",
+      "{needed} rows, and `data` has {nrow(x)}. Use a longer sample. Or: {use_factors}."
+    )
+  }
+  if (model$rule == "cv" && any(bandwidths[free] %in% range(bandwidth_grid(x)))) {
+    part$note <- "Cross-validation is lowest at an end of its range: see plot(which = \"bandwidth\")."
+  }
+  if (model$innovations == "pearson7") {
+    sides <- estimate_sides(kernel_innovations(model, part, x), control, given[-(1:2)])
+    laws <- join_sides(sides, names(given)[-(1:2)])
+    part$coefficients <- c(bandwidths, laws$coefficients)
+    part$held <- c(part$held, laws$held)
+    search <- c("converged", "stationarity", "iterations")
+    part[search] <- laws[search]
+  }
+  list(part)
+}
+
+#' @export
+complete.cov_kernel <- function(model, part, x) {
+  part <- NextMethod()
+  if (resamples(model)) {
+    z <- kernel_innovations(model, part, x)
+    part$constants$innovations <- lapply(seq_len(ncol(z)), function(j) sort(z[, j]))
+  }
+  part
+}
+
+#' @export
+innovation_law.cov_kernel <- function(model, part, j) {
+  switch(model$innovations,
+    pearson7 = pearson_law(kernel_form(model, part)$shapes[, j]),
+    empirical = empirical_law(part$constants$innovations[[j]]),
+    NextMethod()
+  )
+}
+
+#' @export
+infer_part.cov_kernel <- function(model, part, x, type) {
+  if (model$innovations != "pearson7") {
+    return(list(influence = matrix(0, nrow(x), 0), steps = numeric(), causes = part$held))
+  }
+  z <- kernel_innovations(model, part, x)
+  part$coefficients <- part$coefficients[-(1:2)]
+  stage <- infer_sides(part, z, type)
+  stage$causes <- c(part$held[bandwidth_terms], stage$causes)
+  stage
+}
+
+#' @export
+fitted_laws.cov_kernel <- function(model, fit, z, assets) {
+  if (model$innovations != "pearson7") {
+    return(NextMethod())
+  }
+  fits <- lapply(stats::setNames(nm = colnames(z)), function(name) fit_pearson7(z[, name]))
+  table <- function(column) `colnames<-`(t(vapply(fits, `[[`, numeric(7), column)), fits[[1]]$term)
+  details <- list(
+    "Pearson type VII laws of these residuals" = table("estimate"),
+    "Their standard errors" = table("std.error")
+  )
+  structure(lapply(fits, function(each) pearson_law(each$estimate)), details = details)
+}
+
+#' @export
+print_joint.cov_kernel <- function(model, part, digits) {
+  p <- part$coefficients
+  print(p[1:2], digits = digits)
+  if (length(p) > 2) {
+    series <- sub("^m_left[.]", "", names(p)[seq(3, length(p), 4)])
+    laws <- matrix(p[-(1:2)], ncol = 4, byrow = TRUE, dimnames = list(series, pearson_terms))
+    cat_lines("", "Innovations:")
+    print(utils::head(laws, most_shown), digits = digits)
+  }
+}

@@ -1,0 +1,235 @@
+# What BEKK and vec models share: see src/cov/linear.h. A model gives the shape of each block of
+# coefficients, and its parameters, monomials and constraints follow from those.
+#
+# The shapes are "gram", a lower triangle L that stands for L L', applied element by element;
+# "scalar"; "diagonal" and "full", a matrix A that takes X to A X A'; "sum", a lower triangle with
+# such a matrix in each column, whose effects add up; and "vector" and "matrix", which hold the
+# elements of c or of an operator on vech themselves.
+
+# Named by the stems of the coefficients.
+linear_shapes <- function(model) UseMethod("linear_shapes")
+
+# A list of the models that this one nests most closely.
+nested_models <- function(model) UseMethod("nested_models")
+
+linear_blocks <- c(C = 1, A = 2, B = 3, G = 4, alpha = 2, beta = 3, gamma = 4)
+
+# The rows and columns of a lower triangle, in the order of vech.
+vech_cells <- function(k) which(lower.tri(diag(k), diag = TRUE), arr.ind = TRUE)
+
+# The symmetric matrix with this vech.
+from_vech <- function(x, k) {
+  result <- matrix(0, k, k)
+  result[vech_cells(k)] <- result[vech_cells(k)[, 2:1, drop = FALSE]] <- x
+  result
+}
+
+# For each block, a matrix that holds the positions of its coefficients, and zero elsewhere.
+linear_layout <- function(model, k) {
+  n <- k * (k + 1) / 2
+  used <- 0
+  lapply(linear_shapes(model), function(shape) {
+    mask <- switch(shape,
+      gram = lower.tri(diag(k), diag = TRUE),
+      scalar = matrix(TRUE),
+      diagonal = diag(k) == 1,
+      full = matrix(TRUE, k, k),
+      sum = lower.tri(diag(k^2), diag = TRUE),
+      vector = matrix(TRUE, n, 1),
+      matrix = matrix(TRUE, n, n)
+    )
+    index <- replace(0 * mask, mask, used + seq_len(sum(mask)))
+    used <<- used + sum(mask)
+    index
+  })
+}
+
+# Each block's matrix of coefficients, and the reverse.
+linear_matrices <- function(layout, coefficients) {
+  lapply(layout, function(index) replace(index, index > 0, coefficients[index]))
+}
+
+linear_coefficients <- function(layout, matrices) {
+  unlist(lapply(names(layout), function(stem) matrices[[stem]][layout[[stem]] > 0]))
+}
+
+linear_names <- function(model, layout) {
+  shapes <- linear_shapes(model)
+  unlist(lapply(names(layout), function(stem) {
+    at <- which(layout[[stem]] > 0, arr.ind = TRUE)
+    switch(shapes[[stem]],
+      scalar = stem,
+      vector = sprintf("%s[%d]", stem, at[, 1]),
+      sprintf("%s[%d,%d]", stem, at[, 1], at[, 2])
+    )
+  }))
+}
+
+# One row for each monomial of a block: its row, col, weight, p and q.
+block_terms <- function(shape, index, k) {
+  all <- seq_len(k * (k + 1) / 2)
+  if (shape %in% c("scalar", "vector")) {
+    return(cbind(all, all, 1, c(index), 0))
+  }
+  if (shape == "sum") {
+    return(do.call(rbind, lapply(seq_len(k^2), function(r) block_terms("full", matrix(index[, r], k), k))))
+  }
+  at <- which(index > 0, arr.ind = TRUE)
+  if (shape == "matrix") {
+    return(cbind(at, 1, c(index), 0))
+  }
+  paired <- outer(at[, 1], at[, 1], ">=")
+  if (shape == "gram") paired <- paired & outer(at[, 2], at[, 2], "==")
+  first <- at[row(paired)[paired], , drop = FALSE]
+  second <- at[col(paired)[paired], , drop = FALSE]
+  position <- function(side) from_vech(all, k)[cbind(first[, side], second[, side])]
+  cbind(position(1), position(if (shape == "gram") 1 else 2), 1, index[first], index[second])
+}
+
+# A targeted model's intercept is the target less what the other blocks make of their own means.
+linear_form <- function(model, constants) {
+  k <- nrow(constants$target)
+  shapes <- linear_shapes(model)
+  layout <- linear_layout(model, k)
+  terms <- do.call(rbind, lapply(names(layout), function(stem) {
+    cbind(linear_blocks[[stem]], block_terms(shapes[[stem]], layout[[stem]], k))
+  }))
+  if (isTRUE(model$targeted)) {
+    level <- constants$target[vech_cells(k)]
+    means <- cbind(1, level, level, constants$negative_target[vech_cells(k)])
+    terms <- rbind(
+      terms, cbind(1, seq_along(level), seq_along(level), level, 0, 0),
+      cbind(1, terms[, 2], terms[, 2], -means[terms[, c(3, 1)]], terms[, 5], terms[, 6])
+    )
+  }
+  list(start = constants$target, terms = terms, repairs = "matrix" %in% shapes)
+}
+
+# The intercept, and the operators on vech: their diagonals unless `dense`.
+linear_operators <- function(form, coefficients, dense = any(form$terms[, 2] != form$terms[, 3])) {
+  terms <- form$terms
+  n <- nrow(form$start) * (nrow(form$start) + 1) / 2
+  factors <- c(1, unname(coefficients))
+  values <- terms[, 4] * factors[terms[, 5] + 1] * factors[terms[, 6] + 1]
+  lapply(c(C = 1, A = 2, B = 3, G = 4), function(block) {
+    own <- terms[, 1] == block
+    width <- if (dense && block > 1) n else 1
+    cells <- terms[own, 2] + if (width > 1) n * (terms[own, 3] - 1) else 0
+    replace(matrix(0, n, width), unique(cells), rowsum(values[own], cells, reorder = FALSE))
+  })
+}
+
+# By how much the coefficients break each rule that is not linear; at most zero if they keep it.
+linear_excess <- function(model, form, coefficients) {
+  operators <- linear_operators(form, coefficients)
+  decay <- operators$A + operators$B + operators$G / 2
+  roots <- if (ncol(decay) > 1) eigen(decay, FALSE, only.values = TRUE)$values else decay
+  excess <- c(stationarity = max(Mod(roots)) - max_persistence)
+  if (isTRUE(model$targeted)) {
+    whiten <- backsolve(chol(form$start), diag(nrow(form$start)))
+    relative <- crossprod(whiten, from_vech(operators$C, nrow(whiten)) %*% whiten)
+    least <- min(eigen(relative, symmetric = TRUE, only.values = TRUE)$values)
+    excess[["a positive definite intercept"]] <- 1 - max_persistence - least
+  }
+  excess
+}
+
+#' @export
+constants.dyncov_linear <- function(model, x) {
+  constants <- NextMethod()
+  if (isTRUE(model$asymmetric)) constants$negative_target <- mean_crossproduct(pmin(x, 0))
+  constants
+}
+
+#' @export
+implied_size.dyncov_linear <- function(model, k) if (isTRUE(model$targeted)) k * (k + 1) / 2 else 0
+
+# The size that each coefficient has in the data's units.
+linear_units <- function(model, layout, target) {
+  spread <- sqrt(diag(target))
+  products <- tcrossprod(spread)[vech_cells(length(spread))]
+  shapes <- linear_shapes(model)
+  linear_coefficients(layout, lapply(stats::setNames(nm = names(layout)), function(stem) {
+    switch(shapes[[stem]],
+      gram = 0 * layout[[stem]] + if (stem == "C") spread else 1,
+      scalar = matrix(1),
+      sum = 0 * layout[[stem]] + c(outer(spread, spread, "/")),
+      vector = matrix(products),
+      matrix = outer(products, products, "/"),
+      outer(spread, spread, "/")
+    )
+  }))
+}
+
+# Signs are free during the search, and the bounds are far from any estimate.
+#' @export
+parameter_space.dyncov_linear <- function(model, x) {
+  shapes <- linear_shapes(model)
+  if (is.null(x)) {
+    upper <- ifelse(shapes == "scalar", 1, Inf)
+    space <- new_space(ifelse(shapes == "scalar", 0, -Inf), upper, open = TRUE)
+    constants <- NULL
+  } else {
+    constants <- constants_of(model, x)
+    layout <- linear_layout(model, ncol(x))
+    upper <- 100 * linear_units(model, layout, constants$target)
+    names(upper) <- linear_names(model, layout)
+    scalar <- names(upper) %in% names(shapes)
+    space <- new_space(replace(-upper, scalar, 0), replace(upper, scalar, 1))
+    space$widths <- upper / 1000
+  }
+  if (!"scalar" %in% shapes) {
+    return(space)
+  }
+  delta <- if (model$targeted && !is.null(constants$negative_target)) asymmetry_weight(constants)
+  row <- zero_gaps(c(alpha = 1, beta = 1, gamma = delta %||% 0.5)[names(space$lower)])
+  loss <- if (model$asymmetric) sprintf(" + %.3g gamma", delta %||% 0.5)
+  add_constraint(space, row, max_persistence, paste0("alpha + beta", loss, " < 1"))
+}
+
+#' @export
+likelihood.dyncov_linear <- function(model, x) {
+  cpp_linear_likelihood(linear_form(model, constants_of(model, x)), x)
+}
+
+#' @export
+process.dyncov_linear <- function(model, part, state) {
+  cpp_linear_process(linear_form(model, part$constants), part$coefficients, state)
+}
+
+# `smaller` names a model to try instead.
+check_linear_size <- function(model, values, most_series, smaller) {
+  k <- ncol(values)
+  n <- k * (k + 1) / 2
+  sizes <- c(gram = n, scalar = 1, diagonal = k, full = k^2, vector = n, matrix = n^2)
+  count <- sum(sizes[linear_shapes(model)])
+  if (k > most_series) {
+    abort(
+      "too_many_parameters", "{describe(model)} has {count} parameters for {k} series, and takes",
+      "at most {most_series} series. Try {smaller}."
+    )
+  }
+  check_parameter_count(count, model, values, paste("Try", smaller))
+}
+
+#' @export
+print_joint.dyncov_linear <- function(model, part, digits) {
+  layout <- linear_layout(model, part_dimension(part))
+  matrices <- linear_matrices(layout, part$coefficients)
+  shapes <- linear_shapes(model)
+  scalars <- names(shapes)[shapes == "scalar"]
+  if (length(scalars) > 0) print(part$coefficients[scalars], digits = digits)
+  for (stem in setdiff(names(shapes), scalars)) {
+    values <- replace(matrices[[stem]], layout[[stem]] == 0, NA)
+    if (shapes[[stem]] == "diagonal") values <- matrix(diag(values))
+    shown <- seq_len(min(nrow(values), most_shown))
+    cat_lines(paste0(
+      stem, if (shapes[[stem]] == "diagonal") ", its diagonal",
+      if (nrow(values) > most_shown) paste(", the first", most_shown, "rows"), ":"
+    ))
+    values <- if (ncol(values) == 1) values[shown] else values[shown, shown]
+    print(values, digits = digits, na.print = "")
+  }
+  excess <- linear_excess(model, linear_form(model, part$constants), part$coefficients)
+  cat_lines(paste("Persistence:", signif(excess[[1]] + max_persistence, digits + 2)))
+}

@@ -1,0 +1,38 @@
+// Copulas over the margins' own laws. Likelihoods take normal scores, one row a date, and are those
+// of the copula alone; processes take devolatilised residuals, like any dependence model.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "cor/archimedean.h"
+#include "core/likelihood.h"
+#include "core/marginal.h"
+#include "core/process.h"
+#include "core/types.h"
+
+namespace dyncov {
+
+// An elliptical copula's parameters are a and b if it is dynamic, or else the correlations below
+// the diagonal, by columns, if they are `free`; and then nu for the t.
+struct CopulaForm {
+  std::optional<Archimedean::Family> family;  // none for an elliptical copula
+  Index rotation = 0;
+  bool student = false;
+  bool dynamic = false;
+  bool free = false;
+  Matrix target;  // for a likelihood, empty takes the correlations of the copula's own scores
+};
+
+// The unit-variance t values with these normal scores.
+Matrix student_scores(Matrix scores, double nu);
+
+std::unique_ptr<Likelihood> copula_likelihood(const CopulaForm& form, const Matrix& scores);
+
+// Its covariance is the copula's correlation matrix, or that of an Archimedean copula's normal
+// scores. Its state is that of `dcc_process`, or empty.
+std::unique_ptr<Process> copula_process(const CopulaForm& form, const Vector& parameters,
+                                        std::vector<Marginal> margins, const Matrix& state);
+
+}  // namespace dyncov

@@ -1,0 +1,118 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "cor/copula.h"
+#include "cor/dcc.h"
+#include "core/linalg.h"
+#include "core/moments.h"
+
+namespace dyncov {
+namespace {
+
+// The joint density of y under constant correlations, with a column of scores for each if asked.
+Matrix constant_terms(const Matrix& correlations, const Matrix& y, double nu, bool scores) {
+  const std::optional<Matrix> factor = cholesky(correlations);
+  if (!factor) return {};
+  const Index k = y.cols();
+  const Law law(nu, k);
+  const Matrix inverse = invert_factored(*factor), solved = multiply(y, inverse);
+  const double log_det = log_determinant(*factor);
+  Matrix terms(y.rows(), scores ? 1 + k * (k - 1) / 2 : 1);
+  Vector weights(y.rows());
+  for (Index t = 0; t < y.rows(); ++t) {
+    double distance = 0.0;
+    for (Index i = 0; i < k; ++i) distance += y(t, i) * solved(t, i);
+    terms(t, 0) = law.log_density(log_det, law.tail(distance));
+    weights[t] = law.weight(distance);
+  }
+  for (Index j = 0, p = 1; scores && j < k; ++j) {
+    for (Index i = j + 1; i < k; ++i, ++p) {
+      for (Index t = 0; t < y.rows(); ++t) {
+        terms(t, p) = weights[t] * solved(t, i) * solved(t, j) - inverse(i, j);
+      }
+    }
+  }
+  return terms;
+}
+
+// nu moves the scores themselves, so its derivative is a difference; the others are analytic.
+class EllipticalLikelihood : public Likelihood {
+ public:
+  EllipticalLikelihood(CopulaForm form, Matrix scores)
+      : form_(std::move(form)), scores_(std::move(scores)) {}
+
+  Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
+    const bool slopes = wanted != Derivatives::kNone;
+    const Matrix own = terms(parameters, slopes);
+    if (own.rows() == 0) return {};
+    if (!slopes || !form_.student) return add_up(own, own.rows(), wanted);
+    Matrix all(own.rows(), 1 + length(parameters));
+    std::copy_n(own.data(), own.rows() * length(parameters), all.data());
+    const Vector last =
+        difference_scores([&](const Vector& at) { return terms(at, false).values(); }, parameters,
+                          length(parameters) - 1, {own.col(0), own.col(1)});
+    std::copy(last.begin(), last.end(), all.col(length(parameters)));
+    return add_up(all, all.rows(), wanted);
+  }
+
+ private:
+  Matrix terms(const Vector& parameters, bool slopes) const {
+    const double nu = form_.student ? parameters.back() : kInfinity;
+    const Matrix y = student_scores(scores_, nu);
+    Matrix target = form_.free ? identity(y.cols()) : form_.target;
+    if (target.rows() == 0) target = correlation(y);
+    for (Index j = 0, p = 0; form_.free && j < y.cols(); ++j) {
+      for (Index i = j + 1; i < y.cols(); ++i) target(i, j) = target(j, i) = parameters.at(p++);
+    }
+    Matrix result = form_.dynamic ? dynamic_terms(target, y, parameters, slopes)
+                                  : constant_terms(target, y, nu, slopes && form_.free);
+    const Law margin(nu, 1);
+    for (Index i = 0; i < y.cols(); ++i) {
+      for (Index t = 0; t < result.rows(); ++t) {
+        result(t, 0) -= margin.log_density(0.0, margin.tail(y(t, i) * y(t, i)));
+      }
+    }
+    return result;
+  }
+
+  Matrix dynamic_terms(const Matrix& target, const Matrix& y, const Vector& parameters,
+                       bool slopes) const {
+    const Evaluation joint =
+        dcc_likelihood({false, form_.student, false, Scaling::kCorrelation, target, {}, {}}, y)
+            ->evaluate(parameters, slopes ? Derivatives::kScores : Derivatives::kNone);
+    if (!std::isfinite(joint.value)) return {};
+    Matrix result(y.rows(), slopes ? 3 : 1);
+    std::copy(joint.terms.begin(), joint.terms.end(), result.col(0));
+    if (slopes) std::copy_n(joint.scores.data(), 2 * y.rows(), result.col(1));
+    return result;
+  }
+
+  CopulaForm form_;
+  Matrix scores_;
+};
+
+}  // namespace
+
+Matrix student_scores(Matrix scores, double nu) {
+  if (std::isinf(nu)) return scores;
+  const StudentMap map(nu);
+  for (double* z = scores.data(); z < scores.col(scores.cols()); ++z) *z = map.from_normal(*z);
+  return scores;
+}
+
+std::unique_ptr<Likelihood> copula_likelihood(const CopulaForm& form, const Matrix& scores) {
+  if (!form.family) return std::make_unique<EllipticalLikelihood>(form, scores);
+  const std::vector<Archimedean::Tails> tails(scores.data(), scores.col(2));
+  return differenced_likelihood([form, tails](const Vector& parameters) {
+    const Archimedean copula(*form.family, parameters, form.rotation);
+    Vector densities(copula.is_valid() ? tails.size() / 2 : 0);
+    for (Index t = 0; t < length(densities); ++t) {
+      densities[t] = copula.log_density(tails[t], tails[t + length(densities)]);
+    }
+    return densities;
+  });
+}
+
+}  // namespace dyncov

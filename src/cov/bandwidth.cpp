@@ -1,0 +1,129 @@
+#include "cov/bandwidth.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "core/convolution.h"
+#include "core/linalg.h"
+#include "core/parallel.h"
+#include "cov/kernel.h"
+
+namespace dyncov {
+namespace {
+
+class Products {
+ public:
+  explicit Products(const Matrix& residuals) : residuals_(residuals) {
+    constexpr Index kMostForPairs = 20;
+    for (Index j = 0; j < residuals.cols(); ++j) {
+      const double squares = dot(residuals.col(j), residuals.col(j), dates());
+      spreads_.push_back(std::sqrt(squares / static_cast<double>(dates())));
+      for (Index i = residuals.cols() > kMostForPairs ? j : 0; i <= j; ++i)
+        pairs_.emplace_back(i, j);
+    }
+  }
+
+  Index count() const { return length(pairs_); }
+  Index dates() const { return residuals_.rows(); }
+
+  // One series, between `margin` zeros and enough more for `convolve`.
+  Vector series(Index pair, Index margin) const {
+    const auto [i, j] = pairs_[pair];
+    const double scale = 1.0 / (spreads_[i] * spreads_[j]);
+    Vector y(dates() + 2 * margin + kConvolutionRun, 0.0);
+    for (Index t = 0; t < dates(); ++t) {
+      y[margin + t] = std::abs(residuals_(t, i) * residuals_(t, j)) * scale;
+    }
+    return y;
+  }
+
+ private:
+  const Matrix& residuals_;
+  Vector spreads_;
+  std::vector<std::pair<Index, Index>> pairs_;
+};
+
+// The second derivative's weights, from the optimal (2, 4) kernel's integral over each date.
+Vector curvature_weights(double width) {
+  const auto integral = [&](double x) {
+    const double u = std::clamp(x / width, -1.0, 1.0);
+    return -105.0 / 16.0 * u * (1.0 - u * u) * (1.0 - u * u) / (width * width);
+  };
+  const auto reach = static_cast<Index>(width + 0.5);
+  Vector weights;
+  for (Index s = -reach; s <= reach; ++s) {
+    weights.push_back(integral(static_cast<double>(s) + 0.5) -
+                      integral(static_cast<double>(s) - 0.5));
+  }
+  return weights;
+}
+
+}  // namespace
+
+Matrix cross_validate(const Matrix& residuals, bool gaussian, const Vector& bandwidths) {
+  const Products products(residuals);
+  const Index n = products.dates();
+  Matrix errors(length(bandwidths), 2);
+  parallel_for(length(bandwidths), [&](Index b) {
+    // A forecast gives the day before the kernel's peak; a smoother gives it the first lag's
+    // weight.
+    Vector past = Kernel{gaussian, bandwidths[b]}.weights();
+    past.resize(std::min(length(past), n));
+    const Vector beside(past.begin() + 1, past.end());
+    const auto masses = [&](const Vector& weights) {
+      Vector sums(n + 1, 0.0);
+      std::copy(weights.begin(), weights.end(), sums.begin() + 1);
+      std::partial_sum(sums.begin(), sums.end(), sums.begin());
+      return sums;
+    };
+    const Vector past_mass = masses(past), beside_mass = masses(beside);
+    double one_sided = 0.0, two_sided = 0.0;
+    for (Index pair = 0; pair < products.count(); ++pair) {
+      const Vector padded = products.series(pair, length(past));
+      const double* const y = &padded[past.size()];
+      Vector before(n + kConvolutionRun, 0.0), around = before;
+      convolve(y - 1, past, -1, n, before.data());
+      convolve(y - 1, beside, -1, n, around.data());
+      convolve(y + 1, beside, 1, n, around.data());
+      for (Index t = 1; t < n; ++t) {
+        const double first = y[t] - before[t] / past_mass[t];
+        const double second = y[t] - around[t] / (beside_mass[t] + beside_mass[n - 1 - t]);
+        one_sided += first * first, two_sided += second * second;
+      }
+    }
+    const auto count = static_cast<double>(products.count() * (n - 1));
+    errors(b, 0) = one_sided / count, errors(b, 1) = two_sided / count;
+  });
+  return errors;
+}
+
+double plug_in_width(const Matrix& residuals) {
+  const Products products(residuals);
+  const Index n = products.dates();
+  const auto size = static_cast<double>(n);
+  double noise = 0.0, width = 1.0;
+  for (Index pair = 0; pair < products.count(); ++pair) {
+    const Vector y = products.series(pair, 0);
+    for (Index t = 1; t + 1 < n; ++t) {
+      noise += std::pow(y[t - 1] - 2.0 * y[t] + y[t + 1], 2) / (6.0 * (size - 2.0));
+    }
+  }
+  for (int round = 0; round < 11; ++round) {
+    const Vector weights =
+        curvature_weights(std::clamp(width * std::pow(size, 0.1), 2.0, 0.4 * size));
+    const Index inner = n + 1 - length(weights);
+    double curvature = 0.0;
+    for (Index pair = 0; pair < products.count(); ++pair) {
+      Vector bends(inner + kConvolutionRun, 0.0);
+      convolve(products.series(pair, 0).data(), weights, 1, inner, bends.data());
+      curvature += dot(bends.data(), bends.data(), inner) / static_cast<double>(inner);
+    }
+    width = std::min(0.5 * size, std::pow(15.0 * noise / curvature, 0.2));
+    report_progress(round, 11);
+  }
+  return width;
+}
+
+}  // namespace dyncov

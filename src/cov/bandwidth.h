@@ -1,0 +1,18 @@
+// Choosing a kernel's bandwidth. Both rules smooth the absolute products |r_i r_j| of residuals
+// that are scaled to a unit mean square, as in section 5.1 of Herzel, Starica and Tutuncu (2004).
+// Above twenty series they use the squares alone.
+#pragma once
+
+#include "core/types.h"
+
+namespace dyncov {
+
+// A row for each bandwidth: the mean squared error of predicting each date from those before it,
+// and from those on both sides.
+Matrix cross_validate(const Matrix& residuals, bool gaussian, const Vector& bandwidths);
+
+// The half-width of Epanechnikov's kernel, in observations, by the iteration of Gasser, Kneip and
+// Koehler (1991).
+double plug_in_width(const Matrix& residuals);
+
+}  // namespace dyncov

@@ -1,0 +1,114 @@
+// Covariance models that are linear in the last matrix and the last outer products: every BEKK and
+// vec model (Engle and Kroner, 1995). With vech stacking a lower triangle by columns,
+//
+//   vech H[t+1] = c + A vech(e e') + B vech H[t] + G vech(n n'),   n = min(e, 0).
+//
+// The forms differ only in how their parameters make up c, A, B and G.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "core/bands.h"
+#include "core/likelihood.h"
+#include "core/process.h"
+#include "core/types.h"
+
+namespace dyncov {
+
+enum Block { kIntercept, kShock, kMemory, kLoss, kBlocks };
+
+// Adds weight * parameter p * parameter q to one element of a block. A negative p or q stands for
+// one. `row` and `col` are positions in vech; the intercept has its `col` equal to its `row`.
+struct Monomial {
+  Block block;
+  Index row, col;
+  double weight;
+  Index p, q;
+};
+
+struct LinearForm {
+  Matrix start;  // H[1]
+  std::vector<Monomial> terms;
+  // For a form that may lose positive definiteness on new data: see `make_definite`.
+  bool repairs = false;
+};
+
+// One of A, B and G, or the slope in one, acting on band layout.
+class Operator {
+ public:
+  Operator() = default;
+  Operator(const Bands& bands, bool dense);
+
+  double& at(Index row, Index col) { return values_(row, cols_.empty() ? 0 : col); }
+
+  // out += this * x.
+  DYNCOV_INLINE void apply(const double* x, double* out) const {
+    for (Index e = 0; e < values_.rows(); e += kLanes) {
+      Lanes total = load(out + e);
+      if (cols_.empty()) total = mul_add(load(values_.data() + e), load(x + e), total);
+      for (const Index c : cols_) total = mul_add(load(values_.col(c) + e), broadcast(x[c]), total);
+      store(out + e, total);
+    }
+  }
+
+  // this += y x', within the operator's shape.
+  DYNCOV_INLINE void add_product(const double* y, const double* x) {
+    for (Index e = 0; e < values_.rows(); e += kLanes) {
+      const Lanes left = load(y + e);
+      const auto add = [&](double* to, const Lanes& right) {
+        store(to, mul_add(left, right, load(to)));
+      };
+      if (cols_.empty()) add(values_.data() + e, load(x + e));
+      for (const Index c : cols_) add(values_.col(c) + e, broadcast(x[c]));
+    }
+  }
+
+ private:
+  Matrix values_;  // one column if the operator is diagonal
+  Indices cols_;   // those in use, if it is dense
+};
+
+// A form whose rows and columns are positions in band layout.
+struct LinearLayout {
+  explicit LinearLayout(const LinearForm& form);
+  std::array<Operator, kBlocks> empty_blocks() const;
+
+  Bands bands;
+  std::vector<Monomial> terms;
+  bool dense = false;
+  bool asymmetric = false;
+};
+
+// The recursion at some parameters.
+class LinearRecursion {
+ public:
+  LinearRecursion(const LinearLayout& layout, const Vector& parameters);
+
+  // All in band layout. `to` may not be `from`.
+  DYNCOV_INLINE void step(const double* shock, const double* loss, const double* from,
+                          double* to) const {
+    for (Index e = 0; e < length(intercept_); e += kLanes) store(to + e, load(&intercept_[e]));
+    blocks_[kShock].apply(shock, to);
+    blocks_[kLoss].apply(loss, to);
+    blocks_[kMemory].apply(from, to);
+  }
+
+ private:
+  std::array<Operator, kBlocks> blocks_;
+  Vector intercept_;
+};
+
+inline double factor(const Vector& parameters, Index p) { return p < 0 ? 1.0 : parameters.at(p); }
+
+// Writes e e' and n n' in band layout.
+void outer_products(const Bands& bands, const double* residuals, double* shock, double* loss);
+
+std::unique_ptr<Likelihood> linear_likelihood(const LinearForm& form, const Matrix& residuals);
+
+// Its state is the coming date's H, by columns, or empty for the start.
+std::unique_ptr<Process> linear_process(const LinearForm& form, const Vector& parameters,
+                                        const Vector& state);
+
+}  // namespace dyncov

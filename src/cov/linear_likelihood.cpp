@@ -1,0 +1,181 @@
+// The normal likelihood of the models in linear.h. A backward sweep gives the gradient for about
+// the cost of the value; each date's scores need a forward one with a column for each parameter.
+#include <algorithm>
+#include <atomic>
+#include <numeric>
+
+#include "core/criterion.h"
+#include "core/parallel.h"
+#include "cov/linear.h"
+
+namespace dyncov {
+namespace {
+
+// The derivative of one element of a block in one parameter.
+struct Slope {
+  Block block;
+  Index row, col, parameter;
+  double value;
+};
+
+class LinearLikelihood : public Likelihood {
+ public:
+  LinearLikelihood(const LinearForm& form, const Matrix& residuals)
+      : layout_(form),
+        start_(layout_.bands.pack(form.start)),
+        dates_(by_date(residuals, kLanes)),
+        shocks_(size(), count()),
+        losses_(size(), layout_.asymmetric ? count() : 1),
+        ones_(size(), 1.0) {
+    for (Index t = 0; t < count(); ++t) {
+      outer_products(layout_.bands, dates_.col(t), shocks_.col(t), losses_.col(loss_column(t)));
+    }
+  }
+
+  Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
+    const LinearRecursion recursion(layout_, parameters);
+    Matrix path(size(), count()), pulls(size(), wanted == Derivatives::kNone ? 0 : count());
+    std::copy(start_.begin(), start_.end(), path.col(0));
+    dispatch([&] {
+      for (Index t = 0; t + 1 < count(); ++t) {
+        recursion.step(shocks_.col(t), losses_.col(loss_column(t)), path.col(t), path.col(t + 1));
+      }
+    });
+    Matrix terms(count(), wanted == Derivatives::kScores ? 1 + length(parameters) : 1);
+    if (!add_densities(path, terms.col(0), pulls)) return {};
+    if (wanted == Derivatives::kScores) write_scores(parameters, path, pulls, terms);
+    Evaluation result = add_up(terms, count(), wanted);
+    if (wanted == Derivatives::kGradient) result.gradient = gradient(parameters, path, pulls);
+    return result;
+  }
+
+ private:
+  Index size() const { return layout_.bands.size(); }
+  Index count() const { return dates_.cols(); }
+  Index loss_column(Index t) const { return layout_.asymmetric ? t : 0; }
+
+  // What each block multiplies on the way from date t to the next.
+  std::array<const double*, kBlocks> inputs(const Matrix& path, Index t) const {
+    return {ones_.data(), shocks_.col(t), path.col(t), losses_.col(loss_column(t))};
+  }
+
+  // Writes each date's log density and, if `pulls` has room, its derivative in the date's matrix.
+  bool add_densities(const Matrix& path, double* densities, Matrix& pulls) const {
+    constexpr Index kDatesPerTask = 512;
+    std::atomic<bool> feasible = true;
+    const auto task = [&](Index block) {
+      const auto criterion =
+          make_criterion(layout_.bands, {Scaling::kCovariance, kInfinity, false});
+      const Index end = std::min(count(), (block + 1) * kDatesPerTask);
+      Matrix slopes(size(), kLanes);
+      for (Index t = block * kDatesPerTask; t < end && feasible; t += kLanes) {
+        const Index used = std::min(kLanes, end - t);
+        LanePointers matrices{}, rows{};
+        for (Index lane = 0; lane < kLanes; ++lane) {
+          matrices[lane] = path.col(t + lane % used), rows[lane] = dates_.col(t + lane % used);
+        }
+        Criterion::Terms terms;
+        if (!criterion->evaluate(matrices, rows, terms, pulls.cols() > 0 ? &slopes : nullptr)) {
+          feasible = false;
+        }
+        std::copy_n(terms.values.begin(), used, densities + t);
+        if (pulls.cols() > 0) std::copy_n(slopes.data(), used * size(), pulls.col(t));
+      }
+    };
+    parallel_for((count() + kDatesPerTask - 1) / kDatesPerTask, task, /*counts_as_progress=*/false);
+    return feasible;
+  }
+
+  std::vector<Slope> slopes(const Vector& parameters) const {
+    std::vector<Slope> result;
+    for (const Monomial& term : layout_.terms) {
+      for (const auto& [p, other] : {std::pair(term.p, term.q), std::pair(term.q, term.p)}) {
+        if (p < 0) continue;
+        result.push_back(
+            {term.block, term.row, term.col, p, term.weight * factor(parameters, other)});
+      }
+    }
+    return result;
+  }
+
+  // B, or its transpose.
+  Operator memory(const Vector& parameters, bool transposed) const {
+    Operator result(layout_.bands, layout_.dense);
+    for (const Monomial& term : layout_.terms) {
+      if (term.block != kMemory) continue;
+      result.at(transposed ? term.col : term.row, transposed ? term.row : term.col) +=
+          term.weight * factor(parameters, term.p) * factor(parameters, term.q);
+    }
+    return result;
+  }
+
+  // Overwrites `pulls` with the derivatives of all the later densities too.
+  Vector gradient(const Vector& parameters, const Matrix& path, Matrix& pulls) const {
+    const Operator backward = memory(parameters, /*transposed=*/true);
+    std::array<Operator, kBlocks> totals = layout_.empty_blocks();
+    dispatch([&] {
+      for (Index t = count() - 2; t >= 0; --t) {
+        const auto input = inputs(path, t);
+        for (Index b = 0; b < kBlocks; ++b) totals[b].add_product(pulls.col(t + 1), input[b]);
+        backward.apply(pulls.col(t + 1), pulls.col(t));
+      }
+    });
+    Vector result(parameters.size(), 0.0);
+    for (const Slope& slope : slopes(parameters)) {
+      result[slope.parameter] += slope.value * totals[slope.block].at(slope.row, slope.col);
+    }
+    return result;
+  }
+
+  void write_scores(const Vector& parameters, const Matrix& path, const Matrix& pulls,
+                    Matrix& terms) const {
+    const std::vector<Slope> direct = slopes(parameters);
+    Operator forward = memory(parameters, /*transposed=*/false);
+    Indices cells;
+    layout_.bands.for_each([&](Index e, Index /*i*/, Index /*j*/) { cells.push_back(e); });
+    // A column for each element of H, so that the parameters run along the lanes.
+    const Index width = pad_to_lanes(length(parameters));
+    Matrix now(width, size()), next(width, size());
+    Vector scores(width);
+    const auto combine = [&](double* to, const Index* first, const Index* last,
+                             const auto& weight) {
+      for (Index p = 0; p < width; p += kLanes) {
+        Lanes total;
+        for (const Index* c = first; c < last; ++c) {
+          total = mul_add(broadcast(weight(*c)), load(now.col(*c) + p), total);
+        }
+        store(to + p, total);
+      }
+    };
+    const Index *const begin = cells.data(), *const end = begin + cells.size();
+    for (Index t = 0; t < count(); ++t) {
+      dispatch([&] {
+        combine(scores.data(), begin, end, [&](Index c) { return pulls(c, t); });
+        for (const Index* r = begin; r < end; ++r) {
+          combine(next.col(*r), layout_.dense ? begin : r, layout_.dense ? end : r + 1,
+                  [&](Index c) { return forward.at(*r, c); });
+        }
+      });
+      for (Index p = 0; p < length(parameters); ++p) terms(t, p + 1) = scores[p];
+      const auto input = inputs(path, t);
+      for (const Slope& slope : direct) {
+        next(slope.parameter, slope.row) += slope.value * input[slope.block][slope.col];
+      }
+      std::swap(now, next);
+      if (t % 64 == 0) report_progress(t, 0);
+    }
+  }
+
+  LinearLayout layout_;
+  Vector start_;
+  Matrix dates_, shocks_, losses_;
+  Vector ones_;
+};
+
+}  // namespace
+
+std::unique_ptr<Likelihood> linear_likelihood(const LinearForm& form, const Matrix& residuals) {
+  return std::make_unique<LinearLikelihood>(form, residuals);
+}
+
+}  // namespace dyncov
