@@ -1,0 +1,138 @@
+# Dates and times as files spell them.
+
+# In English, German, French, Spanish, Italian and Dutch.
+month_patterns <- c(
+  "jan|ene|gen|j\u00e4n", "f[e\u00e9][bv]", "m[a\u00e4]r|mrz|mrt", "a[pvb]r", "ma[yig]|mei", "jun|juin|giu",
+  "jul|juil|lug", "aug|ao[u\u00fb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\u00e9i][cz]"
+)
+
+clock_pattern <- paste0(
+  "^(.*?)[t ,]+(\\d{1,2}):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?([ap]m)? ?",
+  "(z|utc|gmt)?(?:([+-])(\\d\\d):?(\\d\\d)?)?$"
+)
+
+# The groups of a pattern, with a row for each text: "" where one is unused, and NA without a match.
+capture <- function(text, pattern) {
+  found <- regexpr(pattern, text, perl = TRUE)
+  start <- attr(found, "capture.start")
+  groups <- matrix(substring(text, start, start + attr(found, "capture.length") - 1), length(text), ncol(start))
+  replace(groups, found[row(groups)] < 0, NA)
+}
+
+# The text's date in lower case, with its words turned to numbers: "m1" for January.
+date_words <- function(text) {
+  text <- sub(clock_pattern, "\\1", tolower(text), perl = TRUE)
+  wordy <- grep("[a-z]", text)
+  words <- gsub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+|(?<=\\d)(st|nd|rd|th)\\b| (of|de)\\b", "", text[wordy], perl = TRUE)
+  for (month in 1:12) {
+    pattern <- paste0("(?<!\\p{L})(", month_patterns[month], ")\\p{L}*")
+    words <- sub(pattern, paste0(" m", month, " "), words, perl = TRUE)
+  }
+  trimws(replace(text, wordy, words))
+}
+
+date_shapes <- c(
+  parts = "^(m?\\d{1,4})[-/., ]+(m?\\d{1,2})[-/., ]+(\\d{1,4})[.]?$",
+  month = "^(?:([12]\\d{3})(?:[-/]|[-/ ]+m)(\\d\\d?)|m(\\d\\d?)[-/., ]+([12]\\d{3}))$",
+  compact = "^((?:1[89]|2[01])\\d\\d)([01]\\d)([0-3]\\d)?(?:[ t]?(\\d\\d)(\\d\\d)(\\d\\d))?$",
+  serial = "^[1-7]\\d{4}([.,]\\d+)?$",
+  unix = "^(\\d{9,10}|\\d{12,13})$"
+)
+
+# For each cell, 2 if it can only be a date, 1 if it is a number that may be one, and else 0.
+date_likeness <- function(cells) {
+  possible <- which(nchar(cells) >= 5 & nchar(cells) <= 60 & grepl("[0-9]", cells))
+  words <- date_words(cells[possible])
+  fits <- function(shapes) grepl(paste(date_shapes[shapes], collapse = "|"), words, perl = TRUE)
+  spelt <- fits(1:2) & !grepl("^\\d{1,3}([., ]\\d{3})+[.,]\\d+$", words)
+  result <- replace(numeric(length(cells)), possible, pmax(2 * spelt, fits(3:5)))
+  `dim<-`(result, dim(cells))
+}
+
+# Days since 1970, or NA for a date that does not exist.
+day_numbers <- function(year, month, day) {
+  year <- ifelse(year < 69, 2000 + year, ifelse(year < 100, 1900 + year, year))
+  as.double(as.Date(sprintf("%04.0f-%02.0f-%02.0f", replace(year, year < 1000, NA), month, day), "%Y-%m-%d"))
+}
+
+# Dates in three parts. A year of four digits or a month's name settles the order; else the order that
+# gives real dates throughout does.
+days_from_parts <- function(parts, table, order) {
+  numbers <- matrix(as.double(sub("m", "", parts)), ncol = 3)
+  read <- function(order) {
+    at <- match(c("y", "m", "d"), strsplit(order, "")[[1]])
+    day_numbers(numbers[, at[1]], numbers[, at[2]], numbers[, at[3]])
+  }
+  own <- ifelse(nchar(parts[, 1]) == 4, "ymd", ifelse(startsWith(parts[, 1], "m"), "mdy", ifelse(startsWith(parts[, 2], "m"), if (identical(order, "ymd")) order else "dmy", "")))
+  open <- which(own == "")
+  if (length(open) > 0 && is.null(order)) {
+    readings <- cbind(dmy = read("dmy")[open], mdy = read("mdy")[open])
+    failures <- colSums(is.na(readings))
+    if (failures[1] == failures[2] && any(readings[, 1] != readings[, 2], na.rm = TRUE)) {
+      row <- open[which(readings[, 1] != readings[, 2])[1]]
+      abort(
+        "ambiguous_dates", "In {basename(table$file)}, the day and the month cannot be told apart, as in",
+        "{paste(parts[row, ], collapse = '/')}. Set `date_order` to \"dmy\" or \"mdy\"."
+      )
+    }
+    order <- names(which.min(failures))
+  }
+  own[open] <- order
+  days <- rep(NA_real_, nrow(parts))
+  for (each in unique(observed(own))) days[which(own == each)] <- read(each)[which(own == each)]
+  days
+}
+
+# Seconds since 1970 on the file's own clock, from the date alone.
+date_seconds <- function(words, table, order) {
+  number <- function(groups) matrix(as.double(groups), nrow(groups))
+  month <- number(capture(words, date_shapes[["month"]]))
+  compact <- number(capture(words, date_shapes[["compact"]]))
+  plain <- suppressWarnings(as.double(chartr(",", ".", words)))
+  fits <- function(shape) grepl(date_shapes[[shape]], words, perl = TRUE)
+  readings <- list(
+    86400 * days_from_parts(capture(words, date_shapes[["parts"]]), table, order),
+    86400 * day_numbers(rowSums(month[, c(1, 4), drop = FALSE], TRUE), rowSums(month[, 2:3, drop = FALSE], TRUE), 1),
+    86400 * day_numbers(compact[, 1], compact[, 2], replace(compact[, 3], is.na(compact[, 3]), 1)) +
+      drop(zero_gaps(compact[, 4:6, drop = FALSE]) %*% c(3600, 60, 1)),
+    ifelse(fits("serial"), round(86400 * (plain - 25569)), NA),
+    ifelse(fits("unix"), plain / ifelse(plain > 1e11, 1000, 1), NA)
+  )
+  Reduce(function(x, y) ifelse(is.na(x), y, x), readings)
+}
+
+# The table's dates, or its times if some day has more than one.
+read_dates <- function(table, options) {
+  text <- table$cells[, table$date]
+  if (!is.na(table$time)) {
+    clock <- sub("^1899-12-3. ", "", table$cells[, table$time])
+    compact <- grepl("^[0-9]+$", clock)
+    clock[compact] <- sub("(..)(..)$", ":\\1:\\2", sprintf("%06.0f", as.double(clock[compact])))
+    text <- trimws(paste(sub(" 00:00:00.000$", "", text), clock))
+  }
+  distinct <- unique(text)
+  rows <- match(text, distinct)
+  words <- date_words(distinct)
+  clock <- capture(tolower(distinct), clock_pattern)
+  field <- function(i) zero_gaps(as.double(chartr(",", ".", clock[, i])))
+  hours <- ifelse(clock[, 5] %in% c("am", "pm"), field(2) %% 12 + 12 * (clock[, 5] %in% "pm"), field(2))
+  local <- date_seconds(unique(words), table, options$date_order)[match(words, unique(words))] + 3600 * hours + 60 * field(3) + field(4)
+  invalid <- is.na(local) | hours > 24 | field(3) > 59 | field(4) >= 61
+  if (any(invalid)) abort_date(table, which.max(invalid[rows]), "Correct it, or set `date_order`")
+  if (!anyDuplicated(unique(local) %/% 86400)) {
+    return(.Date(local %/% 86400)[rows])
+  }
+  offset <- ifelse(clock[, 7] %in% "-", -1, 1) * (3600 * field(8) + 60 * field(9))
+  zoned <- grepl("[a-z+-]", paste0(clock[, 6], clock[, 7])) | grepl(date_shapes[["unix"]], words, perl = TRUE)
+  times <- ifelse(zoned, local - offset, clock_times(local, options$tz))
+  .POSIXct(times[rows], options$tz)
+}
+
+# The instants at which a zone's clocks show these times.
+clock_times <- function(seconds, zone) {
+  if (zone == "UTC") {
+    return(seconds)
+  }
+  whole <- format(.POSIXct(floor(seconds), "UTC"), "%Y-%m-%d %H:%M:%S")
+  as.double(as.POSIXct(whole, zone, "%Y-%m-%d %H:%M:%S")) + seconds %% 1
+}

@@ -1,0 +1,70 @@
+# Numbers as files spell them.
+
+missing_texts <- c("", "na", "n/a", "#n/a", "#n/a n/a", "#na", "n.a.", "nan", "null", "none", "nd", ".", "..", "-", "--")
+
+# Without currency and percent signs or the spaces and apostrophes between thousands.
+bare_numbers <- function(text) {
+  odd <- grep("[^0-9.,-]", text, perl = TRUE, useBytes = TRUE)
+  signs <- "(?:US|[RACS]|HK|NZ)?\\p{Sc}|%|\\b(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|kr)\\b"
+  bare <- trimws(gsub(signs, "", text[odd], perl = TRUE))
+  bare <- gsub("(?<=\\d)[ '](?=\\d{3}(\\D|$))|(?<=[-+(]) +| +(?=\\))", "", bare, perl = TRUE)
+  text[odd] <- sub("^\\((.*)\\)$", "-\\1", bare)
+  trailing <- which(endsWith(text, "-") & nchar(text) > 1)
+  replace(text, trailing, sub("^(.*)-$", "-\\1", text[trailing]))
+}
+
+# Whether each is a number under this decimal mark, with the other mark between thousands or lakhs.
+is_spelt_with <- function(text, decimal) {
+  pattern <- "^[-+]?(?=D?\\d)(\\d*|[1-9]\\d{0,2}(T\\d{3})+|[1-9]\\d?(T\\d\\d)+T\\d{3})(D\\d*)?([eE][-+]?\\d+)?$"
+  marks <- if (decimal == ".") c("[.]", ",") else c(",", "[.]")
+  grepl(gsub("T", marks[2], gsub("D", marks[1], pattern)), text, perl = TRUE, useBytes = TRUE)
+}
+
+looks_numeric <- function(text) {
+  text <- bare_numbers(text)
+  is_spelt_with(text, ".") | is_spelt_with(text, ",")
+}
+
+# The mark that more cells need. With none to tell, 1.234 and 1,234 can each be two numbers, except
+# that a file with commas between its cells writes decimal points.
+decimal_mark <- function(text, table) {
+  marked <- grep("[.,]", text, perl = TRUE, useBytes = TRUE, value = TRUE)
+  if (identical(table$separator, ",") && !any(grepl(",", marked, fixed = TRUE))) {
+    return(".")
+  }
+  points <- is_spelt_with(marked, ".")
+  commas <- is_spelt_with(marked, ",")
+  if (any(points & commas) && all(points == commas)) {
+    abort(
+      "ambiguous_numbers", "In {basename(table$file)}, the decimal mark cannot be told from a thousands",
+      "separator, as in {marked[points & commas][1]}. Set `decimal` to \".\" or \",\"."
+    )
+  }
+  if (sum(commas) > sum(points)) "," else "."
+}
+
+# A matrix of the numbers in these columns.
+read_numbers <- function(table, columns, options) {
+  cells <- table$cells[, columns, drop = FALSE]
+  values <- table$numbers[, columns, drop = FALSE] %||% array(NA_real_, dim(cells))
+  spelt <- which(is.na(values) & cells != "")
+  text <- bare_numbers(cells[spelt])
+  others <- if (is.null(table$numbers)) table$cells[, -c(table$date, columns)] else character()
+  decimal <- options$decimal %||% decimal_mark(c(text, bare_numbers(others)), table)
+  valid <- is_spelt_with(text, decimal)
+  absent <- cells[spelt] %in% options$na
+  absent[!valid] <- absent[!valid] | tolower(cells[spelt][!valid]) %in% c(missing_texts, tolower(options$na))
+  digits <- gsub(setdiff(c(".", ","), decimal), "", text[valid & !absent], fixed = TRUE)
+  values[spelt[valid & !absent]] <- as.double(if (decimal == ",") chartr(",", ".", digits) else digits)
+  wrong <- c(spelt[!valid & !absent], which(is.infinite(values)))
+  if (length(wrong) > 0) {
+    cell <- wrong[which.min(row(cells)[wrong])]
+    abort_at(
+      table, row(cells)[cell], "file_number", "\"{cells[cell]}\" in column",
+      "{series_names(table$header[columns], length(columns), 'file')[col(cells)[cell]]} is not a number",
+      "({length(wrong)} such cell{?s} in all). Correct it, list it in `na`, or set `columns` or `decimal`."
+    )
+  }
+  french <- !nzchar(table$header[table$date])
+  replace(values, values %in% c(-99.99, if (french) -999, suppressWarnings(as.double(options$na))), NA)
+}

@@ -1,0 +1,90 @@
+# Finding the table in a grid (see read-cells.R). The result is the grid of its data rows, with its
+# `header`, and the positions of its `date` column and any `time` column.
+
+find_table <- function(grid) {
+  grid$date <- find_date_column(grid)
+  dated <- date_likeness(grid$cells[, grid$date]) > 0
+  has_number <- function(row) any(looks_numeric(grid$cells[row, -grid$date]))
+  first <- Find(function(row) has_number(row) || isTRUE(dated[row + 1]), which(dated)) %||% which.max(dated)
+  above <- seq_len(first - 1)
+  if (first > 1 && has_number(first - 1) && grepl("[0-9]", grid$cells[first - 1, grid$date])) abort_date(grid, first - 1)
+  grid$header <- table_header(grid$cells[above, , drop = FALSE], grid$date)
+  last <- last_data_row(grid, dated, first)
+  below <- Filter(has_number, utils::head(seq_along(dated)[-seq_len(last)], 20))
+  if (length(below) > 0) {
+    if (below[1] == last + 1 && grepl("^[0-9]", grid$cells[last + 1, grid$date])) abort_date(grid, last + 1)
+    inform("skipped_rows", "In {basename(grid$file)}, the table ends at line {grid$lines[last]}. The numbers after it were left out.")
+  }
+  grid$time <- setdiff(which(plain_name(grid$header) == "time"), grid$date)[1]
+  table <- grid_rows(grid, intersect(first:last, which(dated)))
+  check_row_widths(table)
+}
+
+date_names <- "^(.*date.*|time|timestamp|day|month|period|datum|fecha)$"
+
+# Numbers may be prices as well as dates, so a column of them must be the first, or named as dates.
+find_date_column <- function(grid) {
+  sample <- grid$cells[sample_rows(nrow(grid$cells)), , drop = FALSE]
+  likeness <- date_likeness(sample)
+  named <- colSums(matrix(grepl(date_names, plain_name(sample)), nrow(sample))) > 0
+  first <- seq_along(named) == which.max(colSums(sample != "") > nrow(sample) / 3)
+  scores <- (2 * colSums(likeness == 2) + colSums(likeness == 1) * (named | first)) * (1 + 2 * named)
+  if (all(scores == 0) || ncol(sample) < 2) {
+    abort(
+      "file_layout", "{basename(grid$file)} has no column of dates beside a column of values. It needs a row",
+      "for each date; `?read_series` lists the forms of date."
+    )
+  }
+  which.max(scores)
+}
+
+# From the rows above the data.
+table_header <- function(above, date) {
+  filled <- which(rowSums(above[, -date, drop = FALSE] != "") > 0)
+  if (length(filled) == 0) {
+    return(character(ncol(above)))
+  }
+  # Rows of units or codes may follow the one that names the dates.
+  titled <- filled[grepl("^(observation)?(date|datum|time)", plain_name(above[filled, date]))]
+  titled <- titled[titled >= max(filled) - 2 & rowSums(above[titled, , drop = FALSE] != "") >= sum(above[max(filled), ] != "")]
+  header <- above[max(if (length(titled) > 0) titled else filled), ]
+  # Python's yfinance writes a row of fields above a row of tickers.
+  if (length(filled) > 1 && identical(plain_name(above[utils::tail(filled, 2), date]), c("price", "ticker"))) {
+    fields <- plain_name(above[utils::tail(filled, 2)[1], ])
+    attr(header, "unused") <- setdiff(which(fields != intersect(value_names, fields[-date])[1]), date)
+  }
+  header
+}
+
+# Between the rows of data there may be comments, and the header again. Another table ends the first.
+last_data_row <- function(grid, dated, first) {
+  last <- max(which(dated))
+  dates <- grid$cells[, grid$date]
+  for (row in setdiff(first:last, which(dated))) {
+    resumes <- row + which.max(dated[-seq_len(row)])
+    if (dates[resumes] == dates[first] && !any(looks_numeric(grid$cells[row, -grid$date]))) {
+      return(max(which(dated[seq_len(row)])))
+    }
+    if (!startsWith(grid$cells[row, 1], "#") && !all(grid$cells[row, ] == grid$header)) abort_date(grid, row)
+  }
+  last
+}
+
+abort_date <- function(grid, row, remedy = "Correct or remove the row") {
+  abort_at(grid, row, "file_date", "\"{grid$cells[row, grid$date]}\" is not a date. {remedy}.")
+}
+
+# A row that runs past the header has had a cell split, which would shift its values.
+check_row_widths <- function(table) {
+  unused <- attr(table$header, "unused")
+  table$cells[, unused] <- table$header[unused] <- ""
+  named <- which(nzchar(table$header))
+  beyond <- rowSums(table$cells[, -c(table$date, seq_len(max(named, 1))), drop = FALSE] != "") > 0
+  if (length(named) > 0 && any(beyond)) {
+    abort_at(
+      table, which.max(beyond), "file_layout", "the row has more cells than the header.",
+      "Name every column, and put quotes around any number that holds the separator."
+    )
+  }
+  table
+}
