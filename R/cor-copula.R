@@ -108,8 +108,8 @@ parameter_space.cor_copula <- function(model, x) {
   if (model$dynamic) {
     return(parameter_space(cor_dcc(dist = if (model$family == "t") "t" else "normal"), NULL))
   }
-  pairs <- if (NCOL(x) > 2) outer(colnames(x), colnames(x), function(i, j) paste("rho", j, i, sep = "."))
-  rho <- if (has_free_correlations(model, NCOL(x))) pairs[lower.tri(pairs)] %||% "rho"
+  pairs <- if (NCOL(x) > 2) paste0("rho.", pair_names(colnames(x))) else "rho"
+  rho <- if (has_free_correlations(model, NCOL(x))) pairs
   limits <- switch(model$family,
     clayton = cbind(theta = c(1e-4, 100)),
     gumbel = cbind(theta = c(1, 50)),

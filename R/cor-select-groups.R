@@ -6,7 +6,8 @@
 #' p-value is merged, unless that is under `level`. This repeats while the criterion falls.
 #'
 #' The Wald tests use robust standard errors that take the margins as known. A coefficient on a
-#' boundary counts as known too.
+#' boundary counts as known too. The last tests are of the groups that differ most by chance, so a
+#' `level` of 5% tends to leave too many groups; a small one leaves the choice to the criterion.
 #'
 #' @param model A description from [cor_nlarc()], [cor_frsdc()] or [cor_dcc()]. The search starts
 #'   from its `groups`, or from a group for each series if it has none.

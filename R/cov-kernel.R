@@ -17,7 +17,8 @@
 #' Both rules smooth the absolute products of the residuals, each series scaled to a unit mean
 #' square (above 20 series, the squares alone). `"cv"` minimises the leave-one-out squared error for
 #' each kind of kernel, on a grid with eight steps to a doubling, from the number of series to a sixth
-#' of the rows or 256. `"plugin"` is the rule of Gasser, Kneip and Koehler (1991), rescaled to the
+#' of the rows or 256. `"plugin"` is the rule of Gasser, Kneip and Koehler (1991) with the
+#' pilot width of the lokern package, rescaled to the
 #' kernel, and by \eqn{2^{1/5}} for the one-sided one. A [backtest()] chooses from past rows alone.
 #'
 #' @section Innovations:

@@ -95,29 +95,40 @@ replace_fixed <- function(p, space) ifelse(space$lower == space$upper, space$low
 
 cut_and_climb <- function(model, problem, excess, rows, control) {
   space <- problem$space
-  free <- which(space$lower < space$upper)
-  for (round in 1:60) {
+  for (round in 1:100) {
     part <- estimated_part(model, maximise(list(problem), control)[[1]], problem$space, rows)
     p <- part$coefficients
     broken <- excess(p)
     if (all(broken < 1e-7)) {
       return(part)
     }
-    rule <- names(which.max(broken))
-    normal <- replace(0 * p, free, vapply(free, function(i) {
-      step <- replace(0 * p, i, 1e-8 * space$upper[[i]])
-      (excess(p + step)[[rule]] - excess(p - step)[[rule]]) / (2 * step[[i]])
-    }, 0))
-    normal[abs(normal) * space$upper < 1e-5] <- 0
+    rule <- which.max(broken)
+    normal <- excess_slopes(function(p) excess(p)[[rule]], p, space)
     if (all(normal == 0)) break
-    problem$space <- add_constraint(problem$space, normal, sum(normal * p) - broken[[rule]], rule)
-    # Back to the tangent, along the shortest way in the coefficients' own units.
+    problem$space <- add_constraint(problem$space, normal, sum(normal * p) - broken[[rule]], names(rule))
+    # Back past the tangent, along the shortest way in the coefficients' own units.
     way <- normal * space$upper^2
-    problem$starts <- cbind(p - 1.001 * broken[[rule]] * way / sum(normal * way), problem$starts)
+    back <- p - 1.1 * broken[[rule]] * way / sum(normal * way)
+    # No valid point is higher than p, so a valid one that is nearly as high is the maximum.
+    value <- if (all(excess(back) < 1e-7)) evaluate(problem$likelihood, back, 0L)$value
+    if (isTRUE(value > part$log_likelihood - 1e-3)) {
+      part[c("coefficients", "log_likelihood", "held")] <- list(back, value, held_parameters(p, problem$space))
+      return(part)
+    }
+    problem$starts <- cbind(back, problem$starts[, ncol(problem$starts)])
   }
-  if (!is.null(model$fixed)) abort_infeasible(model$fixed, add_constraint(space, 0 * p, 0, rule))
+  if (!is.null(model$fixed)) abort_infeasible(model$fixed, add_constraint(space, 0 * p, 0, names(rule)))
   part$converged <- FALSE
   part
+}
+
+excess_slopes <- function(excess, p, space) {
+  free <- which(space$lower < space$upper)
+  slopes <- replace(0 * p, free, vapply(free, function(i) {
+    step <- replace(0 * p, i, 1e-8 * space$upper[[i]])
+    (excess(p + step) - excess(p - step)) / (2 * step[[i]])
+  }, 0))
+  replace(slopes, abs(slopes * space$upper) < 1e-5, 0)
 }
 
 # A matrix and its negative give the same model, and so do the two signs of a factor's column.

@@ -123,8 +123,10 @@ linear_operators <- function(form, coefficients, dense = any(form$terms[, 2] != 
 linear_excess <- function(model, form, coefficients) {
   operators <- linear_operators(form, coefficients)
   decay <- operators$A + operators$B + operators$G / 2
-  roots <- if (ncol(decay) > 1) eigen(decay, FALSE, only.values = TRUE)$values else decay
-  excess <- c(stationarity = max(Mod(roots)) - max_persistence)
+  # A diagonal operator is largest on a variance, and each of those has a smooth rule of its own.
+  variances <- diag(from_vech(seq_len(nrow(decay)), nrow(form$start)))
+  roots <- if (ncol(decay) > 1) max(Mod(eigen(decay, FALSE, only.values = TRUE)$values)) else decay[variances]
+  excess <- stats::setNames(roots - max_persistence, rep("stationarity", length(roots)))
   if (isTRUE(model$targeted)) {
     whiten <- backsolve(chol(form$start), diag(nrow(form$start)))
     relative <- crossprod(whiten, from_vech(operators$C, nrow(whiten)) %*% whiten)
@@ -209,7 +211,9 @@ check_linear_size <- function(model, values, most_series, smaller) {
       "at most {most_series} series. Try {smaller}."
     )
   }
-  check_parameter_count(count, model, values, paste("Try", smaller))
+  if (is.null(model$fixed) || count > most_parameters) {
+    check_parameter_count(count, model, values, paste("Try", smaller))
+  }
 }
 
 #' @export
@@ -231,5 +235,5 @@ print_joint.dyncov_linear <- function(model, part, digits) {
     print(values, digits = digits, na.print = "")
   }
   excess <- linear_excess(model, linear_form(model, part$constants), part$coefficients)
-  cat_lines(paste("Persistence:", signif(excess[[1]] + max_persistence, digits + 2)))
+  cat_lines(paste("Persistence:", signif(max(excess[names(excess) == "stationarity"]) + max_persistence, digits + 2)))
 }

@@ -24,8 +24,10 @@ new_problem <- function(model, x, warm = NULL, plan = search_plan(model, x)) {
   if (anyNA(rows)) rows[is.na(rows)] <- match(parameter_stem(names[is.na(rows)]), rownames(plan$starts))
   starts <- plan$starts[rows, , drop = FALSE]
   if (identical(names(warm), names)) starts <- cbind(warm, starts)
+  # The scalar model behind a grouped one's start has already searched for other maxima.
+  reach <- if (is.null(model$groups) || is.null(warm)) plan$reach else -1
   list(
-    likelihood = likelihood(model, x), space = space, reach = plan$reach, static = plan$static,
+    likelihood = likelihood(model, x), space = space, reach = reach, static = plan$static,
     starts = starts
   )
 }

@@ -50,7 +50,8 @@ have to guess.
 ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and other text is taken as
 Windows-1252, with a message if that affects a name.
 \item \strong{Layout:} titles above the header, notes below the data and empty rows are skipped. A table may
-be wide, or long with a symbol in each row. Of several tables, the first is read, with a message.
+be wide, or long with a symbol in each row. Of several tables the first is read, and columns of
+text are left out, each with a message.
 From daily bars, as Yahoo Finance and Stooq write them, the adjusted close is taken, or else the
 close, and named after the file.
 \item \strong{Dates:} ISO, day-first, month-first, compact (\code{20200131}), with month names, spreadsheet

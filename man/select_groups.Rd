@@ -46,7 +46,8 @@ p-value is merged, unless that is under \code{level}. This repeats while the cri
 }
 \details{
 The Wald tests use robust standard errors that take the margins as known. A coefficient on a
-boundary counts as known too.
+boundary counts as known too. The last tests are of the groups that differ most by chance, so a
+\code{level} of 5\% tends to leave too many groups; a small one leaves the choice to the criterion.
 }
 \examples{
 select_groups(cor_frsdc(), log_returns(EuStockMarkets, percent = TRUE))

@@ -1,6 +1,6 @@
 # Times dyncov beside its peers. Install dyncov and whichever peers you want, then:
 #   Rscript inst/bench/run.R [pattern]
-# The pattern picks jobs by name.
+# The pattern picks jobs by name, or the sections "scaling" and "kernel share".
 library(dyncov)
 options(dyncov.threads = 1)
 folder <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
@@ -11,3 +11,5 @@ files <- list.files(folder, "^jobs-", full.names = TRUE)
 jobs <- do.call(c, lapply(files, function(file) source(file)$value))
 print_job_header()
 for (each in jobs) if (grepl(pattern, each$name)) run_job(each)
+if (grepl(pattern, "scaling")) source(file.path(folder, "scaling.R"))
+if (grepl(pattern, "kernel share")) source(file.path(folder, "share.R"))

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/density.h"
+#include "core/linalg.h"
 #include "core/parallel.h"
 
 namespace dyncov {
@@ -24,12 +25,24 @@ class Tangents {
   Tangents(const FrsdcForm& form, const Regimes& regimes, const Vector& parameters)
       : form_(form),
         regimes_(regimes),
-        parameters_(parameters),
         slopes_(regimes.bands.size(), length(parameters)),
         carry_(regimes.bands.size(), 2),
         direct_(regimes.bands.size(), 2),
         pulls_(regimes.bands.size(), 2),
-        pushes_(regimes.bands.size(), 2) {}
+        pushes_(regimes.bands.size(), 2) {
+    if (form.groups.is_scalar()) return;
+    const Indices& of = form.groups.of;
+    for (Index s = first_regime(); s < 2; ++s) {
+      const Index first = first_phi(form, s);
+      for (Index i = 0; i < length(of); ++i) {
+        owners_.push_back(first + of[i]);
+        for (Index j = 0; j < length(of); ++j) {
+          if (j != i)
+            partners_.push_back({regimes.bands.position(i, j), parameters[first + of[j]]});
+        }
+      }
+    }
+  }
 
   // Fills in the derivatives of each regime's log density, from those in its matrix.
   void differentiate(const double* previous, const Matrix& moving, const Matrix& in_matrix,
@@ -55,8 +68,14 @@ class Tangents {
         out(p, kHigh) = sum(high), out(p, kLow) = sum(low);
       }
     });
-    for_each_phi(
-        [&](Index s, Index p, Index e, double weight) { out(p, s) += weight * pushes_(e, s); });
+    for (Index s = first_regime(); s < 2 && form_.groups.is_scalar(); ++s) {
+      out(first_phi(form_, s), s) += dot(direct_.col(s), in_matrix.col(s), size);
+    }
+    for_each_row([&](Index s, Index p, const Partner* first, const Partner* last) {
+      double total = 0.0;
+      for (; first < last; ++first) total += first->phi * pushes_(first->position, s);
+      out(p, s) += total;
+    });
   }
 
   // Moves past the date, once the filter has.
@@ -74,30 +93,44 @@ class Tangents {
           store(slopes + e, mul_add(load(carry + e), load(slopes + e), shift * load(gap + e)));
         }
       }
+      for (Index s = first_regime(); s < 2 && form_.groups.is_scalar(); ++s) {
+        double* const slopes = slopes_.col(first_phi(form_, s));
+        for (Index e = 0; e < size; e += kLanes) {
+          store(slopes + e, probabilities[s] * load(direct_.col(s) + e) + load(slopes + e));
+        }
+      }
     });
-    for_each_phi([&](Index s, Index p, Index e, double weight) {
-      slopes_(e, p) += probabilities[s] * weight * direct_(e, s);
+    for_each_row([&](Index s, Index p, const Partner* first, const Partner* last) {
+      double* const slopes = slopes_.col(p);
+      const double *const direct = direct_.col(s), probability = probabilities[s];
+      for (; first < last; ++first)
+        slopes[first->position] += probability * first->phi * direct[first->position];
     });
   }
 
  private:
-  // Calls visit(regime, parameter, position, derivative of F) for the terms that are not zero.
+  // An element of an asset's row, and the other asset's phi.
+  struct Partner {
+    Index position;
+    double phi;
+  };
+
+  Index first_regime() const { return form_.two_lambda ? kHigh : kLow; }
+
+  // With groups, calls visit(regime, parameter, first partner, end) for each regime and asset.
   template <class Visit>
-  void for_each_phi(const Visit& visit) const {
-    const Groups& groups = form_.groups;
-    for (Index s = form_.two_lambda ? kHigh : kLow; s < 2; ++s) {
-      const Index first = first_phi(form_, s);
-      regimes_.bands.for_each([&](Index e, Index i, Index j) {
-        if (groups.is_scalar()) return visit(s, first, e, 1.0);
-        visit(s, first + groups.of[i], e, parameters_[first + groups.of[j]]);
-        visit(s, first + groups.of[j], e, parameters_[first + groups.of[i]]);
-      });
+  void for_each_row(const Visit& visit) const {
+    const Index k = regimes_.bands.dimension();
+    for (Index row = 0; row < length(owners_); ++row) {
+      const Partner* const first = partners_.data() + row * (k - 1);
+      visit(first_regime() + row / k, owners_[row], first, first + k - 1);
     }
   }
 
   const FrsdcForm& form_;
   const Regimes& regimes_;
-  const Vector& parameters_;
+  Indices owners_;  // for each regime and asset, its phi
+  std::vector<Partner> partners_;
   Matrix slopes_;
   // By regime: the derivatives of its matrix in M and in F, and of its log density in them.
   Matrix carry_, direct_, pulls_, pushes_;

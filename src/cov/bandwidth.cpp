@@ -110,9 +110,9 @@ double plug_in_width(const Matrix& residuals) {
       noise += std::pow(y[t - 1] - 2.0 * y[t] + y[t + 1], 2) / (6.0 * (size - 2.0));
     }
   }
-  for (int round = 0; round < 11; ++round) {
+  for (int round = 0; round < 15; ++round) {
     const Vector weights =
-        curvature_weights(std::clamp(width * std::pow(size, 0.1), 2.0, 0.4 * size));
+        curvature_weights(std::clamp(width * 1.1 * std::pow(size, 2.0 / 35.0), 2.0, 0.4 * size));
     const Index inner = n + 1 - length(weights);
     double curvature = 0.0;
     for (Index pair = 0; pair < products.count(); ++pair) {
@@ -121,7 +121,7 @@ double plug_in_width(const Matrix& residuals) {
       curvature += dot(bends.data(), bends.data(), inner) / static_cast<double>(inner);
     }
     width = std::min(0.5 * size, std::pow(15.0 * noise / curvature, 0.2));
-    report_progress(round, 11);
+    report_progress(round, 15);
   }
   return width;
 }

@@ -12,7 +12,7 @@ namespace dyncov {
 Matrix cross_validate(const Matrix& residuals, bool gaussian, const Vector& bandwidths);
 
 // The half-width of Epanechnikov's kernel, in observations, by the iteration of Gasser, Kneip and
-// Koehler (1991).
+// Koehler (1991), with the smaller inflation of the pilot width that the lokern package uses.
 double plug_in_width(const Matrix& residuals);
 
 }  // namespace dyncov

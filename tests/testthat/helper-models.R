@@ -20,5 +20,26 @@ contract_models <- list(
   window = cov_window(100),
   pca = cov_pca(60, 1),
   factor = cov_factor(60, "B"),
-  equi = cov_equi(60)
+  equi = cov_equi(60),
+  composite = cor_dcc(likelihood = "composite", target = "shrink", corrected = TRUE),
+  dcc_groups = cor_dcc(corrected = TRUE, groups = c(A = "x", B = "x", C = "y")),
+  nlarc = cor_nlarc(),
+  nlarc_each = cor_nlarc(target = "exponential", groups = "each"),
+  rsdc = cor_rsdc(),
+  rsdc_free = cor_rsdc(form = "free"),
+  frsdc = cor_frsdc(),
+  frsdc_each = cor_frsdc(form = "one_lambda", groups = "each"),
+  kernel = cov_kernel(),
+  kernel_empirical = cov_kernel("plugin", "exponential", "empirical", "rice"),
+  bekk = cov_bekk(targeted = TRUE, asymmetric = TRUE),
+  bekk_diagonal = cov_bekk("diagonal"),
+  bekk_full = cov_bekk("full", targeted = TRUE),
+  vec = cov_vec(),
+  vec_full = cov_vec("full"),
+  copula = cor_copula(vol_garch(dist = "t")),
+  copula_t = cor_copula(family = "t", dynamic = TRUE, transform = "empirical"),
+  copula_pair = cor_copula(family = "joe_clayton")
 )
+
+# Those that are tested on two series.
+pair_models <- c("vec_full", "copula_pair")

@@ -1,6 +1,6 @@
 # The promises that every model keeps.
 
-returns <- dcc_returns(700, seed = 3, fixed = c(a = 0.05, b = 0.88, nu = 9), dist = "t")
+three <- dcc_returns(700, seed = 3, fixed = c(a = 0.05, b = 0.88, nu = 9), dist = "t")
 old <- 1:660
 new <- 661:700
 
@@ -27,6 +27,8 @@ test_that("the contract covers every constructor", {
 
 for (name in names(contract_models)) {
   model <- contract_models[[name]]
+  k <- if (name %in% pair_models) 2 else 3
+  returns <- three[, seq_len(k)]
   m <- fit(model, returns[old, ])
   moved <- advance(m, returns[new, ])
 
@@ -54,14 +56,14 @@ for (name in names(contract_models)) {
 
   test_that(paste(name, "measures risk"), {
     f <- predict(m, 3)
-    weights <- if (inherits(model, "dyncov_vol")) c(0, 1, 0) else c(0.5, 0.3, 0.2)
+    weights <- if (inherits(model, "dyncov_vol")) c(0, 1, 0) else c(0.5, 0.3, 0.2)[seq_len(k)]
     limits <- value_at_risk(f, weights, 0.05, nsim = 4000)
     expect_true(all(expected_shortfall(f, weights, 0.05, nsim = 4000) < limits & limits < 0))
     totals <- apply(simulate(m, 8000, seed = 5, h = 3), 3, function(path) cumsum(path %*% weights))
     expect_lt(max(abs(rowMeans(totals < c(limits)) - 0.05)), 0.018)
     transforms <- pit(m, weights, nsim = 200)
     expect_lt(abs(mean(transforms, na.rm = TRUE) - 0.5), 0.03)
-    expect_gt(nrow(tidy(diagnose(m))), 50)
+    expect_gt(nrow(tidy(diagnose(m))), 30)
   })
 
   test_that(paste(name, "has one recursion"), {
@@ -84,7 +86,8 @@ for (name in names(contract_models)) {
   test_that(paste(name, "is the same in any units and order"), {
     percent <- fit(model, 100 * returns[old, ])
     expect_equal(bare(cond_cov(percent)) / 1e4, bare(cond_cov(m)), tolerance = 1e-6)
-    reordered <- fit(model, returns[old, c(3, 1, 2)])
+    # A composite likelihood needs its neighbours kept.
+    reordered <- fit(model, returns[old, if (name == "composite") k:1 else c(k, seq_len(k - 1))])
     expect_equal(cond_cov(reordered, assets = colnames(returns)), cond_cov(m), tolerance = 1e-6)
     whitened <- residuals(reordered, type = "whitened")[, colnames(returns)]
     expect_equal(whitened, residuals(m, type = "whitened"), tolerance = 1e-6)
@@ -128,8 +131,8 @@ for (name in names(contract_models)) {
     expect_true(is.finite(logLik(moved)))
     expect_equal(nrow(augment(m)), length(returns[old, ]))
     expect_output(print(model), "Unfitted")
-    expect_output(print(m), "3 series, 660 rows")
-    expect_output(print(summary(m)), "3 series, 660 rows")
+    expect_output(print(m), paste(k, "series, 660 rows"))
+    expect_output(print(summary(m)), paste(k, "series, 660 rows"))
     expect_output(print(predict(m, 2)), "2 steps")
   })
 

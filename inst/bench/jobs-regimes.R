@@ -1,0 +1,18 @@
+beside_cdcc <- function(name, must, groups) {
+  job(
+    name, "our cDCC", must, NA, indices,
+    function(x) logLik(fit(cor_frsdc(vol_gjr("zero"), groups = groups), x)),
+    function(x) logLik(fit(cor_dcc(vol_gjr("zero"), corrected = TRUE), x)),
+    needs = if (!nzchar(Sys.getenv("DYNCOV_DATA"))) "rugarch"
+  )
+}
+
+list(
+  # The peer starts its chain from equal probabilities, and dyncov from the stationary ones.
+  job(
+    "Two free regimes, eu4 residuals", "RSDC", 100, 500, function() residuals(fit(vol_garch("zero"), eu4())),
+    function(z) logLik(fit(cor_rsdc(NULL, "free"), z)),
+    function(z) suppressMessages(RSDC::rsdc_estimate(method = "noX", residuals = z, N = 2))$log_likelihood
+  ),
+  beside_cdcc("FRSDC, scalar, 20 series", 0.1, NULL), beside_cdcc("FRSDC, rank one, 20 series", 0.01, "each")
+)
