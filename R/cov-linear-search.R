@@ -107,7 +107,7 @@ cut_and_climb <- function(model, problem, excess, rows, control) {
     if (all(normal == 0)) break
     problem$space <- add_constraint(problem$space, normal, sum(normal * p) - broken[[rule]], names(rule))
     # Back past the tangent, along the shortest way in the coefficients' own units.
-    way <- normal * space$upper^2
+    way <- normal * space$widths^2
     back <- p - 1.1 * broken[[rule]] * way / sum(normal * way)
     # No valid point is higher than p, so a valid one that is nearly as high is the maximum.
     value <- if (all(excess(back) < 1e-7)) evaluate(problem$likelihood, back, 0L)$value
@@ -125,10 +125,10 @@ cut_and_climb <- function(model, problem, excess, rows, control) {
 excess_slopes <- function(excess, p, space) {
   free <- which(space$lower < space$upper)
   slopes <- replace(0 * p, free, vapply(free, function(i) {
-    step <- replace(0 * p, i, 1e-8 * space$upper[[i]])
+    step <- replace(0 * p, i, 1e-5 * space$widths[[i]])
     (excess(p + step) - excess(p - step)) / (2 * step[[i]])
   }, 0))
-  replace(slopes, abs(slopes * space$upper) < 1e-5, 0)
+  replace(slopes, abs(slopes * space$widths) < 1e-8, 0)
 }
 
 # A matrix and its negative give the same model, and so do the two signs of a factor's column.

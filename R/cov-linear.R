@@ -163,7 +163,7 @@ linear_units <- function(model, layout, target) {
   }))
 }
 
-# Signs are free during the search, and the bounds are far from any estimate.
+# Signs are free during the search: see `identify_signs()`.
 #' @export
 parameter_space.dyncov_linear <- function(model, x) {
   shapes <- linear_shapes(model)
@@ -174,11 +174,10 @@ parameter_space.dyncov_linear <- function(model, x) {
   } else {
     constants <- constants_of(model, x)
     layout <- linear_layout(model, ncol(x))
-    upper <- 100 * linear_units(model, layout, constants$target)
-    names(upper) <- linear_names(model, layout)
-    scalar <- names(upper) %in% names(shapes)
-    space <- new_space(replace(-upper, scalar, 0), replace(upper, scalar, 1))
-    space$widths <- upper / 1000
+    names <- linear_names(model, layout)
+    scalar <- stats::setNames(names %in% names(shapes), names)
+    space <- new_space(ifelse(scalar, 0, -Inf), ifelse(scalar, 1, Inf))
+    space$widths <- linear_units(model, layout, constants$target) / 10
   }
   if (!"scalar" %in% shapes) {
     return(space)

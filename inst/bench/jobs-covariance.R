@@ -3,7 +3,7 @@ bekk_job <- function(form, type) {
     paste("BEKK,", form), "BEKKs", 50, 200, eu4, function(x) logLik(fit(cov_bekk(form, mean = "zero"), x)),
     function(x) {
       spec <- BEKKs::bekk_spec(list(type = type, asymmetric = FALSE))
-      BEKKs::bekk_fit(spec, x, max_iter = 1000, crit = 1e-12)$log_likelihood
+      BEKKs::bekk_fit(spec, x)$log_likelihood
     }
   )
 }

@@ -8,11 +8,19 @@ beside_cdcc <- function(name, must, groups) {
 }
 
 list(
-  # The peer starts its chain from equal probabilities, and dyncov from the stationary ones.
+  # The peer starts its chain from equal probabilities, so both estimates are valued by our
+  # likelihood, which starts from the stationary ones.
   job(
     "Two free regimes, eu4 residuals", "RSDC", 100, 500, function() residuals(fit(vol_garch("zero"), eu4())),
-    function(z) logLik(fit(cor_rsdc(NULL, "free"), z)),
-    function(z) suppressMessages(RSDC::rsdc_estimate(method = "noX", residuals = z, N = 2))$log_likelihood
+    function(z) coef(fit(cor_rsdc(NULL, "free"), z)),
+    function(z) {
+      m <- suppressMessages(RSDC::rsdc_estimate(method = "noX", residuals = z, N = 2))
+      c(diag(m$transition_matrix), t(m$correlations))
+    },
+    value = function(p, z) {
+      names(p) <- names(coef(fit(cor_rsdc(NULL, "free"), z)))
+      logLik(fit(cor_rsdc(NULL, "free", fixed = p), z))
+    }
   ),
   beside_cdcc("FRSDC, scalar, 20 series", 0.1, NULL), beside_cdcc("FRSDC, rank one, 20 series", 0.01, "each")
 )

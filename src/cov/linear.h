@@ -45,27 +45,50 @@ class Operator {
 
   // out += this * x.
   DYNCOV_INLINE void apply(const double* x, double* out) const {
-    for (Index e = 0; e < values_.rows(); e += kLanes) {
-      Lanes total = load(out + e);
-      if (cols_.empty()) total = mul_add(load(values_.data() + e), load(x + e), total);
-      for (const Index c : cols_) total = mul_add(load(values_.col(c) + e), broadcast(x[c]), total);
-      store(out + e, total);
+    for (Index e = 0; cols_.empty() && e < values_.rows(); e += kLanes) {
+      store(out + e, mul_add(load(values_.data() + e), load(x + e), load(out + e)));
     }
+    if (cols_.empty()) return;
+    add_combination(
+        length(cols_), [&](Index c) { return values_.col(cols_[c]); },
+        [&](Index c) { return x[cols_[c]]; }, out);
   }
 
-  // this += y x', within the operator's shape.
-  DYNCOV_INLINE void add_product(const double* y, const double* x) {
-    for (Index e = 0; e < values_.rows(); e += kLanes) {
-      const Lanes left = load(y + e);
-      const auto add = [&](double* to, const Lanes& right) {
-        store(to, mul_add(left, right, load(to)));
-      };
-      if (cols_.empty()) add(values_.data() + e, load(x + e));
-      for (const Index c : cols_) add(values_.col(c) + e, broadcast(x[c]));
+  // this += the sum over t under `dates` of y(t) x(t)', within the operator's shape.
+  template <class Left, class Right>
+  DYNCOV_INLINE void add_products(Index dates, const Left& y, const Right& x) {
+    for (Index e = 0; cols_.empty() && e < values_.rows(); e += kLanes) {
+      Lanes total = load(values_.data() + e);
+      for (Index t = 0; t < dates; ++t) total = mul_add(load(y(t) + e), load(x(t) + e), total);
+      store(values_.data() + e, total);
+    }
+    for (const Index c : cols_) {
+      add_combination(
+          dates, y, [&](Index t) { return x(t)[c]; }, values_.col(c));
     }
   }
 
  private:
+  // out += the sum over i under `count` of weight(i) * column(i), several runs of lanes at a time.
+  template <Index Runs = 4, class Column, class Weight>
+  DYNCOV_INLINE void add_combination(Index count, const Column& column, const Weight& weight,
+                                     double* out, Index e = 0) const {
+    for (; e + Runs * kLanes <= values_.rows(); e += Runs * kLanes) {
+      Lanes totals[Runs];
+      for (Index i = 0; i < count; ++i) {
+        const Lanes scale = broadcast(weight(i));
+        const double* const from = column(i) + e;
+        DYNCOV_UNROLL for (Index r = 0; r < Runs; ++r) {
+          totals[r] = mul_add(scale, load(from + r * kLanes), totals[r]);
+        }
+      }
+      DYNCOV_UNROLL for (Index r = 0; r < Runs; ++r) {
+        store(out + e + r * kLanes, totals[r] + load(out + e + r * kLanes));
+      }
+    }
+    if constexpr (Runs > 1) add_combination<Runs - 1>(count, column, weight, out, e);
+  }
+
   Matrix values_;  // one column if the operator is diagonal
   Indices cols_;   // those in use, if it is dense
 };

@@ -72,7 +72,8 @@ class LinearLikelihood : public Likelihood {
         const Index used = std::min(kLanes, end - t);
         LanePointers matrices{}, rows{};
         for (Index lane = 0; lane < kLanes; ++lane) {
-          matrices[lane] = path.col(t + lane % used), rows[lane] = dates_.col(t + lane % used);
+          const Index date = std::min(t + lane, end - 1);
+          matrices[lane] = path.col(date), rows[lane] = dates_.col(date);
         }
         Criterion::Terms terms;
         if (!criterion->evaluate(matrices, rows, terms, pulls.cols() > 0 ? &slopes : nullptr)) {
@@ -114,10 +115,19 @@ class LinearLikelihood : public Likelihood {
     const Operator backward = memory(parameters, /*transposed=*/true);
     std::array<Operator, kBlocks> totals = layout_.empty_blocks();
     dispatch([&] {
-      for (Index t = count() - 2; t >= 0; --t) {
-        const auto input = inputs(path, t);
-        for (Index b = 0; b < kBlocks; ++b) totals[b].add_product(pulls.col(t + 1), input[b]);
-        backward.apply(pulls.col(t + 1), pulls.col(t));
+      constexpr Index kDatesInCache = 64;
+      for (Index end = count() - 1; end > 0; end -= kDatesInCache) {
+        const Index begin = std::max<Index>(0, end - kDatesInCache);
+        for (Index t = end - 1; t >= begin; --t) backward.apply(pulls.col(t + 1), pulls.col(t));
+        const auto first = inputs(path, begin);
+        const double* const later = pulls.col(begin + 1);
+        for (Index b = 0, width = size(); b < kBlocks; ++b) {
+          totals[b].add_products(
+              end - begin, [=](Index t) { return later + t * width; },
+              [from = first[b], step = b == kIntercept ? 0 : width](Index t) {
+                return from + t * step;
+              });
+        }
       }
     });
     Vector result(parameters.size(), 0.0);
