@@ -268,7 +268,7 @@ dcopula <- function(u, copula, log = FALSE, ...) {
   check_dots_empty(...)
   part <- copula_part(copula, "copula")
   k <- part_dimension(part)
-  if (is.null(dim(u))) u <- rbind(u)
+  if (is.numeric(u) && is.null(dim(u))) u <- rbind(u)
   if (!is.matrix(u) || !is.numeric(u) || ncol(u) != k || !isTRUE(all(u > 1e-290 & u < 1))) {
     reject(u, "u", paste("a matrix with", k, "columns of numbers strictly between 0 and 1"))
   }

@@ -28,9 +28,7 @@
 #' @export
 cov_ewma <- function(lambda = 0.94, lags = Inf, mean = c("constant", "zero"), fixed = NULL, ...) {
   check_dots_empty(...)
-  if (!is.null(lambda) && !"lambda" %in% names(fixed)) {
-    fixed <- c(fixed, lambda = check_fraction(lambda, "lambda"))
-  }
+  if (!is.null(lambda)) fixed <- also_fixed(fixed, c(lambda = check_fraction(lambda, "lambda")))
   lags <- if (identical(lags, Inf)) 0L else check_count(lags, "lags", most = 1e6)
   new_cov(c("cov_ewma", "dyncov_average"), mean, lags = lags, fixed = fixed)
 }

@@ -21,7 +21,7 @@ confint.cov_kernel_fit <- function(object, parm = "covariance", level = 0.95, at
                                    assets = NULL, given = c("past", "present", "all"),
                                    type = c("robust", "hessian", "opg"), ...) {
   check_dots_empty(...)
-  if (!isTRUE(parm %in% c("covariance", "volatility", "correlation"))) {
+  if (!is_one_of(parm, c("covariance", "volatility", "correlation"))) {
     return(confint.dyncov_fit(object, parm, level, type))
   }
   width <- stats::qnorm((1 + check_fraction(level, "level")) / 2)

@@ -62,8 +62,8 @@ cov_kernel <- function(bandwidth = "cv", kernel = c("gaussian", "exponential"),
   check_dots_empty(...)
   if (is.numeric(bandwidth)) {
     bandwidth <- check_number(bandwidth, "bandwidth", bandwidth_range[1], bandwidth_range[2])
-    fixed <- c(fixed, c(bandwidth = bandwidth, bandwidth_all = bandwidth)[!bandwidth_terms %in% names(fixed)])
-  } else if (!isTRUE(bandwidth %in% c("cv", "plugin"))) {
+    fixed <- also_fixed(fixed, c(bandwidth = bandwidth, bandwidth_all = bandwidth))
+  } else if (!is_one_of(bandwidth, c("cv", "plugin"))) {
     reject(bandwidth, "bandwidth", "\"cv\", \"plugin\" or a number of rows")
   }
   new_cov(

@@ -9,11 +9,13 @@ check_choice <- function(x, name, choices = eval(formals(sys.function(sys.parent
   if (identical(x, choices)) {
     return(choices[1])
   }
-  if (!is.character(x) || length(x) != 1 || !x %in% choices) {
+  if (!is_one_of(x, choices)) {
     reject(x, name, paste0("one of \"", paste(choices, collapse = "\", \""), "\""))
   }
   x
 }
+
+is_one_of <- function(x, choices) is.character(x) && length(x) == 1 && x %in% choices
 
 check_flag <- function(x, name) {
   if (!isTRUE(x) && !isFALSE(x)) reject(x, name, "TRUE or FALSE")

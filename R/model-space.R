@@ -64,6 +64,12 @@ check_fixed <- function(fixed, space) {
   stats::setNames(as.double(fixed), names(fixed))
 }
 
+# Adds values that other arguments give, unless `fixed` has its own or is bound to be refused.
+also_fixed <- function(fixed, values) {
+  plain <- is.null(fixed) || is.numeric(fixed) || (is.list(fixed) && !is.object(fixed))
+  if (plain) c(fixed, values[!names(values) %in% names(fixed)]) else fixed
+}
+
 check_in_range <- function(value, name, space) {
   lower <- space$lower[[name]]
   upper <- space$upper[[name]]

@@ -1,0 +1,48 @@
+# What the precomputed vignettes share. tools/knit.R sources it from their folder.
+
+knit_vignette <- function(name) {
+  knitr::opts_chunk$set(
+    collapse = TRUE, comment = "#>", error = FALSE, message = FALSE, warning = FALSE, fig.cap = "",
+    fig.path = sprintf("figures/%s-", name), fig.width = 7.5, fig.height = 4, dpi = 80
+  )
+  options(width = 100, cli.progress_show_after = Inf, knitr.kable.NA = "")
+  knitr::knit(paste0(name, ".Rmd.orig"), paste0(name, ".Rmd"), quiet = TRUE, envir = globalenv())
+}
+
+has_market_data <- nzchar(Sys.getenv("DYNCOV_DATA"))
+
+data_note <- if (has_market_data) {
+  "This copy was computed from those files."
+} else {
+  "This copy was computed from the stand-ins, so its figures differ from those that the text cites."
+}
+
+# A file from the data folder, or else its stand-in.
+market <- function(file, stand_in, ...) {
+  if (has_market_data) dyncov::read_series(file.path(Sys.getenv("DYNCOV_DATA"), file), ...) else stand_in
+}
+
+# Series from a package as one data frame. Each is a name, or a name and its columns.
+packaged <- function(span, ..., package = "qrmdata") {
+  loadNamespace("xts")
+  wanted <- list(...)
+  series <- lapply(wanted, function(each) {
+    x <- get(utils::data(list = each[1], package = package, envir = environment()))[span]
+    if (length(each) > 1) x[, each[-1]] else x
+  })
+  x <- do.call(merge, unname(series))
+  if (!is.null(names(wanted))) colnames(x) <- names(wanted)
+  data.frame(date = as.Date(format(zoo::index(x))), zoo::coredata(x))
+}
+
+# A table of our figures, each followed by the published one in brackets. `published` is text with
+# the numbers by rows, and NA where there is none.
+beside <- function(ours, published, digits = 3) {
+  ours <- as.matrix(ours)
+  published <- scan(text = published, what = "", quiet = TRUE)
+  stopifnot(length(published) == length(ours))
+  published <- matrix(published, nrow(ours), byrow = TRUE)
+  text <- ifelse(is.na(ours), "", sprintf("%.*f", as.integer(digits), ours))
+  ours[] <- paste0(text, ifelse(is.na(published), "", paste0(" [", published, "]")))
+  knitr::kable(ours, align = "r")
+}
