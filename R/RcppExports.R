@@ -25,8 +25,8 @@ cpp_normal_scores <- function(laws, residuals) {
     .Call(`_dyncov_cpp_normal_scores`, laws, residuals)
 }
 
-cpp_student_scores <- function(scores, nu) {
-    .Call(`_dyncov_cpp_student_scores`, scores, nu)
+cpp_copula_target <- function(scores, nu) {
+    .Call(`_dyncov_cpp_copula_target`, scores, nu)
 }
 
 cpp_copula_likelihood <- function(form, scores) {

@@ -5,7 +5,7 @@
 #'
 #' * `"gaussian"` and `"t"` take any number of series. Up to 20, a static copula's correlations are
 #'   estimated by maximum likelihood, as `rho` or `rho.DAX.SMI`. Otherwise they are the sample
-#'   correlations of the copula's scores, around which a `dynamic` copula moves as [cor_dcc()] does,
+#'   correlations of the copula's scores (for the t, with its own weights on the dates), around which a `dynamic` copula moves as [cor_dcc()] does,
 #'   with `a` and `b`. The t has `nu` degrees of freedom.
 #' * `"clayton"` is \eqn{(u^{-\theta} + v^{-\theta} - 1)^{-1/\theta}}, dependent in the lower tail.
 #' * `"gumbel"` is \eqn{\exp(-((-\log u)^\theta + (-\log v)^\theta)^{1/\theta})}, dependent in the
@@ -178,6 +178,13 @@ search_plan.cor_copula <- function(model, x) {
 
 #' @export
 estimate.cor_copula <- function(model, samples, control) {
+  far <- colSums(abs(copula_scores(model, samples[[1]])) > 8) > 0
+  if (any(far) && model$family != "gaussian") {
+    warn(
+      "outlier", "The margins of {enumerate(colnames(samples[[1]])[far])} give some return a probability under",
+      "1e-15, which distorts the copula's tails. Use margins with `dist = \"t\"`, or `transform = \"empirical\"`."
+    )
+  }
   if (length(parameter_space(model, samples[[1]])$lower) == 0) {
     return(settled_parts(model, samples))
   }
@@ -197,7 +204,7 @@ complete.cor_copula <- function(model, part, x) {
     constants$target <- constants$target + t(constants$target) - diag(k)
     if (!is_definite(constants$target)) abort_infeasible(model$fixed, parameter_space(model, x))
   } else if (is.null(constants$target)) {
-    constants$target <- pearson(cpp_student_scores(copula_scores(model, x), c(p, nu = Inf)[["nu"]]))
+    constants$target <- cpp_copula_target(copula_scores(model, x), c(p, nu = Inf)[["nu"]])
   }
   part$constants <- constants
   part$start <- if (model$dynamic) as.vector(constants$target) else numeric()

@@ -77,7 +77,7 @@ parameter_space.cov_ewma <- function(model, x) new_space(c(lambda = 1e-3), c(lam
 
 #' @export
 search_plan.cov_ewma <- function(model, x) {
-  list(starts = rbind(lambda = c(0.94, 0.98, 0.995, 0.9999)), reach = 0)
+  list(starts = rbind(lambda = c(0.94, 0.98, 0.995, 0.999999)), reach = 5)
 }
 
 #' @export

@@ -1,7 +1,10 @@
 # Choosing the kernel estimator's bandwidths: see src/cov/bandwidth.h.
 
+# The rules judge each element alone, but a matrix that is to be inverted needs more rows the more
+# series it has.
 bandwidth_grid <- function(x) {
-  least <- max(2, ncol(x))
+  k <- ncol(x)
+  least <- max(2, k, min(choose(k, 2), 6 * k, nrow(x) %/% 6))
   least * 2^(seq(0, max(0, 8 * log2(min(nrow(x) / 6, 256) / least))) / 8)
 }
 

@@ -2,8 +2,11 @@
 
 #' @export
 estimate.dyncov_linear <- function(model, samples, control) {
-  list(estimate_linear(model, samples[[1]], control, new.env()))
+  list(estimate_linear(model, samples[[1]], more_steps(control), new.env()))
 }
+
+# These models have many parameters, and ridges where a matrix nears singularity.
+more_steps <- function(control) replace(control, "max_iterations", min(1e9, 10 * control$max_iterations))
 
 # `known` keeps the nested fits, which several paths may reach.
 estimate_linear <- function(model, x, control, known) {
@@ -16,31 +19,46 @@ estimate_linear <- function(model, x, control, known) {
   warm <- control$warm[[1]]
   control$warm <- NULL
   nested <- if (is.null(warm)) lapply(nested_models(model), estimate_linear, x, control, known)
-  starts <- do.call(cbind, lapply(nested, widen_estimate, model, layout, constants))
-  if (length(nested) == 0 && is.null(warm)) starts <- dcc_starts(ncol(x))[seq_along(layout), ]
-  starts <- cbind(warm, starts)
-  rownames(starts) <- linear_names(model, layout)
-  plan <- list(starts = starts, reach = if (length(nested) == 0) 5 else -1)
+  widened <- function(parts, nudge) {
+    do.call(cbind, lapply(parts, widen_estimate, model, layout, constants, nudge))
+  }
+  # Coefficients that enter through their squares have no slope at zero, so searches start beside a
+  # nested fit.
+  starts <- warm %||% cbind(widened(nested, 1e-3), other_starts(model, x, widened))
+  starts <- matrix(starts, ncol = NCOL(starts), dimnames = list(linear_names(model, layout), NULL))
   form <- linear_form(model, constants)
-  problem <- new_problem(model, x, plan = plan)
+  problem <- new_problem(model, x, plan = list(starts = starts, reach = 25))
   on.exit(cpp_release(problem$likelihood))
-  part <- maximise_within(model, problem, function(p) linear_excess(model, form, p), nrow(x), control)
+  part <- maximise_within(model, problem, function(p) linear_excess(model, form, p), widened(nested, 0), nrow(x), control)
   if (!part$converged && !is.null(warm)) {
     return(estimate_linear(model, x, control, known))
   }
   known[[key]] <- identify_signs(part, layout, constants)
 }
 
-# Starts for `model` from a nested fit: the same likelihood, and a point beside it, since
-# coefficients that enter through their squares have no slope at zero.
-widen_estimate <- function(part, model, layout, constants) {
+# Targeted BEKK models from which a scalar or diagonal form may reach other maxima: memories of
+# several lengths, and each series' own GARCH estimates.
+other_starts <- function(model, x, widened) {
+  part <- function(form, coefficients) list(model = cov_bekk(form, TRUE), coefficients = coefficients)
+  if (model$form == "scalar") {
+    scalars <- cbind(dcc_starts(ncol(x))[1:2, ], c(5e-4, 0.9985))
+    return(widened(apply(scalars, 2, part, form = "scalar", simplify = FALSE), 1e-3))
+  }
+  if (inherits(model, "cov_bekk") && model$form == "diagonal") {
+    margins <- estimate(vol_garch("zero"), asplit(x, 2), list(max_iterations = 100))
+    own <- vapply(margins, function(each) each$coefficients[c("alpha", "beta")], c(0, 0))
+    widened(list(part("diagonal", sqrt(0.998 * c(t(own)) + 1e-4))), 1e-3)
+  }
+}
+
+# The coefficients of `model` that give a smaller form's likelihood, moved off zero by `nudge`.
+widen_estimate <- function(part, model, layout, constants, nudge) {
   k <- nrow(constants$target)
   shapes <- linear_shapes(model)
   from <- linear_matrices(linear_layout(part$model, k), part$coefficients)
   blocks <- linear_blocks[names(from)]
   form <- linear_form(part$model, constants)
   operators <- linear_operators(form, part$coefficients, "matrix" %in% shapes)
-  start <- function(nudge) {
     linear_coefficients(layout, lapply(stats::setNames(nm = names(layout)), function(stem) {
       block <- linear_blocks[[stem]]
       old <- c(from[blocks == block], 0)[[1]]
@@ -65,34 +83,29 @@ widen_estimate <- function(part, model, layout, constants) {
       squared <- any(names(from)[blocks == block] %in% c("alpha", "beta", "gamma"))
       diag(c(if (old == 0) sqrt(10 * nudge) else if (squared) sqrt(old) else old), k)
     }))
-  }
-  cbind(start(1e-3), start(0))
 }
 
-# The lower factor of a positive semi-definite matrix, with `nudge` times `size` on its diagonal.
-lower_root <- function(x, size, nudge) t(chol(x + diag((nudge + 1e-12) * size, nrow(x))))
+# The lower factor of a matrix, with `nudge` times `size` on its diagonal and no negative eigenvalue.
+lower_root <- function(x, size, nudge) {
+  spectrum <- eigen(x / sqrt(tcrossprod(size)), symmetric = TRUE)
+  sqrt(size) * t(chol(from_spectrum(pmax(spectrum$values, 0) + nudge + 1e-12, spectrum$vectors)))
+}
 
-# Maximises subject to excess(p) <= 0. A maximum that breaks a rule adds that rule's tangent to the
-# linear constraints, and the search goes on from there.
-maximise_within <- function(model, problem, excess, rows, control) {
-  starts <- problem$starts
-  inside <- apply(starts, 2, function(p) all(excess(replace_fixed(p, problem$space)) <= 1e-8))
-  # A nested fit itself is followed only if the start beside it ends lower.
-  if (problem$reach < 0) problem$starts <- starts[, seq(1, ncol(starts), 2), drop = FALSE]
+# Maximises subject to excess(p) <= 0, and ends no lower than any column of `nested`.
+maximise_within <- function(model, problem, excess, nested, rows, control) {
   part <- cut_and_climb(model, problem, excess, rows, control)
-  heights <- apply(starts, 2, function(p) {
-    evaluate(problem$likelihood, replace_fixed(p, problem$space), 0L)$value
-  })
-  higher <- inside & heights > part$log_likelihood
-  if (!any(higher)) {
-    return(part)
+  space <- problem$space
+  for (i in seq_len(NCOL(nested) * !is.null(nested))) {
+    p <- ifelse(space$lower == space$upper, space$lower, nested[, i])
+    if (evaluate(problem$likelihood, p, 0L)$value > part$log_likelihood && all(excess(p) < 1e-7)) {
+      part <- cut_and_climb(model, replace(problem, "starts", list(cbind(p))), excess, rows, control)
+    }
   }
-  problem$starts <- starts[, higher, drop = FALSE]
-  cut_and_climb(model, problem, excess, rows, control)
+  part
 }
 
-replace_fixed <- function(p, space) ifelse(space$lower == space$upper, space$lower, p)
-
+# A maximum that breaks a rule adds that rule's tangent to the linear constraints, and the search goes
+# on from there.
 cut_and_climb <- function(model, problem, excess, rows, control) {
   space <- problem$space
   for (round in 1:100) {
@@ -116,10 +129,13 @@ cut_and_climb <- function(model, problem, excess, rows, control) {
       return(part)
     }
     problem$starts <- cbind(back, problem$starts[, ncol(problem$starts)])
+    problem$reach <- -1
   }
   if (!is.null(model$fixed)) abort_infeasible(model$fixed, add_constraint(space, 0 * p, 0, names(rule)))
-  part$converged <- FALSE
-  part
+  moving <- parameter_stem(names(p)) != "C"
+  while (any(excess(p) > 0)) p[moving] <- 0.999 * p[moving]
+  value <- evaluate(problem$likelihood, p, 0L)$value
+  replace(part, c("coefficients", "log_likelihood", "converged"), list(p, value, FALSE))
 }
 
 excess_slopes <- function(excess, p, space) {
@@ -147,6 +163,10 @@ identify_signs <- function(part, layout, constants) {
         part$held[names(p)[set[!fixed[set]]]] <- "on the boundary where its matrix is singular"
       }
     }
+  }
+  blocks <- linear_blocks[parameter_stem(names(p))]
+  if (all(abs(p / units)[blocks %in% c(2, 4)] < 1e-4)) {
+    part$held[names(p)[blocks %in% c(1, 3) & !fixed]] <- "not identified, since shocks have no clear effect"
   }
   part$coefficients <- p
   part

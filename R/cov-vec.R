@@ -61,8 +61,7 @@ estimate.cov_vec <- function(model, samples, control) {
   }
   x <- samples[[1]]
   control$warm <- NULL
-  control$max_iterations <- min(1e9, 4 * control$max_iterations)
-  part <- sums <- estimate_linear(replace(model, "form", "sums"), x, control, new.env())
+  part <- sums <- estimate_linear(replace(model, "form", "sums"), x, more_steps(control), new.env())
   part[c("model", "held", "sums")] <- list(model, character(), sums)
   part$coefficients <- vec_coefficients(model, sums, x)(sums$coefficients)
   list(part)

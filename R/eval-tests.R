@@ -147,7 +147,7 @@ coverage_tests <- function(breaches, var, level, lags) {
   after <- breaches[-length(breaches)]
   chain <- 2 * (log_likelihood(later[after]) + log_likelihood(later[!after]) - log_likelihood(later))
   hits <- stats::embed(breaches - level, lags + 1)
-  regression <- qr(cbind(1, hits[, -1], utils::tail(var, nrow(hits))))
+  regression <- qr(cbind(1, hits[, -1], utils::tail(zero_gaps(var / max(abs(var))), nrow(hits))))
   dynamic <- sum(qr.fitted(regression, hits[, 1])^2) / (level * (1 - level))
   statistic <- pmax(0, c(kupiec, chain, kupiec + chain, dynamic))
   df <- c(1, 1, 2, regression$rank)

@@ -41,10 +41,11 @@ tick_series <- function(x) {
   timed <- utils::head(which(vapply(dates, inherits, NA, "POSIXct")), 1)
   times <- if (length(timed) > 0) dates[[timed]]
   columns <- columns[vapply(dates, is.null, NA)]
-  labels <- which(!vapply(columns, is_series, NA))
+  labels <- which(!vapply(columns, is_series, NA) | tolower(names(columns)) %in% symbol_names)
   price <- which(tolower(names(columns)) == "price")
   if (length(labels) == 0 || is.null(times)) {
-    return(timed_columns(times, if (length(price) == 1) columns[price] else columns))
+    trades <- length(price) == 1 && all(tolower(names(columns))[-price] %in% c("size", "volume", "bid", "ask"))
+    return(timed_columns(times, if (trades) columns[price] else columns))
   }
   symbol <- if (length(labels) > 1) which(tolower(names(columns)) %in% symbol_names) else labels
   if (length(price) == 0) price <- seq_along(columns)[-labels]
@@ -62,7 +63,7 @@ tick_series <- function(x) {
   )
 }
 
-symbol_names <- c("symbol", "ticker", "asset", "series", "id", "name")
+symbol_names <- c("symbol", "ticker", "asset", "series", "id", "name", "code", "permno", "ric", "isin")
 
 timed_columns <- function(times, columns) {
   if (!inherits(times, "POSIXct")) {

@@ -21,6 +21,8 @@
 #' day an asset takes that trade's price. Unsorted times are sorted, and of repeated ones the last
 #' price counts, with a message. An asset with fewer than two times in a day is `NA` for that day, and
 #' for its week or month, with a warning. Days on which nothing trades are left out.
+#' Refresh times cover only the part of the day in which every asset trades, with a warning if that is
+#' under 80%. In a market that never closes, the move across midnight needs `overnight = TRUE`.
 #'
 #' @param prices Positive prices with times of day: a wide data frame with a column of times; a long
 #'   one with a time, a symbol and a price in each row; an `xts` or `zoo` series; or a list of these.
@@ -59,11 +61,19 @@ realized_cov <- function(prices, every = "5 min", by = c("day", "week", "month")
                          bandwidth = NULL, overnight = FALSE, percent = FALSE, ...) {
   check_dots_empty(...)
   by <- check_choice(by, "by")
-  request <- sampling_request(every, check_choice(method, "method"), step, bandwidth)
+  method <- check_choice(method, "method")
+  request <- sampling_request(every, method, step, bandwidth)
   scale <- percent_scale(percent)
   ticks <- as_ticks(prices)
   days <- realized_days(ticks, request)
   report_ticks(ticks, days)
+  short <- days$index[days$shared < 0.8]
+  if (request$clock == 2 && method != "hayashi_yoshida" && length(short) > 0) {
+    warn(
+      "short_day", "Refresh times cover under 80% of the day on {enumerate(format(short), 4)}, because an asset",
+      "starts late or stops early. Drop that asset, or sample in calendar time."
+    )
+  }
   returns <- days$closes - days$opens
   if (check_flag(overnight, "overnight")) {
     last <- apply(days$closes, 2, function(x) c(NA, x)[cummax(c(0, seq_along(x) * !is.na(x)))[seq_along(x)] + 1])

@@ -50,7 +50,7 @@ draw_key <- function(labels, ...) {
   room <- 0.95 * diff(edges[1:2]) / sum(widths + graphics::strwidth("MMM"))
   size <- min(0.85, room)
   graphics::legend(
-    edges[1], edges[4], labels,
+    graphics::grconvertX(0, "npc"), edges[4], labels,
     horiz = TRUE, bty = "n", xpd = NA, yjust = 0.1, cex = size, text.width = widths * size,
     seg.len = 1.2, x.intersp = 0.4, ...
   )

@@ -95,8 +95,8 @@ text_cells <- function(file, encoding) {
     cells <- split_fields(sample, separator)
     sum(rowSums(date_likeness(cells)) > 0 & rowSums(cells != "") > 1)
   }, 0)
-  # Spaces also lie inside dates and titles, so they must do far better than the others.
-  separator <- separators[which.max(dated * c(1, 1, 1, 1, 0.4))]
+  # Spaces also lie inside dates and titles, so they serve only where no other mark is common.
+  separator <- separators[which.max(dated * c(1, 1, 1, 1, 0.4 * (mean(grepl("[\t;|]|,\\S*$", sample)) < 0.9)))]
   list(cells = split_fields(records$text, separator), lines = records$lines, separator = separator, guessed = guessed)
 }
 

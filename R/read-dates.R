@@ -6,9 +6,14 @@ month_patterns <- c(
   "jul|juil|lug", "aug|ao[u\u00fb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\u00e9i][cz]"
 )
 
+# Hours ahead of UTC, for the abbreviations that have one meaning in markets.
+zone_hours <- c(
+  z = 0, utc = 0, gmt = 0, bst = 1, cet = 1, cest = 2, hkt = 8, jst = 9, est = -5, edt = -4, cdt = -5, pst = -8, pdt = -7
+)
+
 clock_pattern <- paste0(
-  "^(.*?)[t ,]+(\\d{1,2}):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?([ap]m)? ?",
-  "(z|utc|gmt)?(?:([+-])(\\d\\d):?(\\d\\d)?)?$"
+  "^(.*?)[t ,]+(\\d{1,2}):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))? ?([ap]m\\b)? ?",
+  "(", paste(names(zone_hours), collapse = "|"), "|[a-z]+/[a-z_]+)?(?:([+-])(\\d\\d):?(\\d\\d)?)?$"
 )
 
 # The groups of a pattern, with a row for each text: "" where one is unused, and NA without a match.
@@ -33,7 +38,7 @@ date_words <- function(text) {
 
 date_shapes <- c(
   parts = "^(m?\\d{1,4})[-/., ]+(m?\\d{1,2})[-/., ]+(\\d{1,4})[.]?$",
-  month = "^(?:([12]\\d{3})(?:[-/]|[-/ ]+m)(\\d\\d?)|m(\\d\\d?)[-/., ]+([12]\\d{3}))$",
+  month = "^(?:([12]\\d{3})(?:[-/]|[-/ ]+m)(\\d\\d?)|m(\\d\\d?)(?:[-/., ]+(?=\\d{4})| ?-)(\\d\\d|[12]\\d{3}))$",
   compact = "^((?:1[89]|2[01])\\d\\d)([01]\\d)([0-3]\\d)?(?:[ t]?(\\d\\d)(\\d\\d)(\\d\\d))?$",
   serial = "^[1-7]\\d{4}([.,]\\d+)?$",
   unix = "^(\\d{9,10}|\\d{12,13})$"
@@ -68,7 +73,11 @@ days_from_parts <- function(parts, table, order) {
   if (length(open) > 0 && is.null(order)) {
     readings <- cbind(dmy = read("dmy")[open], mdy = read("mdy")[open])
     failures <- colSums(is.na(readings))
-    if (failures[1] == failures[2] && any(readings[, 1] != readings[, 2], na.rm = TRUE)) {
+    # Years of two digits may come first, and are taken so if that packs the dates more closely.
+    spans <- apply(cbind(read("ymd")[open], readings), 2, function(days) diff(range(days)))
+    if (all(nchar(parts[open, ]) <= 2) && isTRUE(spans[1] < min(spans[-1], Inf, na.rm = TRUE)) && length(open) > 12) {
+      failures <- c(failures, ymd = -1)
+    } else if (failures[1] == failures[2] && any(readings[, 1] != readings[, 2], na.rm = TRUE)) {
       row <- open[which(readings[, 1] != readings[, 2])[1]]
       abort(
         "ambiguous_dates", "In {basename(table$file)}, the day and the month cannot be told apart, as in",
@@ -107,7 +116,8 @@ read_dates <- function(table, options) {
   if (!is.na(table$time)) {
     clock <- sub("^1899-12-3. ", "", table$cells[, table$time])
     compact <- grepl("^[0-9]+$", clock)
-    clock[compact] <- sub("(..)(..)$", ":\\1:\\2", sprintf("%06.0f", as.double(clock[compact])))
+    digits <- as.double(clock[compact]) * if (all(nchar(clock) <= 4)) 100 else 1 # HHMM or HHMMSS
+    clock[compact] <- sub("(..)(..)$", ":\\1:\\2", sprintf("%06.0f", digits))
     text <- trimws(paste(sub(" 00:00:00.000$", "", text), clock))
   }
   distinct <- unique(text)
@@ -119,20 +129,30 @@ read_dates <- function(table, options) {
   local <- date_seconds(unique(words), table, options$date_order)[match(words, unique(words))] + 3600 * hours + 60 * field(3) + field(4)
   invalid <- is.na(local) | hours > 24 | field(3) > 59 | field(4) >= 61
   if (any(invalid)) abort_date(table, which.max(invalid[rows]), "Correct it, or set `date_order`")
-  if (!anyDuplicated(unique(local) %/% 86400)) {
+  daily <- !anyDuplicated(unique(local) %/% 86400)
+  marked <- grepl("[a-z+-]", paste0(clock[, 6], clock[, 7])) | grepl(date_shapes[["unix"]], words, perl = TRUE)
+  if (daily && (is.null(options$tz) || !any(marked))) {
     return(.Date(local %/% 86400)[rows])
   }
-  offset <- ifelse(clock[, 7] %in% "-", -1, 1) * (3600 * field(8) + 60 * field(9))
-  zoned <- grepl("[a-z+-]", paste0(clock[, 6], clock[, 7])) | grepl(date_shapes[["unix"]], words, perl = TRUE)
-  times <- ifelse(zoned, local - offset, clock_times(local, options$tz))
-  .POSIXct(times[rows], options$tz)
+  zone <- options$tz %||% "UTC"
+  zones <- ifelse(marked, "UTC", zone)
+  named <- grep("/", clock[, 6])
+  if (length(named) > 0) zones[named] <- OlsonNames()[match(clock[named, 6], tolower(OlsonNames()))]
+  offset <- ifelse(clock[, 7] %in% "-", -1, 1) * (3600 * field(8) + 60 * field(9)) + 3600 * zero_gaps(unname(zone_hours[clock[, 6]]))
+  times <- rep(NA_real_, length(local))
+  for (each in unique(observed(zones))) times[zones %in% each] <- clock_times((local - offset)[zones %in% each], each)
+  if (anyNA(times)) abort_date(table, which.max(is.na(times[rows])), "Its zone has no such time: correct it, or `tz`")
+  times <- .POSIXct(times[rows], zone)
+  if (daily) as.Date(as.POSIXlt(times)) else times
 }
 
-# The instants at which a zone's clocks show these times.
+# The instants at which a zone's clocks show these times, or NA for one that they skip.
 clock_times <- function(seconds, zone) {
   if (zone == "UTC") {
     return(seconds)
   }
-  whole <- format(.POSIXct(floor(seconds), "UTC"), "%Y-%m-%d %H:%M:%S")
-  as.double(as.POSIXct(whole, zone, "%Y-%m-%d %H:%M:%S")) + seconds %% 1
+  form <- "%Y-%m-%d %H:%M:%S"
+  whole <- format(.POSIXct(floor(seconds), "UTC"), form)
+  times <- as.POSIXct(whole, zone, form)
+  ifelse(format(times, form) == whole, as.double(times) + seconds %% 1, NA)
 }

@@ -13,7 +13,8 @@
 #'   close, and named after the file.
 #' * **Dates:** ISO, day-first, month-first, compact (`20200131`), with month names, spreadsheet
 #'   serial numbers, and Unix times. A month stands for its first day, and two-digit years run from
-#'   1969 to 2068. Times of day are kept only if some day has more than one.
+#'   1969 to 2068. Times of day are kept only if some day has more than one; of rows that share
+#'   such a time, the last is kept, with a message.
 #' * **Numbers:** decimal points or commas, thousands separators, currency signs, and parentheses for
 #'   negatives. A percent sign is dropped, so `1.5%` is 1.5.
 #' * **Missing values:** empty cells, `NA`, `N/A`, `#N/A`, `NaN`, `null`, `ND`, `.` and `-`; and
@@ -24,12 +25,14 @@
 #'   Names on the paths name the files' series.
 #' @param columns The columns to read, by name in any letter case, or `NULL`. For a long table, the
 #'   one that holds the values.
+#' @param symbol For a long table, the name of the column of symbols, if it is not found.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for dates that do not settle it themselves.
 #' @param decimal `"."` or `","`, for numbers that do not settle it themselves.
 #' @param na A character vector of more texts that mean a missing value.
 #' @param encoding The text's encoding, such as `"windows-1251"`, or `NULL`.
 #' @param sheet For a workbook, the sheet's name or position.
 #' @param tz The time zone of the result's times, and of those in the file that have no offset.
+#'   `NULL` is UTC, except that daily stamps then keep the date that they show.
 #' @param ... Must be empty.
 #' @return A data frame, oldest row first, with a column `date` and a numeric column for each series.
 #' @examples
@@ -37,17 +40,17 @@
 #' writeLines(c("Closing prices", "Date;A;B", "14.01.2020;1.010,5;20,1", "13.01.2020;1.002,0;."), file)
 #' read_series(file)
 #' @export
-read_series <- function(file, columns = NULL, date_order = NULL, decimal = NULL, na = NULL,
-                        encoding = NULL, sheet = 1, tz = "UTC", ...) {
+read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, decimal = NULL, na = NULL,
+                        encoding = NULL, sheet = 1, tz = NULL, ...) {
   check_dots_empty(...)
   options <- list(
-    columns = check_text(columns, "columns"), na = check_text(na, "na"),
+    columns = check_text(columns, "columns"), symbol = check_text(symbol, "symbol", most = 1), na = check_text(na, "na"),
     date_order = if (!is.null(date_order)) check_choice(date_order, "date_order", c("dmy", "mdy", "ymd")),
     decimal = if (!is.null(decimal)) check_choice(decimal, "decimal", c(".", ",")),
     encoding = check_text(encoding, "encoding", most = 1), tz = check_text(tz, "tz", most = 1),
     sheet = if (is.character(sheet)) check_text(sheet, "sheet", most = 1) else check_count(sheet, "sheet")
   )
-  if (!isTRUE(tz %in% c("UTC", OlsonNames()))) reject(tz, "tz", "a time zone from `OlsonNames()`")
+  if (!is.null(tz) && !tz %in% c("UTC", OlsonNames())) reject(tz, "tz", "a time zone from `OlsonNames()`")
   if (missing(file) || is.null(check_text(file, "file"))) abort("argument", "`file` is missing. Give a path.")
   labels <- sub("([.][[:alpha:]]{2,4})?([.](gz|bz2|xz))?$", "", basename(file))
   given <- nzchar(names(file) %||% character(length(file)))
@@ -87,7 +90,7 @@ read_one <- function(file, options) {
   colnames(values) <- table$header[layout$values]
   symbols <- if (!is.null(layout$symbol)) table$cells[, layout$symbol]
   if (!all(nzchar(symbols))) abort_at(table, which.min(nzchar(symbols)), "file_layout", "there is no symbol.")
-  kept <- distinct_rows(table, paste(as.double(dates), symbols), values)
+  kept <- distinct_rows(table, paste(sprintf("%.6f", as.double(dates)), symbols), values, inherits(dates, "POSIXct"))
   index <- sort(unique(dates))
   rows <- match(as.double(dates), as.double(index))[kept]
   names <- unique(symbols) %||% colnames(values)
@@ -107,18 +110,17 @@ read_one <- function(file, options) {
 # The columns of `values`, that of the `symbol` if the table is long, and whether it holds `bars`.
 choose_columns <- function(table, dates, options) {
   names <- plain_name(table$header)
-  others <- setdiff(which(nzchar(names) | colSums(table$cells != "") > 0), c(table$date, table$time))
+  others <- setdiff(which(nzchar(names) | colSums(table$cells != "") > 0), c(table$date, table$time, spare_columns(table)))
   wordy <- others[is.na(suppressWarnings(as.double(table$cells[1, others])))]
   wordy <- Filter(function(j) is_wordy(unique(table$cells[, j]), options$na), wordy)
-  symbol <- c(others[order(match(names[others], symbol_names), na.last = NA)], if (anyDuplicated(dates)) wordy)
-  symbol <- if (any(names[symbol] %in% symbol_names[1:2] | symbol %in% wordy)) symbol[1]
+  symbol <- symbol_column(table, others, wordy, anyDuplicated(dates) > 0, options$symbol)
   others <- setdiff(others, symbol)
   preferred <- others[order(match(names[others], value_names), na.last = NA)]
   bars <- length(preferred) > 0 && (sum(c("open", "high", "low") %in% names) >= 2 || any(value_names[1:3] %in% names))
   values <- if (!is.null(options$columns)) {
     others[match(tolower(options$columns), tolower(table$header[others]))]
   } else if (bars || (!is.null(symbol) && length(preferred) > 0)) {
-    preferred[1]
+    others[names[others] == names[preferred[1]]]
   } else {
     if (any(wordy %in% others)) {
       inform("text_columns", "In {basename(table$file)}, columns with no number were left out: {enumerate(table$header[intersect(wordy, others)])}.")
@@ -134,27 +136,52 @@ choose_columns <- function(table, dates, options) {
   list(values = values, symbol = symbol, bars = bars)
 }
 
+# Row numbers, as R and pandas write them, and copies of the dates.
+spare_columns <- function(table) {
+  names <- plain_name(table$header)
+  dates <- setdiff(grep("^dates?[0-9]*$", names), table$date)
+  for (j in dates) {
+    differs <- table$cells[, j] != table$cells[, table$date]
+    if (any(differs)) {
+      abort_at(table, which.max(differs), "file_layout", "the columns of dates differ. Put each, with its series, in a file of its own.")
+    }
+  }
+  counted <- table$date > 1 && names[1] %in% c("", "x", "unnamed0") && any(nzchar(names)) && all(grepl("^[0-9]+$", table$cells[, 1]))
+  c(dates, if (counted) 1)
+}
+
+# NULL for a wide table. Unless its name leaves no doubt, a column holds symbols only if dates repeat.
+symbol_column <- function(table, others, wordy, repeats, given) {
+  if (!is.null(given)) {
+    return(others[check_assets(tolower(given), tolower(table$header[others]), "symbol")])
+  }
+  rank <- match(plain_name(table$header[others]), symbol_names)
+  named <- others[order(rank, na.last = NA)]
+  found <- if (repeats) c(named, wordy) else c(others[which(rank <= 2)], intersect(named, wordy))
+  if (length(found) > 0) found[1]
+}
+
 is_wordy <- function(texts, na) {
   texts <- texts[!tolower(texts) %in% c(missing_texts, tolower(na))]
   length(texts) > 0 && !any(grepl("^\\W*\\d", texts, perl = TRUE) | looks_numeric(texts))
 }
 
-# Rows that repeat an earlier one exactly are left out, and any other repeat of a key is an error.
-distinct_rows <- function(table, keys, values) {
+# Of the rows that share a key, the last is kept. Unless they are `timed`, they must be the same.
+distinct_rows <- function(table, keys, values, timed) {
   repeats <- which(duplicated(keys))
   first <- match(keys[repeats], keys)
-  for (i in seq_along(repeats)) {
+  for (i in seq_len(length(repeats) * !timed)) {
     if (!identical(values[repeats[i], ], values[first[i], ])) {
       abort_at(
         table, repeats[i], "duplicate_date", "{table$cells[repeats[i], table$date]} is also on line",
-        "{table$lines[first[i]]}, with other values. Keep one row a date."
+        "{table$lines[first[i]]}, with other values. Keep one row a date, or set `symbol` for a long table."
       )
     }
   }
   if (length(repeats) > 0) {
-    inform("repeated_rows", "In {basename(table$file)}, exact repeats of a row were left out: line {enumerate(table$lines[repeats])}.")
+    inform("repeated_rows", "In {basename(table$file)}, rows that repeat a date or time replaced the earlier ones: line {enumerate(table$lines[repeats])}.")
   }
-  !duplicated(keys)
+  !duplicated(keys, fromLast = TRUE)
 }
 
 # Files may hold different series, or different spans of the same ones.

@@ -48,12 +48,20 @@ table_header <- function(above, date) {
   titled <- filled[grepl("^(observation)?(date|datum|time)", plain_name(above[filled, date]))]
   titled <- titled[titled >= max(filled) - 2 & rowSums(above[titled, , drop = FALSE] != "") >= sum(above[max(filled), ] != "")]
   header <- above[max(if (length(titled) > 0) titled else filled), ]
-  # Python's yfinance writes a row of fields above a row of tickers.
-  if (length(filled) > 1 && identical(plain_name(above[utils::tail(filled, 2), date]), c("price", "ticker"))) {
-    fields <- plain_name(above[utils::tail(filled, 2)[1], ])
-    attr(header, "unused") <- setdiff(which(fields != intersect(value_names, fields[-date])[1]), date)
+  if (length(filled) > 1) two_row_header(above[utils::tail(filled, 2), ], date) %||% header else header
+}
+
+# Bloomberg and Python's yfinance write a row of tickers above or below a row of fields. The tickers
+# become the header, and the columns of all but the best field are `unused`. NULL for other rows.
+two_row_header <- function(rows, date) {
+  names <- matrix(plain_name(rows), 2)
+  own <- which(rowSums(matrix(names[, -date] %in% value_names, 2)) > 0)
+  if (length(own) != 1 || !(anyDuplicated(names[own, -date]) || "ticker" %in% names[, date])) {
+    return(NULL)
   }
-  header
+  tickers <- replace(rows[3 - own, ], date, "date")
+  tickers <- c("", tickers)[cummax(seq_along(tickers) * nzchar(tickers)) + 1]
+  structure(tickers, unused = setdiff(which(names[own, ] != intersect(value_names, names[own, -date])[1]), date))
 }
 
 # Between the rows of data there may be comments, and the header again. Another table ends the first.

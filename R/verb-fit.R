@@ -17,6 +17,7 @@ fit_format <- 1L
 #'   no value at all are dropped and counted. At least 30 rows are needed. [missing_values] has the
 #'   rules for missing cells.
 #' @param max_iterations A whole number: the most steps that the optimiser takes from each start.
+#'   BEKK and vec models take ten times as many.
 #' @param ... Must be empty.
 #' @return A fitted model, of class `dyncov_fit`. See [dyncov] for its verbs.
 #' @examples

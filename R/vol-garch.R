@@ -86,13 +86,15 @@ parameter_space.vol_garch <- function(model, x) {
 #' @export
 search_plan.vol_garch <- function(model, x) {
   mu <- garch_centre(model, x)
-  news <- c(0.003, 0.025, 0.07, 0.03, 0.15, 0.7)
-  beta <- c(0.995, 0.968, 0.9, 0.82, 0.15, 0.25)
-  gamma <- if (inherits(model, "vol_gjr")) news else 0
   level <- mean_square(x, mu)
+  # An outlier adds maxima, and makes a start's own likelihood a poor guide to where it leads.
+  rough <- max(abs(range(x) - mu)) > 10 * sqrt(level)
+  news <- c(0.003, 0.025, 0.07, 0.03, 0.15, 0.7, if (rough) c(0.25, 0.012))
+  beta <- c(0.995, 0.968, 0.9, 0.82, 0.15, 0.25, if (rough) c(0.72, 0.985))
+  gamma <- if (inherits(model, "vol_gjr")) news * c(rep(1, 7), -1.5)[seq_along(news)] else 0
   omega <- level * (1 - news - beta)
   list(
-    starts = rbind(mu, omega, alpha = news - gamma / 2, gamma, beta, nu = 7), reach = 20,
+    starts = rbind(mu, omega, alpha = news - gamma / 2, gamma, beta, nu = 7), reach = if (rough) 500 else 20,
     static = list(shocks = c(alpha = 0, gamma = 0), memory = c(omega = level, beta = 0))
   )
 }

@@ -47,7 +47,8 @@ then resumes an interrupted run, and gives the same result.}
 
 \item{...}{Must be empty.}
 
-\item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.}
+\item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.
+BEKK and vec models take ten times as many.}
 }
 \value{
 A \code{dyncov_backtest}. Its \code{refits} is a data frame with a row for each model and refit:

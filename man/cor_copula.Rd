@@ -48,7 +48,7 @@ estimated first, and the copula given them.
 \itemize{
 \item \code{"gaussian"} and \code{"t"} take any number of series. Up to 20, a static copula's correlations are
 estimated by maximum likelihood, as \code{rho} or \code{rho.DAX.SMI}. Otherwise they are the sample
-correlations of the copula's scores, around which a \code{dynamic} copula moves as \code{\link[=cor_dcc]{cor_dcc()}} does,
+correlations of the copula's scores (for the t, with its own weights on the dates), around which a \code{dynamic} copula moves as \code{\link[=cor_dcc]{cor_dcc()}} does,
 with \code{a} and \code{b}. The t has \code{nu} degrees of freedom.
 \item \code{"clayton"} is \eqn{(u^{-\theta} + v^{-\theta} - 1)^{-1/\theta}}, dependent in the lower tail.
 \item \code{"gumbel"} is \eqn{\exp(-((-\log u)^\theta + (-\log v)^\theta)^{1/\theta})}, dependent in the

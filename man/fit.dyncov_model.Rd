@@ -17,7 +17,8 @@ rules for missing cells.}
 
 \item{...}{Must be empty.}
 
-\item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.}
+\item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.
+BEKK and vec models take ten times as many.}
 }
 \value{
 A fitted model, of class \code{dyncov_fit}. See \link{dyncov} for its verbs.

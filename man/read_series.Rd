@@ -7,12 +7,13 @@
 read_series(
   file,
   columns = NULL,
+  symbol = NULL,
   date_order = NULL,
   decimal = NULL,
   na = NULL,
   encoding = NULL,
   sheet = 1,
-  tz = "UTC",
+  tz = NULL,
   ...
 )
 }
@@ -22,6 +23,8 @@ Names on the paths name the files' series.}
 
 \item{columns}{The columns to read, by name in any letter case, or \code{NULL}. For a long table, the
 one that holds the values.}
+
+\item{symbol}{For a long table, the name of the column of symbols, if it is not found.}
 
 \item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates that do not settle it themselves.}
 
@@ -33,7 +36,8 @@ one that holds the values.}
 
 \item{sheet}{For a workbook, the sheet's name or position.}
 
-\item{tz}{The time zone of the result's times, and of those in the file that have no offset.}
+\item{tz}{The time zone of the result's times, and of those in the file that have no offset.
+\code{NULL} is UTC, except that daily stamps then keep the date that they show.}
 
 \item{...}{Must be empty.}
 }
@@ -56,7 +60,8 @@ From daily bars, as Yahoo Finance and Stooq write them, the adjusted close is ta
 close, and named after the file.
 \item \strong{Dates:} ISO, day-first, month-first, compact (\code{20200131}), with month names, spreadsheet
 serial numbers, and Unix times. A month stands for its first day, and two-digit years run from
-1969 to 2068. Times of day are kept only if some day has more than one.
+1969 to 2068. Times of day are kept only if some day has more than one; of rows that share
+such a time, the last is kept, with a message.
 \item \strong{Numbers:} decimal points or commas, thousands separators, currency signs, and parentheses for
 negatives. A percent sign is dropped, so \verb{1.5\%} is 1.5.
 \item \strong{Missing values:} empty cells, \code{NA}, \code{N/A}, \verb{#N/A}, \code{NaN}, \code{null}, \code{ND}, \code{.} and \code{-}; and

@@ -71,6 +71,8 @@ shorter. A missing price or bar leaves the price before it standing; before its 
 day an asset takes that trade's price. Unsorted times are sorted, and of repeated ones the last
 price counts, with a message. An asset with fewer than two times in a day is \code{NA} for that day, and
 for its week or month, with a warning. Days on which nothing trades are left out.
+Refresh times cover only the part of the day in which every asset trades, with a warning if that is
+under 80\%. In a market that never closes, the move across midnight needs \code{overnight = TRUE}.
 }
 
 \examples{

@@ -30,7 +30,8 @@ rules for missing cells.}
 
 \item{...}{Must be empty.}
 
-\item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.}
+\item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.
+BEKK and vec models take ten times as many.}
 }
 \value{
 A list that prints the search. \code{groups} has a label for each series, and \code{fit} is the final

@@ -82,14 +82,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_student_scores
-SEXP cpp_student_scores(SEXP scores, double nu);
-RcppExport SEXP _dyncov_cpp_student_scores(SEXP scoresSEXP, SEXP nuSEXP) {
+// cpp_copula_target
+SEXP cpp_copula_target(SEXP scores, double nu);
+RcppExport SEXP _dyncov_cpp_copula_target(SEXP scoresSEXP, SEXP nuSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
     Rcpp::traits::input_parameter< double >::type nu(nuSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_student_scores(scores, nu));
+    rcpp_result_gen = Rcpp::wrap(cpp_copula_target(scores, nu));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -833,7 +833,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_window_process", (DL_FUNC) &_dyncov_cpp_window_process, 4},
     {"_dyncov_cpp_has_avx2", (DL_FUNC) &_dyncov_cpp_has_avx2, 0},
     {"_dyncov_cpp_normal_scores", (DL_FUNC) &_dyncov_cpp_normal_scores, 2},
-    {"_dyncov_cpp_student_scores", (DL_FUNC) &_dyncov_cpp_student_scores, 2},
+    {"_dyncov_cpp_copula_target", (DL_FUNC) &_dyncov_cpp_copula_target, 2},
     {"_dyncov_cpp_copula_likelihood", (DL_FUNC) &_dyncov_cpp_copula_likelihood, 2},
     {"_dyncov_cpp_copula_process", (DL_FUNC) &_dyncov_cpp_copula_process, 4},
     {"_dyncov_cpp_dcc_likelihood", (DL_FUNC) &_dyncov_cpp_dcc_likelihood, 2},

@@ -47,8 +47,8 @@ SEXP cpp_normal_scores(const Rcpp::List& laws, SEXP residuals) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_student_scores(SEXP scores, double nu) {
-  return to_r(student_scores(as_matrix(scores), nu));
+SEXP cpp_copula_target(SEXP scores, double nu) {
+  return to_r(copula_target(as_matrix(scores), nu));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -39,7 +39,7 @@ SEXP cpp_survey_ticks(const Rcpp::List& series) {
 }
 
 // For the day between each pair of `midnights`: a column of its covariances, and for each asset its
-// count of ticks and its first and last log price.
+// count of ticks and its first and last log price; and the `shared_part`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_realized(const Rcpp::List& series, SEXP midnights, const Rcpp::List& request,
                         const Rcpp::List& settings) {
@@ -53,6 +53,7 @@ Rcpp::List cpp_realized(const Rcpp::List& series, SEXP midnights, const Rcpp::Li
   const Vector breaks = as_vector(midnights);
   const Index k = length(assets), days = length(breaks) - 1;
   Matrix values(k * k, days, kMissing), counts(days, k), opens(days, k, kMissing), closes = opens;
+  Matrix shared(days, 1, 1.0);
   parallel_for(days, [&](Index d) {
     std::vector<Ticks> trading;
     Indices places;
@@ -64,6 +65,7 @@ Rcpp::List cpp_realized(const Rcpp::List& series, SEXP midnights, const Rcpp::Li
       if (ticks.has_return()) trading.push_back(ticks), places.push_back(i);
     }
     if (trading.empty()) return;
+    shared(d, 0) = shared_part(trading);
     const Matrix day = realized_covariance(trading, breaks[d], sampling);
     for (Index j = 0; j < day.cols(); ++j) {
       for (Index i = 0; i < day.rows(); ++i) values(places[i] + k * places[j], d) = day(i, j);
@@ -72,5 +74,6 @@ Rcpp::List cpp_realized(const Rcpp::List& series, SEXP midnights, const Rcpp::Li
   return named_list({{"values", to_r(values)},
                      {"counts", to_r(counts)},
                      {"opens", to_r(opens)},
-                     {"closes", to_r(closes)}});
+                     {"closes", to_r(closes)},
+                     {"shared", to_r(shared)}});
 }

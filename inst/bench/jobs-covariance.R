@@ -20,7 +20,7 @@ plain_kernel <- function(x) {
   kernel <- function(h) dnorm(0:(3 * h) / h)
   y <- abs(products(scale(x, FALSE)))
   error <- function(sums) mean((y[-1, -1] - sums[-1, -1] / sums[-1, 1])^2)
-  grid <- ncol(x) * 2^(seq(0, 8 * log2(256 / ncol(x))) / 8)
+  grid <- 6 * 2^(seq(0, 8 * log2(256 / 6)) / 8)
   errors <- vapply(grid, function(h) {
     c(error(smooth(y, kernel(h))), error(smooth(y, kernel(h)[-1]) + smooth(y[n:1, ], kernel(h)[-1])[n:1, ]))
   }, numeric(2))

@@ -22,11 +22,12 @@ struct CopulaForm {
   bool student = false;
   bool dynamic = false;
   bool free = false;
-  Matrix target;  // for a likelihood, empty takes the correlations of the copula's own scores
+  Matrix target;  // for a likelihood, empty takes `copula_target`
 };
 
-// The unit-variance t values with these normal scores.
-Matrix student_scores(Matrix scores, double nu);
+// The long-run correlations of a copula with these normal scores. For the t, steps of the EM
+// algorithm weight the dates, since one outlier's t score would swamp Pearson's measure.
+Matrix copula_target(const Matrix& scores, double nu);
 
 std::unique_ptr<Likelihood> copula_likelihood(const CopulaForm& form, const Matrix& scores);
 

@@ -11,6 +11,14 @@
 namespace dyncov {
 namespace {
 
+// The unit-variance t values with these normal scores.
+Matrix student_scores(Matrix scores, double nu) {
+  if (std::isinf(nu)) return scores;
+  const StudentMap map(nu);
+  for (double* z = scores.data(); z < scores.col(scores.cols()); ++z) *z = map.from_normal(*z);
+  return scores;
+}
+
 // The joint density of y under constant correlations, with a column of scores for each if asked.
 Matrix constant_terms(const Matrix& correlations, const Matrix& y, double nu, bool scores) {
   const std::optional<Matrix> factor = cholesky(correlations);
@@ -62,7 +70,7 @@ class EllipticalLikelihood : public Likelihood {
     const double nu = form_.student ? parameters.back() : kInfinity;
     const Matrix y = student_scores(scores_, nu);
     Matrix target = form_.free ? identity(y.cols()) : form_.target;
-    if (target.rows() == 0) target = correlation(y);
+    if (target.rows() == 0) target = copula_target(scores_, nu);
     for (Index j = 0, p = 0; form_.free && j < y.cols(); ++j) {
       for (Index i = j + 1; i < y.cols(); ++i) target(i, j) = target(j, i) = parameters.at(p++);
     }
@@ -95,11 +103,22 @@ class EllipticalLikelihood : public Likelihood {
 
 }  // namespace
 
-Matrix student_scores(Matrix scores, double nu) {
-  if (std::isinf(nu)) return scores;
-  const StudentMap map(nu);
-  for (double* z = scores.data(); z < scores.col(scores.cols()); ++z) *z = map.from_normal(*z);
-  return scores;
+Matrix copula_target(const Matrix& scores, double nu) {
+  Matrix target = correlation(scores);
+  if (std::isinf(nu)) return target;
+  const Matrix y = student_scores(scores, nu);
+  const Law law(nu, y.cols());
+  for (int step = 0; step < 8; ++step) {
+    Matrix weighted = multiply(y, invert(target));
+    for (Index t = 0; t < y.rows(); ++t) {
+      double distance = 0.0;
+      for (Index i = 0; i < y.cols(); ++i) distance += y(t, i) * weighted(t, i);
+      const double root = std::sqrt(law.weight(distance));
+      for (Index i = 0; i < y.cols(); ++i) weighted(t, i) = root * y(t, i);
+    }
+    target = to_correlation(mean_crossproduct(weighted));
+  }
+  return target;
 }
 
 std::unique_ptr<Likelihood> copula_likelihood(const CopulaForm& form, const Matrix& scores) {

@@ -54,6 +54,8 @@ class CopulaProcess : public Process {
     return exact ? Process::mixture() : std::vector<Component>();
   }
 
+  const Marginal* marginal(Index asset) const override { return &copula_->margins[asset]; }
+
   Sampler sampler() const override {
     return [copula = copula_, factor = simulation_factor(covariance(all_assets())),
             joint = Law(copula_->nu, dimension())](Random& random, double* draw) {

@@ -21,6 +21,8 @@ class Marginal {
     if (!is_empirical() && !std::isinf(nu)) student_ = std::make_shared<const StudentMap>(nu);
   }
 
+  double nu() const { return law_.nu(); }
+  const Vector& sample() const { return *sorted_; }
   bool is_normal() const { return !is_empirical() && !student_; }
   bool is_empirical() const { return !sorted_->empty(); }
 

@@ -23,6 +23,8 @@ struct Component {
   Matrix covariance;
 };
 
+class Marginal;
+
 class Process {
  public:
   virtual ~Process() = default;
@@ -50,6 +52,8 @@ class Process {
 
   // The coming date's law as a mixture of `law` at several covariances; empty if it is none.
   virtual std::vector<Component> mixture() const;
+  // Where that is empty: an asset's own law, if it is known.
+  virtual const Marginal* marginal(Index /*asset*/) const { return nullptr; }
   virtual Sampler sampler() const;
   // The matrix that takes innovations to residuals, or with `inverse` the other way: the
   // volatilities times the symmetric root of the correlations.

@@ -6,6 +6,7 @@
 
 #include "core/lanes.h"
 #include "core/linalg.h"
+#include "core/marginal.h"
 #include "core/parallel.h"
 #include "core/simulation.h"
 #include "eval/return_law.h"
@@ -139,7 +140,23 @@ class Measurer {
       const Process& source = dependence != nullptr ? *dependence : system_.margin(held.assets[0]);
       write(0, p, MixtureLaw(held.mean(system_), probabilities, volatilities, source.law().nu()));
     }
-    return !mixture.empty();
+    return !mixture.empty() || measure_marginals(*dependence);
+  }
+
+  // Portfolios of one asset each need no joint law.
+  bool measure_marginals(const Process& dependence) {
+    for (Index p = 0; p < length(portfolios_); ++p) {
+      const Holdings& held = portfolios_[p];
+      const Marginal* const law = dependence.marginal(held.assets[0]);
+      if (law == nullptr || length(held.assets) > 1) return false;
+      const double mean = held.mean(system_),
+                   scale = held.weights[0] * system_.scale(held.assets[0]);
+      Vector sample = law->sample();
+      for (double& value : sample) value = mean + scale * value;
+      sample.empty() ? write(0, p, MixtureLaw(mean, {1.0}, {std::abs(scale)}, law->nu()))
+                     : write(0, p, SampleLaw(std::move(sample)));
+    }
+    return true;
   }
 
   Matrix historical_scenarios() const {

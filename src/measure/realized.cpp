@@ -168,6 +168,16 @@ double Ticks::level(double time) const {
       prices[std::upper_bound(times, times + count, std::max(time, times[0])) - times - 1]);
 }
 
+double shared_part(const Assets& assets) {
+  Vector firsts, lasts;
+  for (const Ticks& ticks : assets) {
+    firsts.push_back(ticks.times[0]), lasts.push_back(ticks.times[ticks.count - 1]);
+  }
+  const auto [open, start] = std::minmax_element(firsts.begin(), firsts.end());
+  const auto [stop, close] = std::minmax_element(lasts.begin(), lasts.end());
+  return (*stop - *start) / (*close - *open);
+}
+
 Matrix realized_covariance(const Assets& assets, double midnight, const Sampling& sampling) {
   using Method = Sampling::Method;
   if (sampling.method == Method::kHayashiYoshida) return hayashi_yoshida(assets);

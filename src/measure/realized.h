@@ -32,6 +32,9 @@ struct Sampling {
   Index bandwidth = -1;  // of the kernel, in steps; negative to choose it
 };
 
+// The share of the day between the last asset's first trade and the first asset's last.
+double shared_part(const std::vector<Ticks>& assets);
+
 // Every asset must have a return. The calendar's steps count from `midnight`.
 Matrix realized_covariance(const std::vector<Ticks>& assets, double midnight,
                            const Sampling& sampling);

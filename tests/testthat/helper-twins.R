@@ -39,8 +39,7 @@ twin_dcc_pass <- function(p, z, corrected, target) {
   out
 }
 
-twin_dcc <- function(p, z, corrected = FALSE, aielli = corrected) {
-  target <- cor(z)
+twin_dcc <- function(p, z, corrected = FALSE, aielli = corrected, target = cor(z)) {
   if (aielli) target <- cov2cor(crossprod(twin_dcc_pass(p, z, TRUE, target)$w))
   correlations <- twin_dcc_pass(p, z, corrected, target)$correlations
   terms <- vapply(seq_len(nrow(z)), function(t) {

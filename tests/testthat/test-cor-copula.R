@@ -53,7 +53,8 @@ test_that("the t copula's likelihood and scores agree with its twin", {
   twin <- function(p, dynamic) {
     spread <- sqrt(1 - 2 / p[["nu"]])
     y <- qt(pnorm(z), p[["nu"]]) * spread
-    joint <- if (dynamic) twin_dcc(p, y)$terms else apply(y, 1, twin_log_density, matrix(c(1, p[1:2], p[1], 1, p[3], p[2:3], 1), 3), p[["nu"]])
+    reweigh <- function(r, step) cov2cor(crossprod(y / sqrt(p[["nu"]] - 2 + mahalanobis(y, FALSE, r))))
+    joint <- if (dynamic) twin_dcc(p, y, target = Reduce(reweigh, 1:8, cor(z)))$terms else apply(y, 1, twin_log_density, matrix(c(1, p[1:2], p[1], 1, p[3], p[2:3], 1), 3), p[["nu"]])
     joint - rowSums(dt(y / spread, p[["nu"]], log = TRUE) - log(spread))
   }
   for (dynamic in c(FALSE, TRUE)) {
@@ -93,6 +94,19 @@ test_that("ties and the order of the rows do not change a static copula", {
     expect_equal(coef(fit(model, x[order(sin(1:500)), ])), coef(m), tolerance = 1e-5)
     expect_true(all(abs(pit(m) - 0.5) < 0.5))
   }
+})
+
+test_that("an outlier is reported, and leaves a t copula's long-run correlation alone", {
+  x <- replace(one_path(pair_copulas[[2]], 2000), 1990, -18)
+  expect_warning(m <- fit(cor_copula(NULL, "t", TRUE), x), "V1", class = "dyncov_warning_outlier")
+  expect_close(cond_cor(m, at = 1)[2], -0.4, 0.15)
+})
+
+test_that("one series' risk is its margin's own", {
+  m <- fit(cor_copula(vol_garch(dist = "t"), "t"), eu4[1:500, 3:4])
+  alone <- fit(vol_garch(dist = "t"), eu4[1:500, 3:4])
+  expect_equal(pit(m), pit(alone))
+  expect_equal(expected_shortfall(predict(m), c(0, -2)), expected_shortfall(predict(alone), c(0, -2)))
 })
 
 test_that("what a family cannot do is refused", {

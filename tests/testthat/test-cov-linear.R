@@ -112,6 +112,10 @@ test_that("stationarity holds on data whose variance explodes", {
   expect_failure_of(fit(cov_bekk("diagonal", fixed = c(A = 0.5, B = 0.9)), X), "fixed", "stationarity")
 })
 
+test_that("independent data give a boundary, not a failure", {
+  for (seed in 1:4) expect_true(glance(fit(cov_bekk(), normal_matrix(1000, 3, seed)))$converged)
+})
+
 test_that("a form that is too large is refused with its count, and the targeted scalar is not", {
   wide <- dcc_returns(400, 40)
   expect_failure_of(fit(cov_bekk("full"), wide), "too_many_parameters", "4020", "diagonal")

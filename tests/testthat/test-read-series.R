@@ -107,3 +107,32 @@ test_that("a bad cell is reported with its line", {
   expect_failure_of(read_lines(character()), "file_layout", "empty")
   expect_failure_of(read_series("no/such/file.csv"), "file", "no/such/file.csv")
 })
+
+test_that("times are read on the right clock", {
+  expected <- as.POSIXct("2020-03-02 14:30", "UTC") + c(0, 60)
+  expect_equal(read_lines(c("Date,Time,A", "20200302,1430,1", "20200302,1431,2"))$date, expected)
+  for (zone in c("EST", "America/New_York")) {
+    expect_equal(read_lines(c("time,A", paste0("2020-03-02 09:3", 0:1, ":00 ", zone, ",1")))$date, expected)
+  }
+  expect_equal(read_lines(c("date,A", "2020-03-29T23:00:00Z,1"), tz = "Europe/London")$date, as.Date("2020-03-30"))
+  skipped <- c("time,A", "2020-03-08 01:59,1", "2020-03-08 02:30,2")
+  expect_failure_of(read_lines(skipped, tz = "America/New_York"), "file_date", "line 3", "no such time")
+  expect_message(trades <- read_lines(c("time,A", paste0("2020-03-02 14:3", c(0, 1, 1), ",", 1:3))), "line 4")
+  expect_equal(trades$A, c(1, 3))
+  days <- as.Date("2020-01-01") + 0:400
+  expect_equal(read_lines(c("date,A", paste0(format(days, "%y/%m/%d"), ",1")))$date, days)
+  expect_equal(read_lines(c("date,A", "Jan-20,1", "Feb-20,2"))$date, as.Date(c("2020-01-01", "2020-02-01")))
+})
+
+test_that("no series is dropped or invented", {
+  expect_equal(read_lines(paste0(c("", 1:3), ",", table_lines())), prices)
+  blocks <- c("Date,Open,Close,Open,Close", paste(prices$date, 1, prices$A, 1, prices$B, sep = ","))
+  expect_equal(read_lines(c(",A,,B,", blocks)), prices)
+  expect_failure_of(read_lines(sub("Open", "High", sub("Open", "Low", blocks))), "duplicate_column", "Close")
+  expect_equal(read_lines(c(",A,B", table_lines(header = c("Dates", "PX_LAST", "PX_LAST")))), prices)
+  expect_failure_of(read_lines(c("Date,A,Date,B", "43840,1,43840,2", "43843,1,43844,2")), "file_layout", "line 3")
+  long <- paste(prices$date, rep(c("3M", "7203"), each = 3), c(prices$A, prices$B), sep = ",")
+  expected <- setNames(prices, c("date", "3M", "7203"))
+  expect_equal(read_lines(c("date,name,close", long)), expected)
+  expect_equal(read_lines(c("date,firm,close", long), symbol = "firm"), expected)
+})
