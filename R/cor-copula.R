@@ -5,8 +5,9 @@
 #'
 #' * `"gaussian"` and `"t"` take any number of series. Up to 20, a static copula's correlations are
 #'   estimated by maximum likelihood, as `rho` or `rho.DAX.SMI`. Otherwise they are the sample
-#'   correlations of the copula's scores (for the t, with its own weights on the dates), around which a `dynamic` copula moves as [cor_dcc()] does,
-#'   with `a` and `b`. The t has `nu` degrees of freedom.
+#'   correlations of the copula's scores (for the t, with its own weights on the dates), around
+#'   which a `dynamic` copula moves as [cor_dcc()] does, with `a` and `b`. The t has `nu` degrees of
+#'   freedom.
 #' * `"clayton"` is \eqn{(u^{-\theta} + v^{-\theta} - 1)^{-1/\theta}}, dependent in the lower tail.
 #' * `"gumbel"` is \eqn{\exp(-((-\log u)^\theta + (-\log v)^\theta)^{1/\theta})}, dependent in the
 #'   upper tail.
@@ -28,8 +29,8 @@
 #' @param transform How residuals become probabilities: `"parametric"` by each margin's law, or
 #'   `"empirical"` by their rank over n + 1, with ties sharing their mean rank. Simulated residuals
 #'   then take the sample's values. NoVaS margins always use ranks.
-#' @param rotation 0, 90, 180 or 270, for the copulas of two series: 180 swaps the tails, 90 reverses
-#'   the first series and 270 the second, which gives negative dependence.
+#' @param rotation 0, 90, 180 or 270, for the copulas of two series: 180 swaps the tails, 90
+#'   reverses the first series and 270 the second, which gives negative dependence.
 #' @param target `NULL`, or a correlation matrix for a Gaussian or t copula to use as it is.
 #' @param fixed A named numeric vector of parameters to hold.
 #' @inherit cor_dcc return
@@ -50,7 +51,9 @@ cor_copula <- function(margins = vol_garch(),
   check_dots_empty(...)
   family <- check_choice(family, "family")
   dynamic <- check_flag(dynamic, "dynamic")
-  if (!is_number(rotation) || !rotation %in% (90 * 0:3)) reject(rotation, "rotation", "0, 90, 180 or 270")
+  if (!is_number(rotation) || !rotation %in% (90 * 0:3)) {
+    reject(rotation, "rotation", "0, 90, 180 or 270")
+  }
   elliptical <- family %in% c("gaussian", "t")
   if (elliptical && rotation != 0) {
     abort("argument", "`rotation` is for the Clayton, Gumbel and Joe-Clayton copulas. Drop it.")
@@ -74,7 +77,8 @@ describe.cor_copula <- function(model, part = NULL) {
   )[[model$family]]
   ranks <- !is.null(part$constants$laws$sorted) || model$transform == "empirical"
   details <- c(
-    if (model$dynamic) "DCC(1,1) dynamics", if (model$rotation > 0) paste("rotated by", model$rotation),
+    if (model$dynamic) "DCC(1,1) dynamics",
+    if (model$rotation > 0) paste("rotated by", model$rotation),
     paste(if (ranks) "empirical" else "parametric", "transforms")
   )
   paste(c(paste(name, "copula"), details), collapse = ", ")
@@ -101,7 +105,9 @@ implied_size.cor_copula <- function(model, k) {
 }
 
 #' @export
-null_values.cor_copula <- function(model) c(NextMethod(), if (model$family == "gumbel") c(theta = 1))
+null_values.cor_copula <- function(model) {
+  c(NextMethod(), if (model$family == "gumbel") c(theta = 1))
+}
 
 #' @export
 parameter_space.cor_copula <- function(model, x) {
@@ -126,13 +132,19 @@ constants.cor_copula <- function(model, x) {
   target <- if (!is.null(model$target)) given_target(model$target, colnames(x))
   if (is.null(x)) {
     if (model$dynamic && is.null(target)) NextMethod()
-    if (model$transform == "empirical") abort("not_fixed", "Empirical transforms need data, so `fit()` the model first.")
-    entries <- margin_entries(model, colnames(model$target) %||% paste0("V", seq_len(nrow(target) %||% 2)))
+    if (model$transform == "empirical") {
+      abort("not_fixed", "Empirical transforms need data, so `fit()` the model first.")
+    }
+    entries <- margin_entries(
+      model, colnames(model$target) %||% paste0("V", seq_len(nrow(target) %||% 2))
+    )
     nu <- vapply(entries, function(entry) c(entry$fixed, nu = Inf)[["nu"]], 0)
     return(list(target = target %||% diag(2), laws = list(nu = nu, sorted = NULL)))
   }
   margins <- attr(x, "margins")
-  ranks <- model$transform == "empirical" || any(vapply(margins, function(part) resamples(part$model), NA))
+  ranks <- model$transform == "empirical" || any(
+    vapply(margins, function(part) resamples(part$model), NA)
+  )
   nu <- vapply(margins, function(part) c(part$coefficients, nu = Inf)[["nu"]], 0, USE.NAMES = FALSE)
   list(target = target, laws = list(nu = nu, sorted = if (ranks) unname(apply(x, 2, sort))))
 }
@@ -142,7 +154,8 @@ copula_scores <- function(model, x) {
   if (any(abs(scores) > 37)) {
     cell <- which(abs(scores) > 37, arr.ind = TRUE)[1, ]
     abort(
-      "outlier", "Row {cell[1]} of {colnames(x)[cell[2]]} is too far out for its margin's law to give",
+      "outlier",
+      "Row {cell[1]} of {colnames(x)[cell[2]]} is too far out for its margin's law to give",
       "it a probability. Use margins with `dist = \"t\"`, or `transform = \"empirical\"`."
     )
   }
@@ -158,15 +171,24 @@ copula_form <- function(model, target, k) {
 
 #' @export
 likelihood.cor_copula <- function(model, x) {
-  cpp_copula_likelihood(copula_form(model, constants_of(model, x)$target, ncol(x)), copula_scores(model, x))
+  cpp_copula_likelihood(
+    copula_form(model, constants_of(model, x)$target, ncol(x)), copula_scores(model, x)
+  )
 }
 
 #' @export
 search_plan.cor_copula <- function(model, x) {
   if (model$dynamic) {
-    return(list(starts = dcc_starts(ncol(x)), reach = 5, static = list(shocks = c(a = 0), memory = c(b = 0))))
+    return(
+      list(
+        starts = dcc_starts(ncol(x)), reach = 5, static = list(shocks = c(a = 0), memory = c(b = 0))
+      )
+    )
   }
-  starts <- rbind(theta = c(1.1, 1.5, 4), tau_upper = c(0.05, 0.3, 0.7), tau_lower = c(0.05, 0.3, 0.7), nu = c(5, 10, 30))
+  starts <- rbind(
+    theta = c(1.1, 1.5, 4), tau_upper = c(0.05, 0.3, 0.7), tau_lower = c(0.05, 0.3, 0.7),
+    nu = c(5, 10, 30)
+  )
   if (has_free_correlations(model, ncol(x))) {
     rho <- pearson(copula_scores(model, x))
     names <- setdiff(names(parameter_space(model, x)$lower), "nu")
@@ -181,8 +203,11 @@ estimate.cor_copula <- function(model, samples, control) {
   far <- colSums(abs(copula_scores(model, samples[[1]])) > 8) > 0
   if (any(far) && model$family != "gaussian") {
     warn(
-      "outlier", "The margins of {enumerate(colnames(samples[[1]])[far])} give some return a probability under",
-      "1e-15, which distorts the copula's tails. Use margins with `dist = \"t\"`, or `transform = \"empirical\"`."
+      "outlier",
+      "The margins of {enumerate(colnames(samples[[1]])[far])} give some return a probability",
+      "under",
+      "1e-15, which distorts the copula's tails. Use margins with `dist = \"t\"`,",
+      "or `transform = \"empirical\"`."
     )
   }
   if (length(parameter_space(model, samples[[1]])$lower) == 0) {
@@ -215,7 +240,9 @@ complete.cor_copula <- function(model, part, x) {
 process.cor_copula <- function(model, part, state) {
   k <- part_dimension(part)
   form <- copula_form(model, part$constants$target, k)
-  cpp_copula_process(form, part$coefficients, part$constants$laws, if (model$dynamic) matrix(state, k))
+  cpp_copula_process(
+    form, part$coefficients, part$constants$laws, if (model$dynamic) matrix(state, k)
+  )
 }
 
 #' @export
@@ -257,59 +284,4 @@ summary_details.cor_copula <- function(model, fit) list(tail_dependence = tail_d
 print_details.cor_copula <- function(model, fit, digits) {
   cat_lines("")
   print(tail_dependence(fit), digits = digits - 1)
-}
-
-#' A copula's density
-#'
-#' @param u A matrix of probabilities strictly between 0 and 1, with a column for each series and a
-#'   row for each point; or a vector, for one point.
-#' @param copula A fit of [cor_copula()], or a description with all its parameters in `fixed`. A
-#'   dynamic copula is taken at its next date's correlations.
-#' @param log `TRUE` or `FALSE`: whether to give the logarithm.
-#' @param ... Must be empty.
-#' @return A number for each point.
-#' @examples
-#' dcopula(rbind(c(0.05, 0.05), c(0.95, 0.95)), cor_copula(family = "clayton", fixed = c(theta = 2)))
-#' @export
-dcopula <- function(u, copula, log = FALSE, ...) {
-  check_dots_empty(...)
-  part <- copula_part(copula, "copula")
-  k <- part_dimension(part)
-  if (is.numeric(u) && is.null(dim(u))) u <- rbind(u)
-  if (!is.matrix(u) || !is.numeric(u) || ncol(u) != k || !isTRUE(all(u > 1e-290 & u < 1))) {
-    reject(u, "u", paste("a matrix with", k, "columns of numbers strictly between 0 and 1"))
-  }
-  z <- matrix(stats::qnorm(u), ncol = k)
-  model <- replace(part$model, "dynamic", FALSE)
-  part$constants <- list(target = copula_correlation(part), laws = list(nu = rep(Inf, k), sorted = NULL))
-  density <- cpp_log_densities(process(model, part, NULL), z, runtime()) + rowSums(z^2 + log(2 * pi)) / 2
-  if (check_flag(log, "log")) density else exp(density)
-}
-
-copula_part <- function(x, name) {
-  if (inherits(x, "cor_copula_fit")) {
-    return(check_fit(x)$dependence)
-  }
-  if (!inherits(x, "cor_copula")) reject(x, name, "a `cor_copula()` description or fit")
-  fixed_part(replace(x, c("margins", "transform"), list(NULL, "parametric")))
-}
-
-copula_correlation <- function(part) {
-  if (part$model$dynamic) unit_diagonal(matrix(part$state, part_dimension(part))) else part$constants$target
-}
-
-# The limits of the lower and the upper tail dependence.
-copula_tails <- function(part) {
-  p <- c(part$coefficients, nu = Inf)
-  rho <- copula_correlation(part)
-  student <- 2 * stats::pt(-sqrt((p[["nu"]] + 1) * (1 - rho) / (1 + rho)), p[["nu"]] + 1)
-  tails <- switch(part$model$family,
-    clayton = list(2^(-1 / p[["theta"]]), 0),
-    gumbel = list(0, 2 - 2^(1 / p[["theta"]])),
-    joe_clayton = list(p[["tau_lower"]], p[["tau_upper"]]),
-    list(student, student)
-  )
-  rotation <- part$model$rotation
-  if (rotation == 180) tails <- rev(tails)
-  lapply(tails, function(tail) replace(0 * rho + tail * (rotation %% 180 == 0), row(rho) == col(rho), 1))
 }

@@ -180,7 +180,9 @@ process.cor_dcc <- function(model, part, state) {
   if (!is.null(model$groups)) {
     return(cpp_flexible_process(flexible_form(model, part$constants), part$coefficients, state))
   }
-  cpp_dcc_process(dcc_form(model, part$constants), part$coefficients, matrix(state, part_dimension(part)))
+  cpp_dcc_process(
+    dcc_form(model, part$constants), part$coefficients, matrix(state, part_dimension(part))
+  )
 }
 
 # Mixed derivatives commute. So for the plainest form, the likelihood's slope in all the residuals,
@@ -203,6 +205,10 @@ gradient_probe.cor_dcc <- function(model, part, x, steps) {
     diag(pulls) <- diag(pulls) - colSums(pulls * part$constants$target)
     slopes$residuals + z %*% (pulls / rep(attr(z, "scaled:scale") * (nrow(x) - 1), each = ncol(x)))
   }
-  mixed <- lapply(seq_along(steps), function(i) (slope(steps[i]) - slope(-steps[i])) / (2 * steps[[i]]))
-  function(j) function(column, margin) vapply(mixed, function(each) sum(each[, j] * (column - x[, j])), 0)
+  mixed <- lapply(seq_along(steps), function(i) {
+    (slope(steps[i]) - slope(-steps[i])) / (2 * steps[[i]])
+  })
+  function(j) {
+    function(column, margin) vapply(mixed, function(each) sum(each[, j] * (column - x[, j])), 0)
+  }
 }

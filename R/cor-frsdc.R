@@ -41,7 +41,9 @@ cor_frsdc <- function(margins = vol_garch(), form = c("two_lambda", "one_lambda"
 
 #' @export
 describe.cor_frsdc <- function(model, part = NULL) {
-  toString(c("FRSDC", sub("_", " ", model$form), describe_groups(model), describe_target(model, part)))
+  toString(
+    c("FRSDC", sub("_", " ", model$form), describe_groups(model), describe_target(model, part))
+  )
 }
 
 # These are also the form that src/cor/frsdc.h describes.

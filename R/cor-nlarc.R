@@ -62,7 +62,10 @@ search_plan.cor_nlarc <- function(model, x) {
   phi <- c(phi_a = 0.1, phi_c = log(level) / (level - 1))
   if (!is.null(model$groups)) phi <- as_grouped(phi)
   list(
-    starts = rbind(dcc_starts(criterion_size(model, x)), phi_a = phi[[1]] * c(1, 1, 1, 30)^(if (is.null(model$groups)) 1 else 0.5), phi_c = phi[[2]]),
+    starts = rbind(
+      dcc_starts(criterion_size(model, x)),
+      phi_a = phi[[1]] * c(1, 1, 1, 30)^(if (is.null(model$groups)) 1 else 0.5), phi_c = phi[[2]]
+    ),
     reach = 5, static = list(shocks = c(a = 0), memory = c(b = 0, phi_a = 0))
   )
 }
@@ -74,7 +77,12 @@ nested_start.cor_nlarc <- function(model, x, control) {
     return(NextMethod())
   }
   cdcc <- cor_dcc(corrected = TRUE, likelihood = model$likelihood, target = "sample")
-  c(stats::setNames(c(maximise(list(new_problem(cdcc, x)), control)[[1]]$parameters, 0, 0)[1:2], c("a", "b")), phi_a = 0)
+  c(
+    stats::setNames(
+      c(maximise(list(new_problem(cdcc, x)), control)[[1]]$parameters, 0, 0)[1:2], c("a", "b")
+    ),
+    phi_a = 0
+  )
 }
 
 #' @export

@@ -17,7 +17,8 @@
 #' eigenvalues are raised to 0.001 and it is rescaled; a message counts those dates.
 #'
 #' Forecasts are the same at every horizon. Simulation and [value_at_risk()] resample the whitened
-#' residuals. There are no standard errors, and `logLik()` is the normal likelihood of the forecasts.
+#' residuals. There are no standard errors, and `logLik()` is the normal likelihood of the
+#' forecasts.
 #'
 #' @inheritParams cor_ccc
 #' @param density The law of the products: of `"normal"` variables, or of `"uniform"` ones, to which
@@ -51,13 +52,17 @@ cor_novas <- function(margins = vol_novas(), density = c("normal", "uniform"),
   check_dots_empty(...)
   smoother <- check_choice(smoother, "smoother")
   decay <- check_choice(decay, "decay")
-  if (!smoother %in% c("truncated", "unbiased") && (!is.null(lags) || !missing(multiple) || decay != "geometric")) {
-    abort("argument", "`lags`, `multiple` and `decay` need `smoother = \"truncated\"` or \"unbiased\".")
+  if (!smoother %in% c("truncated", "unbiased") &&
+    (!is.null(lags) || !missing(multiple) || decay != "geometric")) {
+    abort(
+      "argument", "`lags`, `multiple` and `decay` need `smoother = \"truncated\"` or \"unbiased\"."
+    )
   }
   if (!is.null(lags) && !identical(lags, "aic")) lags <- check_count(lags, "lags", 2, 1e5)
   new_model(
     "cor_novas", "cor",
-    margins = check_margins(margins), density = check_choice(density, "density"), smoother = smoother,
+    margins = check_margins(margins), density = check_choice(density, "density"),
+    smoother = smoother,
     bound = check_choice(bound, "bound"), pairwise = check_flag(pairwise, "pairwise"), lags = lags,
     multiple = check_number(multiple, "multiple", 0.1, 100), decay = decay, fixed = fixed
   )
@@ -81,13 +86,17 @@ resamples.cor_novas <- function(model) TRUE
 innovation_law.cor_novas <- function(model, part, j) NULL
 
 #' @export
-given_process.cor_novas <- function(model, part, x, given) given_process.dyncov_average(model, part, x, given)
+given_process.cor_novas <- function(model, part, x, given) {
+  given_process.dyncov_average(model, part, x, given)
+}
 
 #' @export
 check_sample.cor_novas <- function(model, values) {
   NextMethod()
   if (model$pairwise && ncol(values) > many_series) {
-    abort("too_many_parameters", "`pairwise = TRUE` takes at most {many_series} series. Use one lambda.")
+    abort(
+      "too_many_parameters", "`pairwise = TRUE` takes at most {many_series} series. Use one lambda."
+    )
   }
 }
 
@@ -138,14 +147,17 @@ novas_cor_lags <- function(model, x) {
   if (!model$smoother %in% c("truncated", "unbiased")) {
     return(0)
   }
-  orders <- unlist(lapply(attr(x, "margins"), function(part) part$coefficients[names(part$coefficients) == "p"]))
+  orders <- unlist(
+    lapply(attr(x, "margins"), function(part) part$coefficients[names(part$coefficients) == "p"])
+  )
   p <- if (length(orders) > 0) mean(orders) else 20
   multiples <- if (is.null(model$lags)) model$multiple else 1:8
   lags <- if (is.numeric(model$lags)) model$lags else pmax(2, round(p * multiples))
   needed <- if (model$smoother == "truncated" && model$bound == "rescale") ncol(x) + 1 else 2
   if (max(lags) < needed) {
     abort(
-      "short_window", "With {max(lags)} lags, the matrices of {ncol(x)} series are singular. Set `lags` to at",
+      "short_window",
+      "With {max(lags)} lags, the matrices of {ncol(x)} series are singular. Set `lags` to at",
       "least {needed}, or use `smoother = \"unbiased\"`."
     )
   }
@@ -165,7 +177,11 @@ estimate.cor_novas <- function(model, samples, control) {
   })
   values <- vapply(fits, function(parts) sum(vapply(parts, `[[`, 0, "log_likelihood")), 0)
   best <- which.max(values - lags * length(sets))
-  suffixes <- if (model$pairwise) paste0(".", colnames(x)[pairs[, 2]], ".", colnames(x)[pairs[, 1]]) else ""
+  suffixes <- if (model$pairwise) {
+    paste0(".", colnames(x)[pairs[, 2]], ".", colnames(x)[pairs[, 1]])
+  } else {
+    ""
+  }
   join <- function(field) {
     unlist(Map(function(part, suffix) {
       stats::setNames(part[[field]], sprintf("%s%s", names(part[[field]]), suffix))
@@ -190,7 +206,9 @@ smooth_pairs <- function(model, form, x, pairs, sets, control) {
   problems <- lapply(sets, function(set) {
     columns <- sort(unique(c(pairs[set, ])))
     form[c("series", "target")] <- list(form$series[columns], form$target[columns, columns])
-    pointer <- cpp_novas_cor_likelihood(form, x[, columns], match(pairs[set, 1], columns), match(pairs[set, 2], columns))
+    pointer <- cpp_novas_cor_likelihood(
+      form, x[, columns], match(pairs[set, 1], columns), match(pairs[set, 2], columns)
+    )
     list(likelihood = pointer, space = space, starts = starts, reach = 2)
   })
   lapply(maximise(problems, control), estimated_part, model = model, space = space, rows = nrow(x))
@@ -203,9 +221,15 @@ smoother_coefficients <- function(part) {
 }
 
 note_repairs <- function(part, form, x) {
-  count <- if (form$repairs) cpp_novas_cor_repairs(form, smoother_coefficients(part), x, runtime("Checking")) else 0
+  count <- if (form$repairs) {
+    cpp_novas_cor_repairs(form, smoother_coefficients(part), x, runtime("Checking"))
+  } else {
+    0
+  }
   if (count > 0) {
-    part$note <- phrase("The pairs' matrix was not positive definite on {count} date{?s}, and was repaired.")
+    part$note <- phrase(
+      "The pairs' matrix was not positive definite on {count} date{?s}, and was repaired."
+    )
     inform("repaired", "{part$note}")
   }
   part

@@ -16,7 +16,8 @@ regime_space <- function(model, lower, upper, open = FALSE) {
   n <- model$regimes
   symbols <- regime_symbols(model)
   chain <- stats::setNames(
-    rep(1 - max_persistence, n * (n - 1)), chain_parameters(outer(paste0("p_", symbols), symbols, paste0))
+    rep(1 - max_persistence, n * (n - 1)),
+    chain_parameters(outer(paste0("p_", symbols), symbols, paste0))
   )
   rules <- cbind(diag(n) %x% t(rep(1, n - 1)), matrix(0, n, length(lower)))
   rownames(rules) <- paste("a sum under 1 from regime", symbols)
@@ -27,7 +28,8 @@ regime_space <- function(model, lower, upper, open = FALSE) {
 # The likelihood can have one maximum with brief spells in the low regime, and one with long spells.
 regime_plan <- function(..., shocks) {
   list(
-    starts = rbind(p_hh = c(0.96, 0.8, 0.99, 0.98), p_ll = c(0.3, 0.5, 0.98, 0.85), ...), reach = 15,
+    starts = rbind(p_hh = c(0.96, 0.8, 0.99, 0.98), p_ll = c(0.3, 0.5, 0.98, 0.85), ...),
+    reach = 15,
     static = if (!is.null(shocks)) list(shocks = shocks, memory = c(p_hh = 0.5, p_ll = 0.5))
   )
 }
@@ -38,8 +40,8 @@ regime_plan <- function(..., shocks) {
 #' @param given `"past"` for the predicted probabilities, `"present"` for the filtered ones, and
 #'   `"all"` for the smoothed ones. A forecast has only the first.
 #' @param ... Must be empty.
-#' @return One row a date and one column a regime, in the class of the data and with its dates. For a
-#'   forecast, a matrix with a row for each step.
+#' @return One row a date and one column a regime, in the class of the data and with its dates. For
+#'   a forecast, a matrix with a row for each step.
 #' @examples
 #' m <- fit(cor_rsdc(), log_returns(EuStockMarkets))
 #' tail(regimes(m, given = "all"))
@@ -55,7 +57,9 @@ regimes <- function(object, given = c("past", "present", "all"), ...) {
     abort("no_meaning", "{describe_fit(fit)} has no regimes. Fit `cor_rsdc()` or `cor_frsdc()`.")
   }
   if (!ahead) {
-    return(repack(fit$data$shape, regime_path(fit$dependence, devolatilised(fit), given), fit$data$index))
+    return(
+      repack(fit$data$shape, regime_path(fit$dependence, devolatilised(fit), given), fit$data$index)
+    )
   }
   if (given != "past") abort("argument", "A forecast knows only the past. Drop `given`.")
   values <- cpp_regime_path(live(fit$dependence), NULL, object$h, runtime("Forecasting"))$past
@@ -115,7 +119,9 @@ correlation_backdrop.dyncov_regimes <- function(model, fit) {
   draw <- function() {
     limits <- graphics::par("usr")[3:4]
     if (any(low)) {
-      graphics::rect(edges[turns > 0], limits[1], edges[turns < 0], limits[2], col = "grey85", border = "grey85")
+      graphics::rect(
+        edges[turns > 0], limits[1], edges[turns < 0], limits[2], col = "grey85", border = "grey85"
+      )
     }
   }
   list(title = "Correlation, shaded where the lowest regime was the likeliest", draw = draw)

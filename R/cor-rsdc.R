@@ -1,8 +1,8 @@
 #' Regime-switching correlation
 #'
-#' The correlation matrix is constant within each regime of a hidden Markov chain, and the law within
-#' a regime is normal. With \eqn{\bar R} the sample correlation of the devolatilised residuals, the
-#' high and low regimes have \eqn{\lambda \bar R + (1 - \lambda) I}.
+#' The correlation matrix is constant within each regime of a hidden Markov chain, and the law
+#' within a regime is normal. With \eqn{\bar R} the sample correlation of the devolatilised
+#' residuals, the high and low regimes have \eqn{\lambda \bar R + (1 - \lambda) I}.
 #'
 #' * `"one_lambda"` has \eqn{\lambda_h = 1} and \eqn{0 \le \lambda_l \le 1}.
 #' * `"two_lambda"` also has \eqn{1 \le \lambda_h < 1 / (1 - e)}, where e is the smallest eigenvalue
@@ -15,7 +15,8 @@
 #'
 #' `p_hh` and `p_ll` are the probabilities of staying in a regime. The chain starts from its
 #' stationary probabilities. `cond_cor()` is the regimes' mean under the probabilities that `given`
-#' selects: see [regimes()]. The likelihood, forecasts, simulation and risk measures use the mixture.
+#' selects: see [regimes()]. The likelihood, forecasts, simulation and risk measures use the
+#' mixture.
 #'
 #' `plot()` shades the dates in the lowest regime behind the correlations, and
 #' `which = "regimes"` draws the probabilities.
@@ -62,16 +63,13 @@ describe.cor_rsdc <- function(model, part = NULL) {
 # See cpp_rsdc_likelihood().
 free_regimes <- function(model) if (model$form == "free") model$regimes else 0L
 
-pair_names <- function(series) {
-  pairs <- which(lower.tri(diag(length(series))), arr.ind = TRUE)
-  paste(series[pairs[, 2]], series[pairs[, 1]], sep = ".")
-}
-
 #' @export
 check_sample.cor_rsdc <- function(model, values) {
   NextMethod()
   count <- free_regimes(model) * (choose(ncol(values), 2) + model$regimes - 1)
-  check_parameter_count(count, model, values, "Use fewer series, `form = \"two_lambda\"` or `cor_frsdc()`")
+  check_parameter_count(
+    count, model, values, "Use fewer series, `form = \"two_lambda\"` or `cor_frsdc()`"
+  )
 }
 
 #' @export
@@ -79,7 +77,9 @@ parameter_space.cor_rsdc <- function(model, x) {
   series <- model_series(model, x)
   if (model$form == "free") {
     names <- paste0("rho_", regime_symbols(model))
-    if (!is.null(series)) names <- paste(rep(names, each = choose(length(series), 2)), pair_names(series), sep = ".")
+    if (!is.null(series)) {
+      names <- paste(rep(names, each = choose(length(series), 2)), pair_names(series), sep = ".")
+    }
     limit <- stats::setNames(rep(0.9999, length(names)), names)
     return(regime_space(model, -limit, limit, open = is.null(series)))
   }
@@ -95,15 +95,23 @@ parameter_space.cor_rsdc <- function(model, x) {
 #' @export
 search_plan.cor_rsdc <- function(model, x) {
   if (model$form != "free") {
-    return(regime_plan(lambda_h = 1.001, lambda_l = c(0.5, 0.7, 0.9, 0.2), shocks = c(lambda_h = 1, lambda_l = 1)))
+    return(
+      regime_plan(
+        lambda_h = 1.001, lambda_l = c(0.5, 0.7, 0.9, 0.2), shocks = c(lambda_h = 1, lambda_l = 1)
+      )
+    )
   }
   target <- constants_of(model, x)$target
   rho <- target[lower.tri(target)]
   n <- model$regimes
-  starts <- mapply(stay = c(0.99, 0.9, 0.5, 0.95), spread = c(0.15, 0.3, 0.3, 0.7), function(stay, spread) {
+  spreads <- c(0.15, 0.3, 0.3, 0.7)
+  starts <- mapply(stay = c(0.99, 0.9, 0.5, 0.95), spread = spreads, function(stay, spread) {
     transition <- diag(stay, n) + (1 - stay) / (n - 1) * (1 - diag(n))
     pulls <- seq(0.15, -spread, length.out = n) # towards one, or towards zero
-    c(chain_parameters(transition), vapply(pulls, function(w) rho + w * if (w > 0) 1 - rho else rho, rho))
+    c(
+      chain_parameters(transition),
+      vapply(pulls, function(w) rho + w * if (w > 0) 1 - rho else rho, rho)
+    )
   })
   starts <- apply(cpp_rsdc_em(n, x, starts, 1e-3, runtime("Running EM")), 2, order_regimes, n)
   rownames(starts) <- names(parameter_space(model, x)$lower)
@@ -116,7 +124,9 @@ order_regimes <- function(coefficients, n) {
   rho <- matrix(coefficients[-chain], ncol = n)
   rank <- order(-colMeans(rho))
   if (is.unsorted(rank)) {
-    coefficients[] <- c(chain_parameters(cpp_chain(n, coefficients)$transition[rank, rank]), rho[, rank])
+    coefficients[] <- c(
+      chain_parameters(cpp_chain(n, coefficients)$transition[rank, rank]), rho[, rank]
+    )
   }
   coefficients
 }

@@ -14,10 +14,10 @@
 #' @inheritParams fit.dyncov_model
 #' @param criterion What must fall for a merger to be kept.
 #' @param threshold,level Numbers between 0 and 1.
-#' @return A list that prints the search. `groups` has a label for each series, and `fit` is the final
-#'   fit, which is the scalar model if one group is left. `path` (and `tidy()`) has a row for each
-#'   `step`: its number of `groups`, the lowest `p.value` of the pairs merged, `logLik`, `AIC`, `BIC`,
-#'   whether it was `accepted`, and its `members`.
+#' @return A list that prints the search. `groups` has a label for each series, and `fit` is the
+#'   final fit, which is the scalar model if one group is left. `path` (and `tidy()`) has a row for
+#'   each `step`: its number of `groups`, the lowest `p.value` of the pairs merged, `logLik`, `AIC`,
+#'   `BIC`, whether it was `accepted`, and its `members`.
 #' @inherit cor_nlarc references
 #' @examples
 #' select_groups(cor_frsdc(), log_returns(EuStockMarkets, percent = TRUE))
@@ -29,7 +29,11 @@ select_groups <- function(model, data, criterion = c("bic", "aic"), threshold = 
     reject(model, "model", "a model that takes `groups`, such as `cor_frsdc()`")
   }
   if (any(names(model$fixed) != parameter_stem(names(model$fixed))) || isTRUE(model$asymmetric)) {
-    abort("argument", "The groups will change, so `model` can be neither asymmetric nor fix one group's coefficient.")
+    abort(
+      "argument",
+      "The groups will change, so `model` can be neither asymmetric nor fix one group's",
+      "coefficient."
+    )
   }
   score <- list(bic = stats::BIC, aic = stats::AIC)[[check_choice(criterion, "criterion")]]
   threshold <- check_fraction(threshold, "threshold")
@@ -64,7 +68,8 @@ group_step <- function(fit, p.value, accepted) {
   members <- vapply(split(names(groups), factor(groups, unique(groups))), toString, "")
   value <- logLik(fit)
   data.frame(
-    groups = length(members), p.value = p.value, logLik = as.numeric(value), AIC = stats::AIC(value),
+    groups = length(members), p.value = p.value, logLik = as.numeric(value),
+    AIC = stats::AIC(value),
     BIC = stats::BIC(value), accepted = accepted, members = paste(members, collapse = " | ")
   )
 }
@@ -82,10 +87,15 @@ equality_tests <- function(fit) {
   stage <- infer_part(part$model, part, x, "robust")
   if (is.null(stage$bread)) stage <- infer_part(part$model, part, x, "opg")
   if (is.null(stage$bread)) {
-    abort("no_standard_error", "The search needs standard errors. {cause_notes(stage$causes)[1]} Start from fewer `groups`.")
+    abort(
+      "no_standard_error",
+      "The search needs standard errors. {cause_notes(stage$causes)[1]} Start from fewer `groups`."
+    )
   }
   terms <- grouped_terms(part)
-  influence <- cbind(stage$influence, 0)[, match(terms, names(stage$steps), length(stage$steps) + 1)]
+  influence <- cbind(stage$influence, 0)[, match(
+    terms, names(stage$steps), length(stage$steps) + 1
+  )]
   covariance <- crossprod(influence)
   test <- function(g, h) {
     contrasts <- outer(terms[g, ], c(terms), "==") - outer(terms[h, ], c(terms), "==")
@@ -109,7 +119,9 @@ merge_groups <- function(p, threshold, level) {
   }
   tree <- stats::hclust(stats::as.dist(-p), "complete")
   merged <- max(sum(-tree$height > threshold), -tree$height[1] > level)
-  if (merged > 0) list(labels = stats::cutree(tree, nrow(p) - merged), p.value = -tree$height[merged])
+  if (merged > 0) {
+    list(labels = stats::cutree(tree, nrow(p) - merged), p.value = -tree$height[merged])
+  }
 }
 
 # Starts from the mean of each merged group's coefficients.
@@ -123,7 +135,9 @@ refit_groups <- function(fit, labels, control) {
   )
   x <- dependence_sample(fit)
   if (!scalar) {
-    names(means) <- outer(seq_len(nrow(means)), parameter_stem(terms[1, ]), function(g, stem) paste(stem, g, sep = "."))
+    names(means) <- outer(
+      seq_len(nrow(means)), parameter_stem(terms[1, ]), function(g, stem) paste(stem, g, sep = ".")
+    )
     control$warm <- list(c(means, part$coefficients)[names(parameter_space(fit$model, x)$lower)])
   }
   add_dependence(fit, estimate(fit$model, list(x), control)[[1]], x)

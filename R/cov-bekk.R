@@ -17,8 +17,8 @@
 #' The persistence, which is the largest eigenvalue of
 #' \eqn{A \otimes A + B \otimes B + G \otimes G / 2}, is kept under one. Each form starts from the
 #' estimates of the next narrower one and of its symmetric version, so its likelihood is never lower
-#' than theirs. The diagonal and full forms often have other maxima, some of them higher, above all on
-#' short samples and single stocks.
+#' than theirs. The diagonal and full forms often have other maxima, some of them higher, above all
+#' on short samples and single stocks.
 #'
 #' Forecasts are exact at every horizon for the symmetric models. The asymmetric ones take the mean
 #' of \eqn{n_t n_t'} from a normal law at the forecast covariance, which is exact for two steps.
@@ -100,57 +100,4 @@ check_sample.cov_bekk <- function(model, values) {
     check_linear_size(model, values, many_series, paste0(smaller, "`cov_bekk(targeted = TRUE)`"))
   }
   NextMethod()
-}
-
-#' Volatility impulse responses
-#'
-#' How much one day's shock changes the forecast covariances of the days after it: the forecast
-#' given the shock, less the forecast made before it (Hafner and Herwartz, 2006).
-#'
-#' @param object A fitted `cov_*` model, such as [cov_bekk()].
-#' @param shock The residuals on that day, in the data's units: a number for each series, in order
-#'   or by name (those not named get zero). `NULL` takes the ones observed.
-#' @param h A whole number: the steps after the shock.
-#' @param at One row number or date, for the day of the shock; the last by default.
-#' @param ... Must be empty.
-#' @return An array of series by series by steps, as from [cond_cov()], with a `plot()` method.
-#' @references Hafner and Herwartz (2006), *Journal of International Money and Finance* 25, 719-740.
-#' @examples
-#' m <- fit(cov_bekk("diagonal"), log_returns(EuStockMarkets[, 1:3], percent = TRUE))
-#' plot(impulse_response(m, shock = c(DAX = -5, SMI = -4), h = 100))
-#' @export
-impulse_response <- function(object, shock = NULL, h = 100, at = NULL, ...) {
-  check_dots_empty(...)
-  if (!inherits(object, "dyncov_fit") || !inherits(check_fit(object)$model, "dyncov_cov")) {
-    reject(object, "object", "a fitted `cov_*` model, such as `cov_bekk()`")
-  }
-  h <- check_count(h, "h", most = max_horizon)
-  row <- check_rows(at %||% nobs(object), object$data$index, nobs(object))
-  if (length(row) != 1) reject(at, "at", "one row or date")
-  names <- names(object$margins)
-  x <- devolatilised(object)
-  shock <- if (is.null(shock)) x[row, ] else check_weights(shock, names, "shock")
-  if (length(shock) != length(names)) reject(shock, "shock", "one number for each series")
-  before <- x[seq_len(row - 1), , drop = FALSE]
-  after <- function(residuals) {
-    scale <- matrix(1, row + h, length(names))
-    matrix_path(joint_process(object, "start"), residuals, row + seq_len(h), seq_along(names), scale, FALSE)
-  }
-  axis <- list(labels = paste0("t+", seq_len(h)), column = list(h = seq_len(h)))
-  response <- new_matrices(after(rbind(before, c(shock))) - after(before), names, axis)
-  class(response) <- c("dyncov_response", class(response))
-  response
-}
-
-#' @export
-plot.dyncov_response <- function(x, ...) {
-  check_dots_empty(...)
-  k <- nrow(x)
-  old <- open_panels(min(k, 2), 1)
-  on.exit(graphics::par(old))
-  time <- list(x = seq_len(dim(x)[3]), label = "Steps after the shock")
-  variances <- t(matrix(x, k^2)[diag(k) == 1, , drop = FALSE])
-  draw_paths(time, `colnames<-`(variances, rownames(x)), "Response of the variances", cover = 0)
-  if (k > 1) draw_paths(time, pair_paths(x), "Response of the covariances", "pairs", cover = 0)
-  invisible(x)
 }

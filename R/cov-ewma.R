@@ -33,12 +33,6 @@ cov_ewma <- function(lambda = 0.94, lags = Inf, mean = c("constant", "zero"), fi
   new_cov(c("cov_ewma", "dyncov_average"), mean, lags = lags, fixed = fixed)
 }
 
-new_cov <- function(class, mean, ...) {
-  new_model(class, "cov", margins = vol_unit(check_choice(mean, "mean", c("constant", "zero"))), ...)
-}
-
-describe_mean <- function(model) paste(model$margins$mean, "mean")
-
 #' @export
 given_process.dyncov_average <- function(model, part, x, given) {
   cpp_present_process(live(part, part$start), x)
@@ -53,23 +47,10 @@ describe.cov_ewma <- function(model, part = NULL) {
 #' @export
 takes_gaps.cov_ewma <- function(model) TRUE
 
-use_factors <- "Use `cov_pca()`, `cov_factor()` or `cov_equi()`, or `cor_dcc()` with shrinkage"
-
-#' @export
-check_sample.dyncov_cov <- function(model, values) {
-  check_joint(values, fewest = 1, remedy = use_factors)
-}
-
 #' @export
 check_sample.cov_ewma <- function(model, values) {
   if (model$lags > 0) check_window(model$lags, "lags", values)
   NextMethod()
-}
-
-#' @export
-constants.dyncov_cov <- function(model, x) {
-  if (is.null(x)) abort("not_fixed", "{describe(model)} starts from data, so `fit()` it first.")
-  list(target = second_moments(x))
 }
 
 #' @export
@@ -151,5 +132,7 @@ draw_lag_weights <- function(fit, view) {
   if (cut > 0) own <- ifelse(lags <= cut, own / (1 - lambdas^cut), NA)
   paths <- log10(cbind("this model" = own, "RiskMetrics 1994, 0.94" = geometric(0.94)))
   paths[paths < -6] <- NA
-  draw_paths(list(x = lags, label = "Lag"), paths, "Weight of each lag", ylab = "log10 of the weight")
+  draw_paths(
+    list(x = lags, label = "Lag"), paths, "Weight of each lag", ylab = "log10 of the weight"
+  )
 }

@@ -69,7 +69,9 @@ check_sample.cov_factor <- function(model, values) {
 #' @export
 constants.cov_factor <- function(model, x) {
   constants <- NextMethod()
-  c(constants, list(structure = list(kind = "factors", factors = match(model$factors, colnames(x)))))
+  c(
+    constants, list(structure = list(kind = "factors", factors = match(model$factors, colnames(x))))
+  )
 }
 
 #' @rdname cov_window
@@ -80,7 +82,9 @@ constants.cov_factor <- function(model, x) {
 cov_equi <- function(n = 252, method = c("moments", "likelihood"), mean = c("constant", "zero"),
                      fixed = NULL, ...) {
   check_dots_empty(...)
-  new_window("cov_equi", n, mean, fixed, method = check_choice(method, "method", c("moments", "likelihood")))
+  new_window(
+    "cov_equi", n, mean, fixed, method = check_choice(method, "method", c("moments", "likelihood"))
+  )
 }
 
 #' @export

@@ -81,7 +81,9 @@ plot_innovations <- function(fit, view) {
     expected <- cbind(laws[[j]]$quantile(p), stats::qnorm(p))
     open_frame(expected, z[, j], colnames(z)[j], "Law's quantile", "Observed")
     graphics::abline(0, 1, col = "grey50")
-    graphics::matpoints(expected[, 2:1], sort(z[, j]), pch = 20, cex = 0.6, col = plot_colours(2)[2:1])
+    graphics::matpoints(
+      expected[, 2:1], sort(z[, j]), pch = 20, cex = 0.6, col = plot_colours(2)[2:1]
+    )
     draw_key(c("fitted", "normal"), col = plot_colours(2), pch = 19)
   }
 }

@@ -36,8 +36,13 @@ draw_bandwidth <- function(fit, view) {
   grid <- bandwidth_grid(x)
   errors <- cross_validate(fit$model, x, grid)
   colours <- plot_colours(2)
-  open_frame(grid, errors, "Cross-validation", "Bandwidth, in rows", "Mean squared error", log = "x")
+  open_frame(
+    grid, errors, "Cross-validation", "Bandwidth, in rows", "Mean squared error", log = "x"
+  )
   graphics::matlines(grid, errors, col = colours, lty = 1, lwd = 2)
   graphics::abline(v = fit$dependence$coefficients[bandwidth_terms], col = colours, lty = 2:3)
-  draw_key(c("one-sided", "two-sided", "bandwidths used"), col = c(colours, "grey40"), lwd = c(2, 2, 1), lty = c(1, 1, 2))
+  draw_key(
+    c("one-sided", "two-sided", "bandwidths used"), col = c(colours, "grey40"), lwd = c(2, 2, 1),
+    lty = c(1, 1, 2)
+  )
 }

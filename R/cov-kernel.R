@@ -2,8 +2,8 @@
 #'
 #' Herzel, Starica and Tutuncu (2004) take returns to be independent, with a covariance that drifts:
 #' \eqn{e_t = S_t \epsilon_t}, where \eqn{S_t} is the symmetric root of \eqn{\Sigma_t} and the
-#' innovations have independent coordinates. \eqn{\Sigma_t} is estimated by a weighted average of the
-#' outer products near row t. With `given = "all"` the kernel is two-sided; `"present"` uses its
+#' innovations have independent coordinates. \eqn{\Sigma_t} is estimated by a weighted average of
+#' the outer products near row t. With `given = "all"` the kernel is two-sided; `"present"` uses its
 #' left half; and `"past"`, the forecast, is that estimate for the row before.
 #'
 #' The forecast covariance is the same at every horizon, and simulated paths hold it. The first
@@ -20,8 +20,8 @@
 #' 256. `"plugin"` is the rule of Gasser, Kneip and Koehler (1991) with the
 #' pilot width of the lokern package, rescaled to the
 #' kernel, and by \eqn{2^{1/5}} for the one-sided one. A [backtest()] chooses from past rows alone.
-#' Both rules judge each element on its own, which would leave a large matrix nearly singular. So for k
-#' series they choose at least k rows, and at least the smaller of 6k and the number of pairs.
+#' Both rules judge each element on its own, which would leave a large matrix nearly singular. So
+#' for k series they choose at least k rows, and at least the smaller of 6k and the number of pairs.
 #'
 #' @section Innovations:
 #' The paper's equation 6.2 standardises each return by an estimate that contains it. A forecast
@@ -70,8 +70,8 @@ cov_kernel <- function(bandwidth = "cv", kernel = c("gaussian", "exponential"),
   }
   new_cov(
     "cov_kernel", mean,
-    rule = if (is.numeric(bandwidth)) "given" else bandwidth, kernel = check_choice(kernel, "kernel"),
-    innovations = check_choice(innovations, "innovations"),
+    rule = if (is.numeric(bandwidth)) "given" else bandwidth,
+    kernel = check_choice(kernel, "kernel"), innovations = check_choice(innovations, "innovations"),
     boundary = check_choice(boundary, "boundary"), fixed = fixed
   )
 }
@@ -130,13 +130,17 @@ kernel_form <- function(model, part, given = "past") {
   bandwidth <- p[[if (given == "all") "bandwidth_all" else "bandwidth"]]
   list(
     gaussian = model$kernel == "gaussian", bandwidth = bandwidth, k = k,
-    least = min(floor(kernel_reach(model) * bandwidth + 1e-9) + 1, max(min(floor(bandwidth), 50), 3 * k, 10)),
+    least = min(
+      floor(kernel_reach(model) * bandwidth + 1e-9) + 1, max(min(floor(bandwidth), 50), 3 * k, 10)
+    ),
     rice = model$boundary == "rice", shapes = if (length(p) > 2) matrix(p[-(1:2)], 4)
   )
 }
 
 #' @export
-process.cov_kernel <- function(model, part, state) cpp_kernel_process(kernel_form(model, part), state)
+process.cov_kernel <- function(model, part, state) {
+  cpp_kernel_process(kernel_form(model, part), state)
+}
 
 #' @export
 given_process.cov_kernel <- function(model, part, x, given) {
@@ -166,12 +170,13 @@ estimate.cov_kernel <- function(model, samples, control) {
   needed <- kernel_form(model, part)$least + 10
   if (nrow(x) < needed) {
     abort(
-      "too_few_rows", "A bandwidth of {signif(bandwidths[1], 3)} for {ncol(x)} series needs at least",
+      "too_few_rows",
+      "A bandwidth of {signif(bandwidths[1], 3)} for {ncol(x)} series needs at least",
       "{needed} rows, and `data` has {nrow(x)}. Use a longer sample. Or: {use_factors}."
     )
   }
   if (model$rule == "cv" && any(bandwidths[free] %in% range(bandwidth_grid(x)))) {
-    part$note <- "Cross-validation is lowest at an end of its range: see plot(which = \"bandwidth\")."
+    part$note <- "Cross-validation is lowest at an end of its range: plot(which = \"bandwidth\")."
   }
   if (model$innovations == "pearson7") {
     sides <- estimate_sides(kernel_innovations(model, part, x), control, given[-(1:2)])

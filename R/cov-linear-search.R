@@ -6,7 +6,9 @@ estimate.dyncov_linear <- function(model, samples, control) {
 }
 
 # These models have many parameters, and ridges where a matrix nears singularity.
-more_steps <- function(control) replace(control, "max_iterations", min(1e9, 10 * control$max_iterations))
+more_steps <- function(control) {
+  replace(control, "max_iterations", min(1e9, 10 * control$max_iterations))
+}
 
 # `known` keeps the nested fits, which several paths may reach.
 estimate_linear <- function(model, x, control, known) {
@@ -29,7 +31,9 @@ estimate_linear <- function(model, x, control, known) {
   form <- linear_form(model, constants)
   problem <- new_problem(model, x, plan = list(starts = starts, reach = 25))
   on.exit(cpp_release(problem$likelihood))
-  part <- maximise_within(model, problem, function(p) linear_excess(model, form, p), widened(nested, 0), nrow(x), control)
+  part <- maximise_within(
+    model, problem, function(p) linear_excess(model, form, p), widened(nested, 0), nrow(x), control
+  )
   if (!part$converged && !is.null(warm)) {
     return(estimate_linear(model, x, control, known))
   }
@@ -39,7 +43,9 @@ estimate_linear <- function(model, x, control, known) {
 # Targeted BEKK models from which a scalar or diagonal form may reach other maxima: memories of
 # several lengths, and each series' own GARCH estimates.
 other_starts <- function(model, x, widened) {
-  part <- function(form, coefficients) list(model = cov_bekk(form, TRUE), coefficients = coefficients)
+  part <- function(form, coefficients) {
+    list(model = cov_bekk(form, TRUE), coefficients = coefficients)
+  }
   if (model$form == "scalar") {
     scalars <- cbind(dcc_starts(ncol(x))[1:2, ], c(5e-4, 0.9985))
     return(widened(apply(scalars, 2, part, form = "scalar", simplify = FALSE), 1e-3))
@@ -59,33 +65,34 @@ widen_estimate <- function(part, model, layout, constants, nudge) {
   blocks <- linear_blocks[names(from)]
   form <- linear_form(part$model, constants)
   operators <- linear_operators(form, part$coefficients, "matrix" %in% shapes)
-    linear_coefficients(layout, lapply(stats::setNames(nm = names(layout)), function(stem) {
-      block <- linear_blocks[[stem]]
-      old <- c(from[blocks == block], 0)[[1]]
-      if (shapes[[stem]] %in% c("vector", "matrix")) {
-        return(operators[[block]])
-      }
-      if (block == 1) {
-        return(lower_root(from_vech(operators$C, k), diag(constants$target), nudge))
-      }
-      if (shapes[[stem]] == "sum") {
-        diagonal <- linear_shapes(part$model)[[stem]] == "gram"
-        columns <- if (diagonal) apply(old, 2, diag, nrow = k) else c(old)
-        spread <- diag(constants$target)
-        return(lower_root(tcrossprod(columns), c(outer(spread, spread, "/")), nudge / 10))
-      }
-      if (shapes[[stem]] == "gram") {
-        return(lower_root(tcrossprod(diag(old)), diag(old)^2 + 1e-8, nudge / 10))
-      }
-      if (length(old) > 1 || shapes[[stem]] == "scalar") {
-        return(if (all(old == 0)) old + nudge else old)
-      }
-      squared <- any(names(from)[blocks == block] %in% c("alpha", "beta", "gamma"))
-      diag(c(if (old == 0) sqrt(10 * nudge) else if (squared) sqrt(old) else old), k)
-    }))
+  linear_coefficients(layout, lapply(stats::setNames(nm = names(layout)), function(stem) {
+    block <- linear_blocks[[stem]]
+    old <- c(from[blocks == block], 0)[[1]]
+    if (shapes[[stem]] %in% c("vector", "matrix")) {
+      return(operators[[block]])
+    }
+    if (block == 1) {
+      return(lower_root(from_vech(operators$C, k), diag(constants$target), nudge))
+    }
+    if (shapes[[stem]] == "sum") {
+      diagonal <- linear_shapes(part$model)[[stem]] == "gram"
+      columns <- if (diagonal) apply(old, 2, diag, nrow = k) else c(old)
+      spread <- diag(constants$target)
+      return(lower_root(tcrossprod(columns), c(outer(spread, spread, "/")), nudge / 10))
+    }
+    if (shapes[[stem]] == "gram") {
+      return(lower_root(tcrossprod(diag(old)), diag(old)^2 + 1e-8, nudge / 10))
+    }
+    if (length(old) > 1 || shapes[[stem]] == "scalar") {
+      return(if (all(old == 0)) old + nudge else old)
+    }
+    squared <- any(names(from)[blocks == block] %in% c("alpha", "beta", "gamma"))
+    diag(c(if (old == 0) sqrt(10 * nudge) else if (squared) sqrt(old) else old), k)
+  }))
 }
 
-# The lower factor of a matrix, with `nudge` times `size` on its diagonal and no negative eigenvalue.
+# The lower factor of a matrix, with `nudge` times `size` on its diagonal and no negative
+# eigenvalue.
 lower_root <- function(x, size, nudge) {
   spectrum <- eigen(x / sqrt(tcrossprod(size)), symmetric = TRUE)
   sqrt(size) * t(chol(from_spectrum(pmax(spectrum$values, 0) + nudge + 1e-12, spectrum$vectors)))
@@ -98,14 +105,16 @@ maximise_within <- function(model, problem, excess, nested, rows, control) {
   for (i in seq_len(NCOL(nested) * !is.null(nested))) {
     p <- ifelse(space$lower == space$upper, space$lower, nested[, i])
     if (evaluate(problem$likelihood, p, 0L)$value > part$log_likelihood && all(excess(p) < 1e-7)) {
-      part <- cut_and_climb(model, replace(problem, "starts", list(cbind(p))), excess, rows, control)
+      part <- cut_and_climb(
+        model, replace(problem, "starts", list(cbind(p))), excess, rows, control
+      )
     }
   }
   part
 }
 
-# A maximum that breaks a rule adds that rule's tangent to the linear constraints, and the search goes
-# on from there.
+# A maximum that breaks a rule adds that rule's tangent to the linear constraints, and the search
+# goes on from there.
 cut_and_climb <- function(model, problem, excess, rows, control) {
   space <- problem$space
   for (round in 1:100) {
@@ -118,20 +127,26 @@ cut_and_climb <- function(model, problem, excess, rows, control) {
     rule <- which.max(broken)
     normal <- excess_slopes(function(p) excess(p)[[rule]], p, space)
     if (all(normal == 0)) break
-    problem$space <- add_constraint(problem$space, normal, sum(normal * p) - broken[[rule]], names(rule))
+    problem$space <- add_constraint(
+      problem$space, normal, sum(normal * p) - broken[[rule]], names(rule)
+    )
     # Back past the tangent, along the shortest way in the coefficients' own units.
     way <- normal * space$widths^2
     back <- p - 1.1 * broken[[rule]] * way / sum(normal * way)
     # No valid point is higher than p, so a valid one that is nearly as high is the maximum.
     value <- if (all(excess(back) < 1e-7)) evaluate(problem$likelihood, back, 0L)$value
     if (isTRUE(value > part$log_likelihood - 1e-3)) {
-      part[c("coefficients", "log_likelihood", "held")] <- list(back, value, held_parameters(p, problem$space))
+      part[c("coefficients", "log_likelihood", "held")] <- list(
+        back, value, held_parameters(p, problem$space)
+      )
       return(part)
     }
     problem$starts <- cbind(back, problem$starts[, ncol(problem$starts)])
     problem$reach <- -1
   }
-  if (!is.null(model$fixed)) abort_infeasible(model$fixed, add_constraint(space, 0 * p, 0, names(rule)))
+  if (!is.null(model$fixed)) {
+    abort_infeasible(model$fixed, add_constraint(space, 0 * p, 0, names(rule)))
+  }
   moving <- parameter_stem(names(p)) != "C"
   while (any(excess(p) > 0)) p[moving] <- 0.999 * p[moving]
   value <- evaluate(problem$likelihood, p, 0L)$value
@@ -166,7 +181,7 @@ identify_signs <- function(part, layout, constants) {
   }
   blocks <- linear_blocks[parameter_stem(names(p))]
   if (all(abs(p / units)[blocks %in% c(2, 4)] < 1e-4)) {
-    part$held[names(p)[blocks %in% c(1, 3) & !fixed]] <- "not identified, since shocks have no clear effect"
+    part$held[names(p)[blocks %in% c(1, 3) & !fixed]] <- unidentified
   }
   part$coefficients <- p
   part

@@ -72,7 +72,11 @@ block_terms <- function(shape, index, k) {
     return(cbind(all, all, 1, c(index), 0))
   }
   if (shape == "sum") {
-    return(do.call(rbind, lapply(seq_len(k^2), function(r) block_terms("full", matrix(index[, r], k), k))))
+    return(
+      do.call(
+        rbind, lapply(seq_len(k^2), function(r) block_terms("full", matrix(index[, r], k), k))
+      )
+    )
   }
   at <- which(index > 0, arr.ind = TRUE)
   if (shape == "matrix") {
@@ -125,7 +129,11 @@ linear_excess <- function(model, form, coefficients) {
   decay <- operators$A + operators$B + operators$G / 2
   # A diagonal operator is largest on a variance, and each of those has a smooth rule of its own.
   variances <- diag(from_vech(seq_len(nrow(decay)), nrow(form$start)))
-  roots <- if (ncol(decay) > 1) max(Mod(eigen(decay, FALSE, only.values = TRUE)$values)) else decay[variances]
+  roots <- if (ncol(decay) > 1) {
+    max(Mod(eigen(decay, FALSE, only.values = TRUE)$values))
+  } else {
+    decay[variances]
+  }
   excess <- stats::setNames(roots - max_persistence, rep("stationarity", length(roots)))
   if (isTRUE(model$targeted)) {
     whiten <- backsolve(chol(form$start), diag(nrow(form$start)))
@@ -234,5 +242,10 @@ print_joint.dyncov_linear <- function(model, part, digits) {
     print(values, digits = digits, na.print = "")
   }
   excess <- linear_excess(model, linear_form(model, part$constants), part$coefficients)
-  cat_lines(paste("Persistence:", signif(max(excess[names(excess) == "stationarity"]) + max_persistence, digits + 2)))
+  cat_lines(
+    paste(
+      "Persistence:",
+      signif(max(excess[names(excess) == "stationarity"]) + max_persistence, digits + 2)
+    )
+  )
 }

@@ -91,7 +91,10 @@ infer_part.cov_vec <- function(model, part, x, type) {
     (map(sums$coefficients + step) - map(sums$coefficients - step)) / (2 * stage$steps[[name]])
   }, part$coefficients)
   influence <- tcrossprod(stage$influence, slopes)
-  list(influence = influence, steps = difference_step * sqrt(colSums(influence^2)), causes = character())
+  list(
+    influence = influence, steps = difference_step * sqrt(colSums(influence^2)),
+    causes = character()
+  )
 }
 
 #' @export

@@ -26,7 +26,8 @@
 #' qnovas(0.01, a0 = 0.3, measure = "absolute")
 #' integrate(dnovas_product, 0, Inf, rho = 0.5)
 #' @export
-dnovas <- function(x, a0, measure = c("squared", "absolute"), target = c("normal", "uniform"), log = FALSE) {
+dnovas <- function(x, a0, measure = c("squared", "absolute"), target = c("normal", "uniform"),
+                   log = FALSE) {
   law <- implied_law(a0, measure, target)
   w <- law$to_w(check_values(x, "x"))
   density <- -(1 + 1 / law$power) * log1p(a0 * abs(x)^law$power) - base::log(law$mass)
@@ -36,7 +37,8 @@ dnovas <- function(x, a0, measure = c("squared", "absolute"), target = c("normal
 
 #' @rdname dnovas
 #' @export
-pnovas <- function(q, a0, measure = c("squared", "absolute"), target = c("normal", "uniform"), lower.tail = TRUE) {
+pnovas <- function(q, a0, measure = c("squared", "absolute"), target = c("normal", "uniform"),
+                   lower.tail = TRUE) {
   law <- implied_law(a0, measure, target)
   q <- check_values(q, "q")
   w <- law$to_w(if (check_flag(lower.tail, "lower.tail")) q else -q)
@@ -45,7 +47,8 @@ pnovas <- function(q, a0, measure = c("squared", "absolute"), target = c("normal
 
 #' @rdname dnovas
 #' @export
-qnovas <- function(p, a0, measure = c("squared", "absolute"), target = c("normal", "uniform"), lower.tail = TRUE) {
+qnovas <- function(p, a0, measure = c("squared", "absolute"), target = c("normal", "uniform"),
+                   lower.tail = TRUE) {
   law <- implied_law(a0, measure, target)
   p <- check_probabilities(p)
   tail <- law$cdf(-law$bound) + pmin(p, 1 - p) * law$mass
@@ -64,7 +67,9 @@ rnovas <- function(n, a0, measure = c("squared", "absolute"), target = c("normal
 #' @export
 dnovas_product <- function(x, rho, target = c("normal", "uniform"), log = FALSE) {
   rho <- check_number(rho, "rho", -0.999, 0.999)
-  density <- cpp_product_log_density(check_values(x, "x"), rho, check_choice(target, "target") == "uniform")
+  density <- cpp_product_log_density(
+    check_values(x, "x"), rho, check_choice(target, "target") == "uniform"
+  )
   if (check_flag(log, "log")) density else exp(density)
 }
 
@@ -86,7 +91,9 @@ w_to_u <- function(w, a0, power) w / pmax(1 - a0 * abs(w)^power, 0)^(1 / power)
 check_values <- function(x, name) if (is_series(x)) x else reject(x, name, "numeric")
 
 check_probabilities <- function(p) {
-  if (!is_series(p) || any(p < 0 | p > 1, na.rm = TRUE)) reject(p, "p", "probabilities, from 0 to 1")
+  if (!is_series(p) || any(p < 0 | p > 1, na.rm = TRUE)) {
+    reject(p, "p", "probabilities, from 0 to 1")
+  }
   p
 }
 

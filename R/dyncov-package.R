@@ -3,15 +3,41 @@
 #' Describe a model, [fit()][fit.dyncov_model] it to returns, and use the same verbs on the result
 #' whatever the model is.
 #'
-#' @section Models:
-#' * [vol_garch()], [vol_gjr()]: the volatility of each series on its own.
-#' * [cor_ccc()], [cor_dcc()]: correlations, over any such margins.
+#' @section Choosing a model:
+#' Start with `cor_dcc(vol_gjr())`, and let [backtest()] and [mcs()] judge any rival.
+#'
+#' | You want | Try |
+#' |---|---|
+#' | Each series' volatility alone | [vol_garch()], [vol_gjr()]; [vol_novas()] to assume no model |
+#' | Correlations that drift | [cor_dcc()], [cor_nlarc()], [cor_novas()]; [cor_ccc()] as a null |
+#' | Correlations that jump | [cor_rsdc()], [cor_frsdc()] |
+#' | Tails, for a value at risk | `cor_dcc(dist = "t")`, [cor_copula()], [cov_kernel()] |
+#' | Hundreds of series | [cor_dcc()], [cov_pca()], [cov_factor()], [cov_equi()] |
+#' | [Missing cells][missing_values] | [cor_dcc()], [cor_ccc()], [cor_novas()], [cov_ewma()] |
+#' | Spillovers among a few series | [cov_bekk()], [cov_vec()] |
+#' | A baseline with nothing to estimate | [cov_ewma()], [cov_rm2006()], [cov_window()] |
+#' | A measure, not a forecast | [realized_cov()], [dependence()], [exceedance_cor()] |
 #'
 #' @section Verbs:
+#' * Get data: [read_series()], [log_returns()].
 #' * Read a fit: [summary()][summary.dyncov_fit], [plot()][plot.dyncov_fit],
 #'   [coef()][coef.dyncov_fit], [vcov()][vcov.dyncov_fit], [tidy()][tidy.dyncov_fit],
-#'   [sigma()][sigma.dyncov_fit], [cond_cov()].
-#' * Look ahead: [predict()][predict.dyncov_fit], [simulate()][simulate.dyncov_fit], [advance()].
+#'   [sigma()][sigma.dyncov_fit], [cond_cov()], [diagnose()].
+#' * Look ahead: [predict()][predict.dyncov_fit], [simulate()][simulate.dyncov_fit], [advance()],
+#'   [value_at_risk()], [min_variance()].
+#' * Compare: [backtest()], [losses()], [mcs()], [dm_test()], [var_test()], [lr_test()].
+#'
+#' @section Limits:
+#' A request past one of these is refused before any work is done.
+#' * A result, or the paths and draws behind one, may take `dyncov.max_bytes`; and under an
+#'   address-space limit (`ulimit -v`) or a container's memory limit on Linux, at most an eighth of
+#'   that. This sets the number of series too, since a fit holds a few k by k matrices: about 5000
+#'   by default.
+#' * Horizons run to a million steps, simulated risk to a hundred million paths, and a confidence
+#'   set to ten million bootstrap draws.
+#' * A joint model has at most 500 free parameters, and ten observations for each.
+#' * BEKK and vec models (but not the targeted scalar BEKK), pairwise NoVaS and [diagnose()] take at
+#'   most 50 series, and the full vec three.
 #'
 #' @section Options:
 #' * `dyncov.threads`: threads for one call. The default is every core, two under `R CMD check`

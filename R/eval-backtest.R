@@ -4,8 +4,8 @@
 #' Between refits the coefficients are frozen, and the state moves with each new row.
 #'
 #' A backtest keeps each refit's coefficients and status, and no forecasts. [losses()],
-#' [value_at_risk()], [pit()], [min_variance()] and the [accessors][cond_cov.dyncov_backtest] rebuild
-#' the ones that they need. Margins that several models share are estimated once.
+#' [value_at_risk()], [pit()], [min_variance()] and the [accessors][cond_cov.dyncov_backtest]
+#' rebuild the ones that they need. Margins that several models share are estimated once.
 #'
 #' A refit has failed if it raises an error, or if the optimiser does not converge for the joint
 #' model or for every margin. The last good fit then carries on, and rows before the first good one
@@ -111,7 +111,11 @@ check_start <- function(start, panel) {
   if (length(start) != 1) reject(start, "start", "one row or date")
   date <- if (is.character(start)) parse_dates(start) else if (is.object(start)) start
   if (inherits(date, c("Date", "POSIXt")) && inherits(index, c("Date", "POSIXct"))) {
-    later <- if (inherits(date, "Date")) format(index, "%F") >= format(date) else as.POSIXct(index) >= date
+    later <- if (inherits(date, "Date")) {
+      format(index, "%F") >= format(date)
+    } else {
+      as.POSIXct(index) >= date
+    }
     start <- if (isTRUE(any(later))) which.max(later) else start
   }
   row <- check_rows(start, index, nobs_of(panel), "start")

@@ -2,13 +2,14 @@
 #'
 #' @param object,x A [backtest()].
 #' @param model The name of a model. `tidy()` takes several, and gives all by default.
-#' @param at The targets wanted, or `NULL` for all: row numbers of the data, dates, or dates as text.
+#' @param at The targets wanted, or `NULL` for all: row numbers of the data, dates, or dates as
+#'   text.
 #' @inheritParams cond_cov
 #' @param h,cumulative,type As in [backtest()], whose values are the defaults. `h` is one horizon,
 #'   the backtest's first by default; `tidy()` takes several, and gives all the backtest's.
 #' @param ... Must be empty.
-#' @return Each is labelled by the date (or row) of its target. `cond_cov()` and `cond_cor()` give an
-#'   array, whose `as.data.frame()` has the `origin` too. `sigma()` gives a matrix of dates by
+#' @return Each is labelled by the date (or row) of its target. `cond_cov()` and `cond_cor()` give
+#'   an array, whose `as.data.frame()` has the `origin` too. `sigma()` gives a matrix of dates by
 #'   series, and `residuals()` one of whitened one-step residuals. `coef()` has a row for each
 #'   refit, labelled by its origin. `tidy()` has a row for each `model`, `h`, `series`, `origin` and
 #'   `target`, with the forecast `mean` and `sigma` and the `observed` return.

@@ -45,15 +45,24 @@ losses <- function(object, loss = c("qlike", "frobenius", "mse", "mad", "varianc
     weights = !is.null(weights) && identical(loss, "variance"),
     expected = !is.null(expected) && !identical(loss, "variance")
   )
-  if (any(unused)) abort("argument", "This `loss` does not use `{names(which(unused))[1]}`. Drop it.")
+  if (any(unused)) {
+    abort("argument", "This `loss` does not use `{names(which(unused))[1]}`. Drop it.")
+  }
   if (identical(loss, "quantile")) {
-    return(quantile_losses(record, one_portfolio(weights, names), check_fraction(level, "level"), ...))
+    return(
+      quantile_losses(record, one_portfolio(weights, names), check_fraction(level, "level"), ...)
+    )
   }
   check_dots_empty(...)
   if (!is.null(weights)) weights <- one_portfolio(weights, names)
-  score <- if (is.function(loss)) user_loss(loss) else loss_functions(check_expected(expected, names))[[loss]]
+  score <- if (is.function(loss)) {
+    user_loss(loss)
+  } else {
+    loss_functions(check_expected(expected, names))[[loss]]
+  }
   target <- if (!is.null(realized)) realized_target(realized, record)
-  if (isTRUE(ncol(target) < length(names)^2) && (!is.null(weights) || identical(loss, "variance"))) {
+  if (isTRUE(ncol(target) < length(names)^2) &&
+    (!is.null(weights) || identical(loss, "variance"))) {
     abort("argument", "A portfolio's loss needs covariances, and `realized` has only variances.")
   }
   by_model(record, function(name) replay_losses(record, name, list(score), target, weights))
@@ -76,7 +85,10 @@ replay_losses <- function(record, name, scores, realized, weights) {
     forecasts <- step_covariances(step, record)
     k <- nrow(forecasts)
     if (is.null(realized)) {
-      target <- list(residuals = t(outcomes(record, step$origins)) - summed_dates(record) * margin_means(step$fit))
+      target <- list(
+        residuals = t(outcomes(record, step$origins)) -
+          summed_dates(record) * margin_means(step$fit)
+      )
     } else {
       target <- list(matrices = t(outcomes(record, step$origins, realized)))
       if (nrow(target$matrices) < k^2) { # variances alone
@@ -87,8 +99,14 @@ replay_losses <- function(record, name, scores, realized, weights) {
       }
     }
     if (!is.null(weights)) {
-      forecasts <- array(portfolio_variances(matrix(forecasts, k^2), weights), c(1, 1, dim(forecasts)[3]))
-      target <- list(matrices = rbind(realized_variances(target, weights[, rep(1, dim(forecasts)[3]), drop = FALSE])))
+      forecasts <- array(
+        portfolio_variances(matrix(forecasts, k^2), weights), c(1, 1, dim(forecasts)[3])
+      )
+      target <- list(
+        matrices = rbind(
+          realized_variances(target, weights[, rep(1, dim(forecasts)[3]), drop = FALSE])
+        )
+      )
     }
     do.call(rbind, lapply(scores, function(score) c(score(forecasts, target))))
   })
@@ -105,7 +123,11 @@ portfolio_variances <- function(cells, weights) {
 # `weights` has a column for each date. NA where nothing that is held was observed.
 realized_variances <- function(target, weights) {
   held <- replace(weights, weights %in% 0, NA)
-  terms <- if (is.null(target$matrices)) held * target$residuals else outer_products(held) * target$matrices
+  terms <- if (is.null(target$matrices)) {
+    held * target$residuals
+  } else {
+    outer_products(held) * target$matrices
+  }
   totals <- colSums(terms, na.rm = TRUE)^(if (is.null(target$matrices)) 2 else 1)
   replace(totals, colSums(!is.na(terms)) == 0, NA)
 }
@@ -139,7 +161,11 @@ user_loss <- function(loss) {
       forecast <- matrix(forecasts[, , t], k)
       seen <- matrix(cells[, t], k)
       known <- !is.na(diag(forecast) + diag(seen))
-      value <- if (any(known)) loss(forecast[known, known, drop = FALSE], seen[known, known, drop = FALSE]) else NA_real_
+      value <- if (any(known)) {
+        loss(forecast[known, known, drop = FALSE], seen[known, known, drop = FALSE])
+      } else {
+        NA_real_
+      }
       if (!is.numeric(value) || length(value) != 1) reject(value, "loss()", "one number")
       as.numeric(value)
     }, 0)
@@ -160,7 +186,9 @@ realized_target <- function(realized, record) {
     values <- panel$values[, match_columns(given, ncol(panel$values), names), drop = FALSE]
     labels <- if (is_dated(panel$index)) format_index(panel$index)
     if (is.null(labels)) {
-      values <- values[match(seq_len(nrow(values) + length(panel$dropped)), input_row(panel, TRUE)), , drop = FALSE]
+      values <- values[match(
+        seq_len(nrow(values) + length(panel$dropped)), input_row(panel, TRUE)
+      ), , drop = FALSE]
     }
   }
   values <- values[match_rows(labels, nrow(values), record), , drop = FALSE]

@@ -5,14 +5,14 @@
 #' model's p-value is the largest of any test up to the one that removed it, and the set at level
 #' `alpha` holds the models whose p-value is at least that.
 #'
-#' The statistics use differences in mean loss over their bootstrap standard errors. `"range"` is the
-#' largest between two models, and `"semi_quadratic"` the sum of their squares over all pairs; both
-#' remove the model that is furthest behind another. `"max"` is the largest between a model and the
-#' average of those that remain, and removes that model. Models with identical losses count as one
-#' and share a p-value.
+#' The statistics use differences in mean loss over their bootstrap standard errors. `"range"` is
+#' the largest between two models, and `"semi_quadratic"` the sum of their squares over all pairs;
+#' both remove the model that is furthest behind another. `"max"` is the largest between a model and
+#' the average of those that remain, and removes that model. Models with identical losses count as
+#' one and share a p-value.
 #'
-#' @param losses A matrix or data frame of dates by models, as from [losses()]. Rows with an `NA` are
-#'   left out, with a warning.
+#' @param losses A matrix or data frame of dates by models, as from [losses()]. Rows with an `NA`
+#'   are left out, with a warning.
 #' @param alpha A number between 0 and 1.
 #' @param B A whole number: the bootstrap draws, at most ten million.
 #' @param statistic See the details.
@@ -45,7 +45,9 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
   }
   if (is.matrix(losses) && !is.object(losses)) rownames(losses) <- NULL # their order is trusted
   values <- test_columns(list(losses = losses))
-  if (ncol(values) < 2) abort("too_few_columns", "`losses` needs a column for each of two or more models.")
+  if (ncol(values) < 2) {
+    abort("too_few_columns", "`losses` needs a column for each of two or more models.")
+  }
   draws <- list(
     draws = check_count(B, "B", most = 1e7), stationary = bootstrap == "stationary",
     block = check_count(block %||% ceiling(nrow(values)^(1 / 3)), "block", most = nrow(values) - 1)
@@ -54,7 +56,9 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
   draws$seed <- check_seed(seed)
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])
   first <- vapply(columns, function(own) Position(function(x) identical(x, own), columns), 0L)
-  steps <- cpp_mcs(values[, unique(first), drop = FALSE], statistic, draws, runtime("Bootstrapping"))
+  steps <- cpp_mcs(
+    values[, unique(first), drop = FALSE], statistic, draws, runtime("Bootstrapping")
+  )
   step <- match(first, unique(first)[steps$model + 1])
   table <- list(
     model = colnames(values), loss = unname(colMeans(values)), statistic = steps$statistic[step],
@@ -65,7 +69,8 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
   structure(
     list(
       table = table, included = table$model[table$included], alpha = alpha, statistic = statistic,
-      bootstrap = bootstrap, B = draws$draws, block = draws$block, seed = draws$seed, dates = nrow(values)
+      bootstrap = bootstrap, B = draws$draws, block = draws$block, seed = draws$seed,
+      dates = nrow(values)
     ),
     class = "dyncov_mcs"
   )
@@ -82,8 +87,8 @@ print.dyncov_mcs <- function(x, digits = 4, ...) {
   cat_lines(
     paste0("Model confidence set at ", 100 * (1 - x$alpha), "%: ", toString(rev(x$included))),
     phrase(
-      "{x$dates} dates, {sub('_', '-', x$statistic)} statistic, {x$B} {x$bootstrap} bootstrap draws",
-      "with blocks of {x$block}"
+      "{x$dates} dates, {sub('_', '-', x$statistic)} statistic,",
+      "{x$B} {x$bootstrap} bootstrap draws with blocks of {x$block}"
     ),
     "", "In the order of elimination:"
   )

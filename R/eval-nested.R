@@ -1,9 +1,9 @@
 #' Tests between nested fits
 #'
 #' `lr_test()` refers twice the gain in the log-likelihood to the chi-squared law. That needs the
-#' model's law to be right and, for correlation models, the same margins in both fits. It cannot check
-#' that one model nests the other. `wald_test()` uses the larger fit alone, and its robust standard
-#' errors hold under any law.
+#' model's law to be right and, for correlation models, the same margins in both fits. It cannot
+#' check that one model nests the other. `wald_test()` uses the larger fit alone, and its robust
+#' standard errors hold under any law.
 #'
 #' Where the null is on a boundary, as `phi_a = 0` is, neither statistic is chi-squared, and the
 #' result says so. Its p-value is then too large if every other parameter stays identified. For one
@@ -29,13 +29,22 @@ lr_test <- function(restricted, full, ...) {
   values <- list(logLik(restricted), logLik(full))
   df <- attr(values[[2]], "df") - attr(values[[1]], "df")
   if (df < 1 || attr(values[[1]], "nobs") != attr(values[[2]], "nobs")) {
-    abort("not_nested", "`full` must have more parameters than `restricted`, and a likelihood on the same rows. Check their order.")
+    abort(
+      "not_nested",
+      "`full` must have more parameters than `restricted`, and a likelihood on the same rows.",
+      "Check their order."
+    )
   }
   statistic <- 2 * as.numeric(values[[2]] - values[[1]])
   if (statistic < -1e-4) {
-    warn("not_nested", "`full` has the lower likelihood, so it does not nest `restricted`, or is not at its maximum.")
+    warn(
+      "not_nested",
+      "`full` has the lower likelihood, so it does not nest `restricted`, or is not at its maximum."
+    )
   }
-  nested_test("Likelihood-ratio test", label, statistic, df, full, implied_null(restricted, full)$values)
+  nested_test(
+    "Likelihood-ratio test", label, statistic, df, full, implied_null(restricted, full)$values
+  )
 }
 
 #' @rdname lr_test
@@ -49,14 +58,25 @@ wald_test <- function(full, null, type = c("robust", "hessian", "opg"), ...) {
   firsts <- c(names(null$values), unlist(lapply(null$equal, `[`, -1)))
   seconds <- c(rep("", length(null$values)), unlist(lapply(null$equal, function(x) x[-length(x)])))
   contrasts <- outer(firsts, names(estimates), "==") - outer(seconds, names(estimates), "==")
-  gaps <- drop(contrasts %*% estimates) - c(null$values, numeric(length(firsts) - length(null$values)))
+  gaps <- drop(contrasts %*% estimates) - c(
+    null$values, numeric(length(firsts) - length(null$values))
+  )
   inference <- infer(full, check_choice(type, "type"))
   lacking <- intersect(c(firsts, seconds), names(inference$causes))
   if (length(lacking) > 0) {
-    abort("no_standard_error", "The test needs standard errors. {cause_notes(inference$causes[lacking])[1]} Use `lr_test()`.")
+    abort(
+      "no_standard_error",
+      "The test needs standard errors. {cause_notes(inference$causes[lacking])[1]} Use `lr_test()`."
+    )
   }
-  covariance <- crossprod(inference$influence %*% t(contrasts[, match(colnames(inference$influence), names(estimates)), drop = FALSE]))
-  if (!is_well_conditioned(unit_diagonal(covariance))) abort("argument", "`null` repeats a restriction. Drop one.")
+  covariance <- crossprod(
+    inference$influence %*% t(
+      contrasts[, match(colnames(inference$influence), names(estimates)), drop = FALSE]
+    )
+  )
+  if (!is_well_conditioned(unit_diagonal(covariance))) {
+    abort("argument", "`null` repeats a restriction. Drop one.")
+  }
   nested_test("Wald test", label, wald_statistic(gaps, covariance), length(gaps), full, null$values)
 }
 
@@ -78,18 +98,30 @@ as_null <- function(null, full) {
     check_same_data(null, full, "null")
     null <- implied_null(null, full)
     if (!null$complete || length(unlist(null[c("values", "equal")])) == 0) {
-      abort("not_nested", "The coefficients of `null` do not show it to be a special case of `full`. State the restrictions.")
+      abort(
+        "not_nested",
+        "The coefficients of `null` do not show it to be a special case of `full`.",
+        "State the restrictions."
+      )
     }
   } else if (is.numeric(null) && length(names(null)) > 0 && !anyNA(null)) {
     null <- list(values = null)
   } else {
-    sets <- is.list(null) && length(null) > 0 && all(vapply(null, is.character, NA) & lengths(null) > 1)
-    if (!sets) reject(null, "null", "a fit, a named vector of values, or a list of vectors of names")
+    sets <- is.list(null) && length(null) > 0 && all(
+      vapply(null, is.character, NA) & lengths(null) > 1
+    )
+    if (!sets) {
+      reject(null, "null", "a fit, a named vector of values, or a list of vectors of names")
+    }
     null <- list(equal = null)
   }
   check_assets(unique(c(names(null$values), unlist(null$equal))), names(coef(full)), "null")
   if (any(is.infinite(null$values))) {
-    abort("no_meaning", "The null puts {enumerate(names(which(is.infinite(null$values))))} at infinity. Use `lr_test()`.")
+    abort(
+      "no_meaning",
+      "The null puts {enumerate(names(which(is.infinite(null$values))))} at infinity.",
+      "Use `lr_test()`."
+    )
   }
   null
 }
@@ -122,7 +154,11 @@ counterparts <- function(part, smaller) {
   if (!is.null(groups)) {
     member <- match(substring(names, nchar(stems) + 2), groups)
     merged <- smaller$constants$groups
-    keys <- if (is.null(merged)) stems else ifelse(is.na(member), stems, paste(stems, merged[member], sep = "."))
+    keys <- if (is.null(merged)) {
+      stems
+    } else {
+      ifelse(is.na(member), stems, paste(stems, merged[member], sep = "."))
+    }
   }
   stats::setNames(ifelse(keys %in% names(smaller$coefficients), keys, NA_character_), names)
 }
@@ -132,7 +168,9 @@ counterpart_values <- function(part, smaller) {
   keys <- counterparts(part, smaller)
   neutral <- zero_gaps(null_values(part$model)[parameter_stem(names(keys))])
   known <- c(smaller$coefficients[names(which(smaller$held == "fixed"))], none = NA)
-  if (!is.null(part$constants$groups) && is.null(smaller$constants$groups)) known <- as_grouped(known)
+  if (!is.null(part$constants$groups) && is.null(smaller$constants$groups)) {
+    known <- as_grouped(known)
+  }
   stats::setNames(as.numeric(ifelse(is.na(keys), neutral, known[keys])), names(keys))
 }
 
@@ -141,12 +179,19 @@ nested_test <- function(method, label, statistic, df, full, values) {
     by_term(full, function(part) {
       bounds <- parameter_space(part$model, NULL)[[side]]
       names <- as.character(names(part$coefficients))
-      stats::setNames(as.numeric(bounds[match(parameter_stem(names), parameter_stem(names(bounds)))]), names)
+      stats::setNames(
+        as.numeric(bounds[match(parameter_stem(names), parameter_stem(names(bounds)))]), names
+      )
     })[names(values)]
   }
-  boundary <- as.character(names(values)[which(values <= bound("lower") | values >= bound("upper"))])
+  boundary <- as.character(
+    names(values)[which(values <= bound("lower") | values >= bound("upper"))]
+  )
   if (length(boundary) > 0) {
-    method <- paste0(method, " (the null puts ", enumerate(boundary), " on a boundary, so the chi-squared law is only a guide)")
+    method <- paste0(
+      method, " (the null puts ", enumerate(boundary),
+      " on a boundary, so the chi-squared law is only a guide)"
+    )
   }
   new_test(
     method, label, c("X-squared" = statistic), stats::pchisq(statistic, df, lower.tail = FALSE),

@@ -7,7 +7,8 @@ check_weights <- function(weights, names, name = "weights") {
   if (is.null(weights)) {
     return(matrix(diag(k), k, dimnames = list(names, names)))
   }
-  if (!is.numeric(weights) || length(weights) == 0 || length(dim(weights)) > 2 || !all(is.finite(weights))) {
+  if (!is.numeric(weights) || length(weights) == 0 || length(dim(weights)) > 2 ||
+    !all(is.finite(weights))) {
     reject(weights, name, "finite numbers: one for each series, or a column of them a portfolio")
   }
   weights <- as.matrix(weights)
@@ -18,8 +19,12 @@ check_weights <- function(weights, names, name = "weights") {
       "named after some of them. It has {enumerate(keys %||% nrow(weights))}."
     )
   }
-  if (any(colSums(weights != 0) == 0)) abort("weights", "A column of `{name}` is all zero. Give it a value.")
-  labels <- colnames(weights) %||% paste0("portfolio", if (ncol(weights) > 1) seq_len(ncol(weights)))
+  if (any(colSums(weights != 0) == 0)) {
+    abort("weights", "A column of `{name}` is all zero. Give it a value.")
+  }
+  labels <- colnames(weights) %||% paste0(
+    "portfolio", if (ncol(weights) > 1) seq_len(ncol(weights))
+  )
   full <- matrix(0, k, ncol(weights), dimnames = list(names, labels))
   full[keys, ] <- weights
   full
@@ -72,8 +77,8 @@ portfolio_returns <- function(object, weights = NULL, h = NULL, cumulative = NUL
 #' @param expected `NULL` for ones, or m: a number for each series, or one for all.
 #' @param ... Passed to [cond_cov()] for a fit or a forecast. For a backtest: `model`, `h` and
 #'   `cumulative`, as in [cond_cov.dyncov_backtest()].
-#' @return For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series. A series
-#'   with no forecast is left out and gets `NA`, as do all if a matrix is singular.
+#' @return For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series. A
+#'   series with no forecast is left out and gets `NA`, as do all if a matrix is singular.
 #' @references Engle and Colacito (2006), *Journal of Business and Economic Statistics* 24, 238-253.
 #' @examples
 #' m <- fit(cor_dcc(), log_returns(EuStockMarkets))
@@ -85,9 +90,12 @@ min_variance <- function(object, expected = NULL, ...) UseMethod("min_variance")
 min_variance.default <- function(object, expected = NULL, ...) {
   check_dots_empty(...)
   shape <- dim(object)
-  square <- is.numeric(object) && length(shape) %in% 2:3 && shape[1] == shape[2] && length(object) > 0
+  square <- is.numeric(object) && length(shape) %in% 2:3 && shape[1] == shape[2] &&
+    length(object) > 0
   if (!square || (length(shape) == 2 && !(isSymmetric(unname(object)) && is_definite(object)))) {
-    reject(object, "object", "a positive definite covariance matrix, a fit, a forecast or a backtest")
+    reject(
+      object, "object", "a positive definite covariance matrix, a fit, a forecast or a backtest"
+    )
   }
   names <- dimnames(object)[[2]]
   weights <- t(optimal_weights(object, check_expected(expected, names %||% seq_len(shape[1]))))
@@ -121,7 +129,11 @@ check_expected <- function(expected, names) {
   if (!is.numeric(expected) || !all(is.finite(expected)) || all(expected == 0)) {
     reject(expected, "expected", "finite numbers that are not all zero")
   }
-  if (length(expected) == 1) rep(expected, length(names)) else by_series(c(expected), names, "expected")
+  if (length(expected) == 1) {
+    rep(expected, length(names))
+  } else {
+    by_series(c(expected), names, "expected")
+  }
 }
 
 optimal_weights <- function(forecasts, expected) {

@@ -23,7 +23,9 @@ backtest_record <- function(backtest) {
     good <- which(!vapply(backtest$estimates[[name]], is.null, NA))
     firsts <- backtest$schedule$last[good]
     Map(function(position, first, end) {
-      list(origins = first:end, fit = function() rebuild_fit(backtest, name, position), from = "state")
+      list(
+        origins = first:end, fit = function() rebuild_fit(backtest, name, position), from = "state"
+      )
     }, good, firsts, c(firsts[-1] - 1L, last)[seq_along(good)])
   })
   list(
@@ -44,7 +46,9 @@ sample_record <- function(fits) {
     abort("argument", "The fits in `object` hold different data. Fit them to the same returns.")
   }
   origins <- seq_len(nobs_of(panel)) - 1L
-  spans <- lapply(fits, function(fit) list(list(origins = origins, fit = function() fit, from = "start")))
+  spans <- lapply(fits, function(fit) {
+    list(list(origins = origins, fit = function() fit, from = "start"))
+  })
   list(
     data = panel, origins = origins, spans = spans, h = 1, cumulative = FALSE, type = "mean",
     models = stats::setNames(models, names(fits))
@@ -59,8 +63,8 @@ one_model <- function(record) {
   record
 }
 
-# A matrix with `width` rows and a column for each of the record's origins; NA where the model has no
-# forecast. `compute(step)` gives the columns for some consecutive origins. A step has the `fit`,
+# A matrix with `width` rows and a column for each of the record's origins; NA where the model has
+# no forecast. `compute(step)` gives the columns for some consecutive origins. A step has the `fit`,
 # the `system` standing at the first of its `origins`, and the `rows` of returns that follow them;
 # `compute` must move the system over those.
 replay <- function(record, name, width, compute, resample = FALSE) {
@@ -78,7 +82,9 @@ replay <- function(record, name, width, compute, resample = FALSE) {
     system <- live_system(fit, span$from, resample)
     for (some in split(origins, (seq_along(origins) - 1) %/% block)) {
       rows <- record$data$values[some + 1, , drop = FALSE]
-      values <- catch_singular(compute(list(fit = fit, system = system, origins = some, rows = rows)))
+      values <- catch_singular(
+        compute(list(fit = fit, system = system, origins = some, rows = rows))
+      )
       found <- match(wanted, some)
       result[, !is.na(found)] <- matrix(values, width)[, found[!is.na(found)]]
     }
@@ -88,7 +94,9 @@ replay <- function(record, name, width, compute, resample = FALSE) {
 
 # A step's forecasts, as an array of matrices or with `diagonal` a column of variances for each.
 step_covariances <- function(step, record, assets = seq_len(ncol(step$rows)), diagonal = FALSE) {
-  request <- list(assets = assets, h = record$h, cumulative = record$cumulative, diagonal = diagonal)
+  request <- list(
+    assets = assets, h = record$h, cumulative = record$cumulative, diagonal = diagonal
+  )
   count <- length(step$origins)
   values <- cpp_system_covariances(step$system, step$rows, count, request, runtime("Forecasting"))
   factors <- type_factors(step$fit, record$type)[assets]
@@ -105,7 +113,9 @@ summed_dates <- function(record) if (record$cumulative) record$h else 1
 outcomes <- function(record, origins = record$origins, values = record$data$values) {
   last <- origins + record$h
   last[last > nrow(values)] <- NA
-  rows <- lapply(seq_len(summed_dates(record)) - 1, function(back) values[last - back, , drop = FALSE])
+  rows <- lapply(seq_len(summed_dates(record)) - 1, function(back) {
+    values[last - back, , drop = FALSE]
+  })
   if (length(rows) == 1) {
     return(rows[[1]])
   }
@@ -115,7 +125,11 @@ outcomes <- function(record, origins = record$origins, values = record$data$valu
 
 target_labels <- function(record) {
   targets <- record$origins + record$h
-  if (is.null(record$data$index)) as.character(targets) else format_index(record$data$index)[targets]
+  if (is.null(record$data$index)) {
+    as.character(targets)
+  } else {
+    format_index(record$data$index)[targets]
+  }
 }
 
 # One row for each origin and one column for each model, from `column(name)`.

@@ -23,7 +23,9 @@ backtest_header <- function(x) {
 
 refit_counts <- function(x) {
   count <- function(status) {
-    vapply(names(x$models), function(name) sum(x$refits$status[x$refits$model == name] %in% status), 0L)
+    vapply(
+      names(x$models), function(name) sum(x$refits$status[x$refits$model == name] %in% status), 0L
+    )
   }
   data.frame(refits = count(x$refits$status), failed = count("failed"), warned = count("warning"))
 }
@@ -47,9 +49,9 @@ print.dyncov_backtest <- function(x, ...) {
 #' @param level A number between 0 and 1, for the value at risk.
 #' @param loss As in [losses()].
 #' @param ... Must be empty.
-#' @return `glance()` gives a data frame with a row for each model and horizon: its counts of refits,
-#'   and its mean [losses()] over the dates that every model forecasts. `min_variance_sd` is the
-#'   realized volatility of its minimum-variance portfolio. `summary()` prints that table.
+#' @return `glance()` gives a data frame with a row for each model and horizon: its counts of
+#'   refits, and its mean [losses()] over the dates that every model forecasts. `min_variance_sd` is
+#'   the realized volatility of its minimum-variance portfolio. `summary()` prints that table.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
 #' bt <- backtest(list(dcc = cor_dcc(), ewma = cov_ewma()), r, start = 1500, refit_every = 100)
@@ -84,10 +86,16 @@ glance.dyncov_backtest <- function(x, ...) {
     })
     served <- vapply(each, function(values) any(!is.na(values)), NA)
     common <- !is.na(colSums(Reduce(`+`, each[served], matrix(0, length(kinds), ncol(each[[1]])))))
-    means <- t(vapply(each, function(values) rowMeans(values[, common, drop = FALSE]), numeric(length(kinds))))
+    means <- t(
+      vapply(
+        each, function(values) rowMeans(values[, common, drop = FALSE]), numeric(length(kinds))
+      )
+    )
     colnames(means) <- sub("variance", "min_variance_sd", kinds)
     if (length(kinds) > 3) means[, 4] <- sqrt(means[, 4])
-    data.frame(model = names(x$models), h = h, refit_counts(x), dates = sum(common), means, row.names = NULL)
+    data.frame(
+      model = names(x$models), h = h, refit_counts(x), dates = sum(common), means, row.names = NULL
+    )
   })
   do.call(rbind, tables)
 }
@@ -122,7 +130,11 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
 
 default_weights <- function(backtest) {
   k <- ncol(backtest$data$values)
-  if (any(vapply(backtest$models, inherits, NA, "dyncov_vol"))) c(1, numeric(k - 1)) else rep(1 / k, k)
+  if (any(vapply(backtest$models, inherits, NA, "dyncov_vol"))) {
+    c(1, numeric(k - 1))
+  } else {
+    rep(1 / k, k)
+  }
 }
 
 plot_breaches <- function(time, returns, limits, level) {
@@ -132,7 +144,10 @@ plot_breaches <- function(time, returns, limits, level) {
   for (name in colnames(limits)) {
     breach <- which(returns < limits[, name])
     expected <- level * sum(!is.na(returns + limits[, name]))
-    title <- phrase("{name}: {length(breach)} breach{?es} of the {100 * level}% VaR, {round(expected, 1)} expected")
+    title <- phrase(
+      "{name}: {length(breach)} breach{?es} of the {100 * level}% VaR,",
+      "{round(expected, 1)} expected"
+    )
     open_frame(time$x, c(returns, limits), title, time$label)
     graphics::segments(x, 0, x, returns, col = "grey65")
     graphics::lines(x, limits[, name], col = plot_colours(1))

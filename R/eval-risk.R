@@ -82,7 +82,8 @@ no_levels <- list()
 # Whether the model's system must resample its innovations for this request.
 needs_innovations <- function(model, request) {
   resample <- request$method == "historical" || (request$method == "model" && resamples(model))
-  if (inherits(model, "dyncov_vol") && request$method != "historical" && any(colSums(request$weights != 0) > 1)) {
+  if (inherits(model, "dyncov_vol") && request$method != "historical" &&
+    any(colSums(request$weights != 0) > 1)) {
     abort(
       "no_meaning", "{describe(model)} has no correlations, so it cannot say how risky a portfolio",
       "of several series is. Use it as the `margins` of `cor_dcc()`, or `method = \"historical\"`."
@@ -93,8 +94,12 @@ needs_innovations <- function(model, request) {
 
 measure_risk <- function(system, rows, origins, outcomes, request) {
   count <- as.double(request$nsim) * nrow(request$weights) * length(request$steps)
-  if (max(request$steps) > 1 || request$nsim > 1e5) check_size(count, "The paths", "Lower `nsim` or `h`")
-  catch_singular(cpp_system_risk(system, rows, origins, outcomes, request, runtime("Measuring risk")))
+  if (max(request$steps) > 1 || request$nsim > 1e5) {
+    check_size(count, "The paths", "Lower `nsim` or `h`")
+  }
+  catch_singular(
+    cpp_system_risk(system, rows, origins, outcomes, request, runtime("Measuring risk"))
+  )
 }
 
 # The measures that `measure_risk()` gives each portfolio.
@@ -104,7 +109,9 @@ replay_risk <- function(record, name, request) {
   request[c("steps", "cumulative")] <- record[c("h", "cumulative")]
   resample <- needs_innovations(record$models[[name]], request)
   replay(record, name, measure_count(request) * ncol(request$weights), function(step) {
-    seen <- if (length(request$level) == 0) t(portfolio_outcomes(record, request$weights, step$origins))
+    seen <- if (length(request$level) == 0) {
+      t(portfolio_outcomes(record, request$weights, step$origins))
+    }
     measure_risk(step$system, step$rows, step$origins, seen, request)
   }, resample)
 }
@@ -122,11 +129,15 @@ risk_measures <- function(object, request, kept, cumulative, h, model) {
     labels <- rownames(object$scale)
   } else {
     record <- as_record(object, model, h, cumulative)
-    values <- lapply(stats::setNames(nm = names(record$spans)), function(name) replay_risk(record, name, request))
+    values <- lapply(stats::setNames(nm = names(record$spans)), function(name) {
+      replay_risk(record, name, request)
+    })
     labels <- target_labels(record)
   }
   shape <- c(measure_count(request), ncol(request$weights), length(labels), length(values))
-  result <- aperm(array(unlist(values, use.names = FALSE), shape)[kept, , , , drop = FALSE], c(3, 4, 2, 1))
+  result <- aperm(
+    array(unlist(values, use.names = FALSE), shape)[kept, , , , drop = FALSE], c(3, 4, 2, 1)
+  )
   levels <- if (length(request$level) > 0) paste0(100 * request$level, "%")
   dimnames(result) <- list(labels, names(values), colnames(request$weights), levels)
   spare <- if (inherits(object, "dyncov_backtest")) 2 else if (is.null(levels)) 3 else 4
@@ -138,46 +149,4 @@ drop_to_matrix <- function(x, spare) {
   kept <- which(dim(x) > 1 | seq_along(dim(x)) == 1)
   if (length(kept) == 1) kept <- c(1, spare)
   array(x, dim(x)[kept], dimnames(x)[kept])
-}
-
-#' Probability integral transforms
-#'
-#' The forecast probability of a return under the one that came. If the forecast laws are right,
-#' these are independent and uniform, which [pit_test()] tests. Where the law is simulated or
-#' resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Cumulative
-#' returns over h rows overlap, so keep every h-th for a test.
-#'
-#' @param object A fit or a [backtest()].
-#' @inheritParams value_at_risk
-#' @param type `"returns"` transforms each series or portfolio. `"whitened"` transforms each
-#'   coordinate of the whitened one-step residuals by its own law, as in equation 6.2 of Herzel,
-#'   Starica and Tutuncu (2004).
-#' @return For a fit's series, one row a date in the class of the data. Otherwise an array of dates
-#'   by models by portfolios, as for [value_at_risk()].
-#' @examples
-#' m <- fit(cor_dcc(dist = "t"), log_returns(EuStockMarkets))
-#' pit_test(pit(m, weights = rep(0.25, 4)))
-#' @export
-pit <- function(object, weights = NULL, type = c("returns", "whitened"),
-                method = c("model", "historical", "normal"), cumulative = NULL, h = NULL,
-                model = NULL, nsim = 10000, seed = 1, ...) {
-  check_dots_empty(...)
-  if (!inherits(object, c("dyncov_fit", "dyncov_backtest"))) {
-    reject(object, "object", "a fit or a backtest")
-  }
-  request <- risk_request(weights, no_levels, method, nsim, seed, object_series(object))
-  if (check_choice(type, "type") == "returns") {
-    values <- risk_measures(object, request, 1, cumulative, h, model)
-  } else if (!is.null(c(weights, h, cumulative)) || request$method != "model") {
-    abort("argument", "`type = \"whitened\"` takes no `weights`, `method`, `h` or `cumulative`.")
-  } else {
-    record <- one_model(as_record(object, model, h = 1))
-    values <- replay_series(record, names(record$spans), function(step) {
-      z <- step_innovations(step)
-      for (j in seq_len(nrow(z))) z[j, ] <- series_law(step$fit, j)$cdf(z[j, ])
-      z
-    })
-  }
-  whole <- inherits(object, "dyncov_fit") && is.null(weights) && nrow(values) == nobs(object)
-  if (whole) restore(object$data, values) else values
 }

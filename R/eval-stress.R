@@ -7,8 +7,8 @@
 #' @param weights A number for each series, in order or by name (those not named get zero).
 #' @param n A whole number: the scenarios wanted.
 #' @inheritParams value_at_risk
-#' @return A data frame with a row for each scenario, worst first: the share of the paths that are as
-#'   bad, `probability`; the `portfolio`'s return over the horizon; and each series' return.
+#' @return A data frame with a row for each scenario, worst first: the share of the paths that are
+#'   as bad, `probability`; the `portfolio`'s return over the horizon; and each series' return.
 #' @examples
 #' m <- fit(cov_kernel(), log_returns(EuStockMarkets, percent = TRUE))
 #' stress_scenarios(predict(m, h = 10), weights = rep(0.25, 4), n = 5)

@@ -34,7 +34,9 @@ run_on_workers <- function(job, chunks, pending, finish) {
   }
   while (length(pending) + length(running) > 0) {
     while (length(pending) > 0 && length(running) < future::nbrOfWorkers()) {
-      task <- list(run = refit_on_worker, job = job, positions = chunks[[pending[1]]], settings = settings)
+      task <- list(
+        run = refit_on_worker, job = job, positions = chunks[[pending[1]]], settings = settings
+      )
       started <- guard(pending[1], launch(task))
       running[[as.character(pending[1])]] <- started
       pending <- pending[-1]
@@ -75,7 +77,9 @@ open_checkpoint <- function(path, job, count) {
     reject(path, "checkpoint", "the path of a file")
   }
   values <- job$data$values
-  hash <- cli::hash_raw_md5(writeBin(replace(c(values), is.na(values), Inf), raw(), endian = "little"))
+  hash <- cli::hash_raw_md5(
+    writeBin(replace(c(values), is.na(values), Inf), raw(), endian = "little")
+  )
   described <- c(job[c("models", "schedule", "control")], list(series = colnames(values)))
   fresh <- c(list(format = fit_format, job = described, hash = hash), fresh)
   if (!file.exists(path) || file.size(path) == 0) {

@@ -37,7 +37,9 @@ check_fraction <- function(x, name) {
 }
 
 check_number <- function(x, name, least, most) {
-  if (!is_number(x) || x < least || x > most) reject(x, name, paste("a number from", least, "to", most))
+  if (!is_number(x) || x < least || x > most) {
+    reject(x, name, paste("a number from", least, "to", most))
+  }
   as.numeric(x)
 }
 
@@ -68,7 +70,13 @@ check_seed <- function(seed) {
 with_seed <- function(seed, code) {
   seed <- check_seed(seed)
   old <- get0(".Random.seed", globalenv())
-  on.exit(if (is.null(old)) rm(".Random.seed", envir = globalenv()) else assign(".Random.seed", old, globalenv()))
+  on.exit(
+    if (is.null(old)) {
+      rm(".Random.seed", envir = globalenv())
+    } else {
+      assign(".Random.seed", old, globalenv())
+    }
+  )
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
   code
 }
@@ -90,13 +98,15 @@ check_dots_empty <- function(...) {
 check_size <- function(count, what, remedy) {
   limit <- getOption("dyncov.max_bytes", 2e9)
   if (!is_number(limit)) reject(limit, "options(dyncov.max_bytes)", "a number of bytes")
-  if (8 * count <= limit) {
+  if (8 * count <= min(limit, host$memory / 8)) {
     return(invisible())
   }
   size <- function(bytes) format(structure(bytes, class = "object_size"), "auto", standard = "SI")
+  source <- if (8 * count <= limit) "the process's memory limit" else "`options(dyncov.max_bytes)`"
+  limit <- min(limit, host$memory / 8) # working copies take the rest
   abort(
     "too_large", "{what} would take {size(8 * count)}, and the limit is {size(limit)}.",
-    "{remedy}, or raise `options(dyncov.max_bytes)`."
+    "{remedy}, or raise {source}."
   )
 }
 

@@ -78,6 +78,9 @@ check_gaps <- function(model, panel, name) {
 # What a model asks of its data, beyond `check_returns()`.
 check_model_data <- function(model, panel, absent) {
   check_gaps(model, panel, "data")
+  if (!inherits(model, "dyncov_vol")) {
+    check_size(10 * ncol(panel$values)^2, "A joint model's matrices", "Use fewer series")
+  }
   if (any(absent) && !takes_gaps(model)) {
     check_spread(cpp_profile(panel$values), colnames(panel$values))
   }

@@ -18,7 +18,8 @@
 #' log_returns(prices)
 #' log_returns(prices, align = "common")
 #' @export
-log_returns <- function(prices, percent = FALSE, align = c("none", "common", "week", "month"), ...) {
+log_returns <- function(prices, percent = FALSE, align = c("none", "common", "week", "month"),
+                        ...) {
   check_dots_empty(...)
   scale <- percent_scale(percent)
   align <- check_choice(align, "align")

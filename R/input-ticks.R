@@ -13,13 +13,20 @@ as_ticks <- function(prices) {
   names(series) <- series_names(labels, length(series), "prices")
   zones <- unique(vapply(series, function(each) c(attr(each$times, "tzone"), "")[1], ""))
   if (length(zones) > 1) {
-    abort("dates", "The series are in different time zones: {enumerate(dQuote(zones, FALSE))}. Give them one.")
+    abort(
+      "dates",
+      "The series are in different time zones: {enumerate(dQuote(zones, FALSE))}. Give them one."
+    )
   }
   series <- Map(clean_ticks, series, names(series), zones)
   tally <- function(name) sum(vapply(series, `[[`, 0, name))
   notes <- c(
-    if (tally("missing") > 0) phrase("{tally('missing')} missing price{?s} skipped: the price before stands."),
-    if (tally("repeats") > 0) phrase("{tally('repeats')} time{?s} repeated: the last price at each counts."),
+    if (tally("missing") > 0) {
+      phrase("{tally('missing')} missing price{?s} skipped: the price before stands.")
+    },
+    if (tally("repeats") > 0) {
+      phrase("{tally('repeats')} time{?s} repeated: the last price at each counts.")
+    },
     if (tally("falls") > 0) "The times were out of order, and have been sorted."
   )
   list(series = series, zone = zones, notes = notes)
@@ -34,7 +41,9 @@ tick_series <- function(x) {
     return(timed_columns(parts$index, stats::setNames(columns, colnames(values))))
   }
   if (!is.data.frame(x)) {
-    reject(x, "prices", "a data frame with a column of times, an xts or zoo series, or a list of them")
+    reject(
+      x, "prices", "a data frame with a column of times, an xts or zoo series, or a list of them"
+    )
   }
   columns <- as.list(x)
   dates <- Map(column_dates, columns, names(columns))
@@ -44,14 +53,17 @@ tick_series <- function(x) {
   labels <- which(!vapply(columns, is_series, NA) | tolower(names(columns)) %in% symbol_names)
   price <- which(tolower(names(columns)) == "price")
   if (length(labels) == 0 || is.null(times)) {
-    trades <- length(price) == 1 && all(tolower(names(columns))[-price] %in% c("size", "volume", "bid", "ask"))
+    trades <- length(price) == 1 && all(
+      tolower(names(columns))[-price] %in% c("size", "volume", "bid", "ask")
+    )
     return(timed_columns(times, if (trades) columns[price] else columns))
   }
   symbol <- if (length(labels) > 1) which(tolower(names(columns)) %in% symbol_names) else labels
   if (length(price) == 0) price <- seq_along(columns)[-labels]
   if (length(symbol) != 1 || length(price) != 1 || anyNA(columns[[symbol[1]]])) {
     abort(
-      "columns", "A long table of `prices` needs a time, a symbol and a price in each row, and this has",
+      "columns",
+      "A long table of `prices` needs a time, a symbol and a price in each row, and this has",
       "{enumerate(names(x))}. Name two of its columns `symbol` and `price`."
     )
   }
@@ -63,7 +75,9 @@ tick_series <- function(x) {
   )
 }
 
-symbol_names <- c("symbol", "ticker", "asset", "series", "id", "name", "code", "permno", "ric", "isin")
+symbol_names <- c(
+  "symbol", "ticker", "asset", "series", "id", "name", "code", "permno", "ric", "isin"
+)
 
 timed_columns <- function(times, columns) {
   if (!inherits(times, "POSIXct")) {
@@ -77,16 +91,24 @@ timed_columns <- function(times, columns) {
 }
 
 clean_ticks <- function(series, name, zone) {
-  survey <- function() stats::setNames(cpp_survey_ticks(series), c("falls", "repeats", "untimed", "missing", "invalid"))
+  survey <- function() {
+    stats::setNames(
+      cpp_survey_ticks(series), c("falls", "repeats", "untimed", "missing", "invalid")
+    )
+  }
   found <- survey()
   if (found[["untimed"]] > 0) {
-    abort("missing_date", "Tick {which.min(is.finite(series$times))} of {name} has no valid time. Correct or remove it.")
+    abort(
+      "missing_date",
+      "Tick {which.min(is.finite(series$times))} of {name} has no valid time. Correct or remove it."
+    )
   }
   if (found[["invalid"]] > 0) {
     at <- which(series$prices <= 0 | is.infinite(series$prices))[1]
     abort(
-      "price", "`prices` is {series$prices[at]} for {name} at {format(series$times[at], tz = zone)}, and a log",
-      "return needs a positive, finite price. Set it to NA."
+      "price",
+      "`prices` is {series$prices[at]} for {name} at {format(series$times[at], tz = zone)},",
+      "and a log return needs a positive, finite price. Set it to NA."
     )
   }
   if (found[["missing"]] + found[["falls"]] > 0) {
@@ -105,12 +127,17 @@ tick_days <- function(ticks) {
   }))
   if (length(ends) == 0) abort("too_few_rows", "`prices` has no price. Give it at least two a day.")
   local_day <- function(times) as.Date(as.POSIXlt(.POSIXct(times, ticks$zone)))
-  if (diff(range(ends)) > 200 * 365 * 86400) abort("dates", "`prices` spans over 200 years. Check its times.")
+  if (diff(range(ends)) > 200 * 365 * 86400) {
+    abort("dates", "`prices` spans over 200 years. Check its times.")
+  }
   days <- seq(local_day(min(ends)), local_day(max(ends)) + 1, by = "day")
   # Clocks may change at midnight itself, so a day starts at the first of these that lies in it.
   noons <- as.double(as.POSIXct(paste(days, "12:00"), ticks$zone, "%Y-%m-%d %H:%M"))
   guesses <- outer(noons, 1800 * (-28:-20), "+")
   inside <- matrix(local_day(guesses) >= days, length(days))
   midnights <- guesses[cbind(seq_along(days), max.col(inside, "first"))]
-  list(days = days[-length(days)], midnights = rev(cummin(rev(replace(midnights, is.na(midnights), Inf)))))
+  list(
+    days = days[-length(days)],
+    midnights = rev(cummin(rev(replace(midnights, is.na(midnights), Inf))))
+  )
 }

@@ -18,11 +18,14 @@ parkinson <- function(high, low, percent = FALSE, ...) {
   check_dots_empty(...)
   high <- check_prices(as_panel(high, "high"), "high")
   low <- check_prices(as_panel(low, "low"), "low")
-  if (!identical(dim(high$values), dim(low$values)) || !identical(high[c("index", "dropped")], low[c("index", "dropped")])) {
+  if (!identical(dim(high$values), dim(low$values)) ||
+    !identical(high[c("index", "dropped")], low[c("index", "dropped")])) {
     abort("argument", "`high` and `low` must have the same dates and number of columns.")
   }
   crossed <- zero_gaps(high$values - low$values) < 0
-  if (any(crossed)) abort("price", "`high` is under `low` in {first_cell(high, crossed)}. Correct it.")
+  if (any(crossed)) {
+    abort("price", "`high` is under `low` in {first_cell(high, crossed)}. Correct it.")
+  }
   restore(high, (percent_scale(percent) * log(high$values / low$values))^2 / (4 * log(2)))
 }
 
@@ -52,8 +55,8 @@ realized_from_daily <- function(returns, by = c("month", "week", "quarter", "yea
   check_matrices_size(ncol(panel$values), nobs_of(panel))
   new_realized(
     t(sums(t(outer_products(t(panel$values))))), colnames(panel$values),
-    panel$index[!duplicated(period, fromLast = TRUE)], sums(panel$values), sums(1 + 0 * panel$values),
-    paste("daily returns, by", by)
+    panel$index[!duplicated(period, fromLast = TRUE)], sums(panel$values),
+    sums(1 + 0 * panel$values), paste("daily returns, by", by)
   )
 }
 

@@ -8,8 +8,8 @@
 #' @param window `NULL` for the whole sample, or a whole number of rows.
 #' @param ... Must be empty.
 #' @return A matrix. With `window`, an array as from [cond_cor()], which `plot()` draws: each date's
-#'   matrix comes from the window that ends on it. It is `NA` until the first window is full, and for
-#'   a series that is constant in one.
+#'   matrix comes from the window that ends on it. It is `NA` until the first window is full, and
+#'   for a series that is constant in one.
 #' @seealso [exceedance_cor()], [tail_dependence()]
 #' @examples
 #' r <- log_returns(EuStockMarkets)
@@ -35,7 +35,9 @@ dependence <- function(x, method = c("pearson", "spearman", "kendall"), window =
 
 as_joint_panel <- function(x, user) {
   panel <- as_panel(x, "x")
-  if (ncol(panel$values) < 2) abort("too_few_columns", "{user} needs at least two series, and `x` has one.")
+  if (ncol(panel$values) < 2) {
+    abort("too_few_columns", "{user} needs at least two series, and `x` has one.")
+  }
   check_measurable(panel, "x", user)
   panel
 }
@@ -47,8 +49,8 @@ as_joint_panel <- function(x, user) {
 #' which each is. For a copula it is the limit as the level falls to zero; a dynamic one is taken at
 #' its next date's correlations.
 #'
-#' @param x Series as for [dependence()]; a fit of [cor_copula()]; or such a description with all its
-#'   parameters fixed.
+#' @param x Series as for [dependence()]; a fit of [cor_copula()]; or such a description with all
+#'   its parameters fixed.
 #' @param level For data, a number between 0 and 1/2.
 #' @param ... Must be empty.
 #' @return A list of two matrices, `lower` and `upper`.
@@ -69,7 +71,10 @@ tail_dependence <- function(x, level = 0.05, ...) {
     tails <- lapply(c(1, -1), function(sign) {
       both <- crossprod(apply(sign * values, 2, rank) <= level * (nrow(values) + 1))
       if (any(diag(both) == 0)) {
-        abort("too_few_rows", "{enumerate(names[diag(both) == 0])} has no value in a tail. Raise `level`.")
+        abort(
+          "too_few_rows",
+          "{enumerate(names[diag(both) == 0])} has no value in a tail. Raise `level`."
+        )
       }
       2 * both / outer(diag(both), diag(both), "+")
     })

@@ -7,8 +7,8 @@
 #' @param x Two series with no missing cell, in any class that [fit()][fit.dyncov_model] takes.
 #' @param thresholds Numbers: quantiles of each series, or values in the data's units. Those up to
 #'   the middle (1/2, or 0) are for the lower tail, and those from it for the upper. Values may be a
-#'   matrix with a column for each series. `NULL` takes the quantiles from 0.1 to 0.9, or values of up
-#'   to 1.25 standard deviations.
+#'   matrix with a column for each series. `NULL` takes the quantiles from 0.1 to 0.9, or values of
+#'   up to 1.25 standard deviations.
 #' @param type `"quantile"` or `"value"`.
 #' @param B A whole number: the bootstrap draws for the bands, or 0 for none.
 #' @param level A number between 0 and 1: the percentile bands' coverage.
@@ -16,8 +16,8 @@
 #' @param seed A whole number, or `NULL` to take one from R's random numbers.
 #' @param ... Must be empty.
 #' @return A data frame with a `plot()` method, and the columns `threshold` (the first series'),
-#'   `tail`, `n` (the dates beyond it), `correlation` (`NA` with fewer than 5), `normal`, `lower` and
-#'   `upper`.
+#'   `tail`, `n` (the dates beyond it), `correlation` (`NA` with fewer than 5), `normal`, `lower`
+#'   and `upper`.
 #' @references Sheppard (2019), *Multivariate Volatility, Dependence and Copulas*, lecture slides.
 #' @examples
 #' plot(exceedance_cor(log_returns(EuStockMarkets[, c("DAX", "FTSE")]), B = 200))
@@ -44,19 +44,24 @@ exceedance_cor <- function(x, thresholds = NULL, type = c("quantile", "value"), 
   }, cuts$sign))
   bands <- apply(matrix(draws, length(cuts$sign)), 1, stats::quantile, tails, na.rm = TRUE)
   scores <- if (by_value) scale(cuts$at, colMeans(x), spreads) else stats::qnorm(cuts$at)
-  normal <- mapply(normal_exceedance, cuts$sign * scores[, 1], cuts$sign * scores[, 2], pearson(x)[1, 2])
+  normal <- mapply(
+    normal_exceedance, cuts$sign * scores[, 1], cuts$sign * scores[, 2], pearson(x)[1, 2]
+  )
   found <- measure(x)
   table <- data.frame(
     threshold = cuts$at[, 1], tail = ifelse(cuts$sign < 0, "lower", "upper"), n = found[1, ],
     correlation = found[2, ], normal = normal, lower = bands[1, ], upper = bands[2, ]
   )
-  structure(table, series = colnames(x), by_value = by_value, class = c("dyncov_exceedance", "data.frame"))
+  structure(
+    table, series = colnames(x), by_value = by_value, class = c("dyncov_exceedance", "data.frame")
+  )
 }
 
 # The thresholds `at`, with a column for each series, and the `sign` of each one's tail.
 exceedance_cuts <- function(thresholds, by_value) {
   valid <- is.numeric(thresholds) && length(thresholds) > 0 && all(is.finite(thresholds))
-  if (!valid || NCOL(thresholds) > 1 + by_value || (!by_value && any(abs(thresholds - 0.5) >= 0.5))) {
+  if (!valid || NCOL(thresholds) > 1 + by_value ||
+    (!by_value && any(abs(thresholds - 0.5) >= 0.5))) {
     reject(thresholds, "thresholds", "quantiles between 0 and 1, or values with `type = \"value\"`")
   }
   at <- matrix(thresholds, NROW(thresholds), 2)
@@ -72,7 +77,10 @@ exceedances <- function(x, at, sign) {
   second <- x[, 2]
   vapply(seq_along(sign), function(i) {
     beyond <- sign[i] * (first - at[i, 1]) > 0 & sign[i] * (second - at[i, 2]) > 0
-    c(sum(beyond), if (sum(beyond) < 5) NA else suppressWarnings(stats::cor(first[beyond], second[beyond])))
+    c(
+      sum(beyond),
+      if (sum(beyond) < 5) NA else suppressWarnings(stats::cor(first[beyond], second[beyond]))
+    )
   }, numeric(2))
 }
 
@@ -97,13 +105,17 @@ plot.dyncov_exceedance <- function(x, ...) {
   on.exit(graphics::par(old))
   title <- paste("Exceedance correlation of", paste(attr(x, "series"), collapse = " and "))
   label <- if (isTRUE(attr(x, "by_value"))) "Threshold" else "Quantile"
-  open_frame(x$threshold, c(unlist(x[c("correlation", "normal", "lower", "upper")]), 0), title, label)
+  open_frame(
+    x$threshold, c(unlist(x[c("correlation", "normal", "lower", "upper")]), 0), title, label
+  )
   colours <- plot_colours(2)
   for (side in split(as.data.frame(x), x$tail)) {
     draw_band(side$threshold, side$lower, side$upper, shade(0.2))
     graphics::lines(side$threshold, side$correlation, type = "o", pch = 19, col = colours[1])
     graphics::lines(side$threshold, side$normal, col = colours[2], lwd = 2)
   }
-  draw_key(c("data", "normal law", "bootstrap band"), col = c(colours, shade(0.2)), lwd = c(2, 2, 8))
+  draw_key(
+    c("data", "normal law", "bootstrap band"), col = c(colours, shade(0.2)), lwd = c(2, 2, 8)
+  )
   invisible(x)
 }

@@ -74,7 +74,9 @@ principal_components <- function(x, scale, most) {
 
 #' @export
 print.dyncov_pca <- function(x, digits = 3, ...) {
-  cat_lines(sprintf("Principal components of %d series, %d rows", nrow(x$loadings), nrow(x$factors)))
+  cat_lines(
+    sprintf("Principal components of %d series, %d rows", nrow(x$loadings), nrow(x$factors))
+  )
   shares <- rbind("Partial R2" = x$explained$partial, "Cumulative R2" = x$explained$cumulative)
   colnames(shares) <- colnames(x$loadings)
   print(round(shares, digits))

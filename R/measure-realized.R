@@ -1,38 +1,40 @@
 #' Realized covariance from intraday prices
 #'
-#' Samples each asset's last price at a grid of times within each day, and adds up the outer products
-#' of the log returns.
+#' Samples each asset's last price at a grid of times within each day, and adds up the outer
+#' products of the log returns.
 #'
 #' * `"plain"` is that sum.
 #' * `"subsampled"` averages it over offset grids. With m steps in a day and n in `every`, it is
 #'   \eqn{m / (n (m - n + 1))} times the sum over all the overlapping n-step returns. (Sheppard's
 #'   slides print this without its cross terms.)
 #' * `"kernel"` adds the autocovariances with Parzen's weights \eqn{k(h / (H + 1))}, which takes out
-#'   the bias from noise and is positive semi-definite (Barndorff-Nielsen, Hansen, Lunde and Shephard,
-#'   2011). It is meant for fine grids such as `"refresh"`. The day's ends are not averaged.
+#'   the bias from noise and is positive semi-definite (Barndorff-Nielsen, Hansen, Lunde and
+#'   Shephard, 2011). It is meant for fine grids such as `"refresh"`. The day's ends are not
+#'   averaged.
 #' * `"hayashi_yoshida"` uses every tick, and adds the products of the returns that overlap in time,
-#'   so unsynchronised trading does not bias it towards zero. It ignores `every`, does not correct the
-#'   variances for noise, and need not be positive semi-definite.
+#'   so unsynchronised trading does not bias it towards zero. It ignores `every`, does not correct
+#'   the variances for noise, and need not be positive semi-definite.
 #'
 #' @section Days and gaps:
 #' Days follow the times' own time zone, across changes of the clocks. A day's calendar grid is its
 #' first time, the multiples of `every` since midnight, and its last time, so a half day is simply
-#' shorter. A missing price or bar leaves the price before it standing; before its first trade of the
-#' day an asset takes that trade's price. Unsorted times are sorted, and of repeated ones the last
-#' price counts, with a message. An asset with fewer than two times in a day is `NA` for that day, and
-#' for its week or month, with a warning. Days on which nothing trades are left out.
-#' Refresh times cover only the part of the day in which every asset trades, with a warning if that is
-#' under 80%. In a market that never closes, the move across midnight needs `overnight = TRUE`.
+#' shorter. A missing price or bar leaves the price before it standing; before its first trade of
+#' the day an asset takes that trade's price. Unsorted times are sorted, and of repeated ones the
+#' last price counts, with a message. An asset with fewer than two times in a day is `NA` for that
+#' day, and for its week or month, with a warning. Days on which nothing trades are left out.
+#' Refresh times cover only the part of the day in which every asset trades, with a warning if that
+#' is under 80%. In a market that never closes, the move across midnight needs `overnight = TRUE`.
 #'
 #' @param prices Positive prices with times of day: a wide data frame with a column of times; a long
-#'   one with a time, a symbol and a price in each row; an `xts` or `zoo` series; or a list of these.
-#' @param every The grid: text like `"30 sec"`, `"5 min"` or `"1 hour"`; `"10 ticks"` for every tenth
-#'   time at which any asset trades; or `"refresh"` (or `"2 refresh"`) for the times by which every
-#'   asset has traded again.
+#'   one with a time, a symbol and a price in each row; an `xts` or `zoo` series; or a list of
+#'   these.
+#' @param every The grid: text like `"30 sec"`, `"5 min"` or `"1 hour"`; `"10 ticks"` for every
+#'   tenth time at which any asset trades; or `"refresh"` (or `"2 refresh"`) for the times by which
+#'   every asset has traded again.
 #' @param by The period. Weeks and months add up their days, and take the last one's date.
 #' @param method The estimator.
-#' @param step For `"subsampled"`, the offset between grids, which must divide `every`. The default is
-#'   a fifth of it, or one tick.
+#' @param step For `"subsampled"`, the offset between grids, which must divide `every`. The default
+#'   is a fifth of it, or one tick.
 #' @param bandwidth For `"kernel"`, a whole number H, or `NULL` for each day's by the authors' rule.
 #' @param overnight `TRUE` or `FALSE`: whether to add the outer product of the returns from each
 #'   asset's last price before the day to its first in it. The first day has none.
@@ -57,7 +59,8 @@
 #' realized_beta(rc, "index")
 #' @export
 realized_cov <- function(prices, every = "5 min", by = c("day", "week", "month"),
-                         method = c("plain", "subsampled", "kernel", "hayashi_yoshida"), step = NULL,
+                         method = c("plain", "subsampled", "kernel", "hayashi_yoshida"),
+                         step = NULL,
                          bandwidth = NULL, overnight = FALSE, percent = FALSE, ...) {
   check_dots_empty(...)
   by <- check_choice(by, "by")
@@ -70,13 +73,16 @@ realized_cov <- function(prices, every = "5 min", by = c("day", "week", "month")
   short <- days$index[days$shared < 0.8]
   if (request$clock == 2 && method != "hayashi_yoshida" && length(short) > 0) {
     warn(
-      "short_day", "Refresh times cover under 80% of the day on {enumerate(format(short), 4)}, because an asset",
+      "short_day",
+      "Refresh times cover under 80% of the day on {enumerate(format(short), 4)}, because an asset",
       "starts late or stops early. Drop that asset, or sample in calendar time."
     )
   }
   returns <- days$closes - days$opens
   if (check_flag(overnight, "overnight")) {
-    last <- apply(days$closes, 2, function(x) c(NA, x)[cummax(c(0, seq_along(x) * !is.na(x)))[seq_along(x)] + 1])
+    last <- apply(days$closes, 2, function(x) {
+      c(NA, x)[cummax(c(0, seq_along(x) * !is.na(x)))[seq_along(x)] + 1]
+    })
     nights <- zero_gaps(days$opens - last)
     returns <- returns + nights
     days$values <- days$values + outer_products(t(nights))
@@ -84,22 +90,32 @@ realized_cov <- function(prices, every = "5 min", by = c("day", "week", "month")
   period <- period_numbers(days, by, "prices")
   sums <- function(x) unname(rowsum(x, period))
   new_realized(
-    scale^2 * t(sums(t(days$values))), names(ticks$series), days$index[!duplicated(period, fromLast = TRUE)],
-    scale * sums(returns), sums(days$counts),
-    paste0(request$description, ", by ", by, if (overnight) ", with" else ", without", " overnight returns"), ticks$notes
+    scale^2 * t(sums(t(days$values))), names(ticks$series),
+    days$index[!duplicated(period, fromLast = TRUE)], scale * sums(returns), sums(days$counts),
+    paste0(
+      request$description, ", by ", by, if (overnight) ", with" else ", without",
+      " overnight returns"
+    ), ticks$notes
   )
 }
 
 # The `clock`, as src/measure/realized.h numbers them, and the `size` in its units.
 parse_interval <- function(text, name) {
-  units <- c(ms = 1e-3, s = 1, sec = 1, second = 1, min = 60, minute = 60, h = 3600, hour = 3600, tick = 1, refresh = 1)
+  units <- c(
+    ms = 1e-3, s = 1, sec = 1, second = 1, min = 60, minute = 60, h = 3600, hour = 3600, tick = 1,
+    refresh = 1
+  )
   valid <- is.character(text) && length(text) == 1 && grepl("^[0-9.]* *[a-z]+$", text)
-  unit <- if (valid) intersect(c(sub("^[0-9. ]*", "", text), gsub("^[0-9. ]*|s$", "", text)), names(units))[1]
+  unit <- if (valid) {
+    intersect(c(sub("^[0-9. ]*", "", text), gsub("^[0-9. ]*|s$", "", text)), names(units))[1]
+  }
   count <- if (valid) suppressWarnings(as.numeric(sub("^$", "1", sub(" *[a-z]+$", "", text))))
   clock <- match(unit, c("tick", "refresh"), 0)
   size <- unname(count * units[unit])
   if (!isTRUE(size >= 0.01 && size <= 1e9 && (clock == 0 || size == round(size)))) {
-    reject(text, name, "text like \"30 sec\", \"5 min\", \"10 ticks\" or \"refresh\", of at least 10 ms")
+    reject(
+      text, name, "text like \"30 sec\", \"5 min\", \"10 ticks\" or \"refresh\", of at least 10 ms"
+    )
   }
   list(clock = clock, size = size)
 }
@@ -107,7 +123,10 @@ parse_interval <- function(text, name) {
 sampling_request <- function(every, method, step = NULL, bandwidth = NULL) {
   interval <- parse_interval(every, "every")
   if ((!is.null(step) && method != "subsampled") || (!is.null(bandwidth) && method != "kernel")) {
-    abort("argument", "`step` is for `method = \"subsampled\"`, and `bandwidth` for \"kernel\". Drop it.")
+    abort(
+      "argument",
+      "`step` is for `method = \"subsampled\"`, and `bandwidth` for \"kernel\". Drop it."
+    )
   }
   span <- if (method != "subsampled") 1 else if (interval$clock == 0) 5 else interval$size
   if (!is.null(step)) {
@@ -118,12 +137,14 @@ sampling_request <- function(every, method, step = NULL, bandwidth = NULL) {
     }
   }
   descriptions <- c(
-    plain = every, subsampled = paste0(every, ", subsampled"), kernel = paste0(every, ", Parzen kernel"),
-    hayashi_yoshida = "every tick, Hayashi-Yoshida"
+    plain = every, subsampled = paste0(every, ", subsampled"),
+    kernel = paste0(every, ", Parzen kernel"), hayashi_yoshida = "every tick, Hayashi-Yoshida"
   )
   list(
-    clock = interval$clock, method = match(method, names(descriptions)) - 1, step = interval$size / round(span),
-    span = round(span), bandwidth = if (is.null(bandwidth)) -1 else check_count(bandwidth, "bandwidth", 0, 1e6),
+    clock = interval$clock, method = match(method, names(descriptions)) - 1,
+    step = interval$size / round(span),
+    span = round(span),
+    bandwidth = if (is.null(bandwidth)) -1 else check_count(bandwidth, "bandwidth", 0, 1e6),
     description = descriptions[[method]]
   )
 }
@@ -132,7 +153,9 @@ sampling_request <- function(every, method, step = NULL, bandwidth = NULL) {
 realized_days <- function(ticks, request, calendar = tick_days(ticks)) {
   k <- length(ticks$series)
   check_size(3 * k^2 * length(calendar$days), "The daily matrices", "Use fewer series or days")
-  if (request$clock == 0) check_size(k * 86400 / request$step, "A day's returns", "Sample less often")
+  if (request$clock == 0) {
+    check_size(k * 86400 / request$step, "A day's returns", "Sample less often")
+  }
   days <- cpp_realized(ticks$series, calendar$midnights, request, runtime("Sampling"))
   open <- rowSums(days$counts) > 0
   c(
@@ -143,73 +166,14 @@ realized_days <- function(ticks, request, calendar = tick_days(ticks)) {
 
 report_ticks <- function(ticks, days) {
   if (length(ticks$notes) > 0) inform("ticks", "{paste(ticks$notes, collapse = ' ')}")
-  absent <- which(is.na(days$values[diagonal_cells(length(ticks$series)), , drop = FALSE]), arr.ind = TRUE)
+  absent <- which(
+    is.na(days$values[diagonal_cells(length(ticks$series)), , drop = FALSE]), arr.ind = TRUE
+  )
   if (nrow(absent) > 0) {
     cells <- paste(names(ticks$series)[absent[, 1]], "on", days$index[absent[, 2]])
-    warn("no_trades", "There are too few prices for a return, so the result is NA, for {enumerate(cells, 4)}.")
-  }
-}
-
-#' Signature plots
-#'
-#' Shows how realized measures change with the sampling interval. The pseudo-correlation is the mean
-#' realized covariance at each interval, over the volatilities from the mean realized variances at
-#' one `reference` interval that is free of noise. It falls at short intervals, where prices are not
-#' synchronised. The \eqn{R^2} is that of a regression of one asset on the other at the same interval.
-#' Days on which an asset has no return are left out for every asset.
-#'
-#' @inheritParams realized_cov
-#' @param every A character vector of intervals, all in calendar time or all in ticks.
-#' @param reference One interval.
-#' @return A data frame with a row for each pair and interval, and the columns `every`, `size` (in
-#'   seconds or ticks), `asset1`, `asset2`, `covariance`, `correlation` and `r_squared`.
-#'   `plot(x, which =)` draws any of the last three.
-#' @references Sheppard (2019), *Multivariate Volatility, Dependence and Copulas*, lecture slides.
-#' @examples
-#' times <- as.POSIXct("2024-03-04 09:30", "UTC") + 0:23400
-#' market <- exp(cumsum(rnorm(length(times), sd = 1e-4)))
-#' trades <- function(n) data.frame(time = times, price = market)[sort(sample(length(times), n)), ]
-#' plot(realized_signature(list(A = trades(2000), B = trades(500)), paste(2^(2:9), "sec")))
-#' @export
-realized_signature <- function(prices, every = paste(c(1, 2, 3, 5, 10, 15, 20, 30), "min"),
-                               reference = "5 min", method = c("plain", "subsampled"), ...) {
-  check_dots_empty(...)
-  method <- check_choice(method, "method")
-  if (!is.character(every) || length(every) == 0) reject(every, "every", "intervals like \"5 min\"")
-  parse_interval(reference, "reference")
-  requests <- lapply(c(list(reference), every), sampling_request, method)
-  clock <- unique(vapply(requests[-1], `[[`, 0, "clock"))
-  if (length(clock) > 1) reject(every, "every", "intervals that are all in time or all in ticks")
-  ticks <- as_ticks(prices)
-  names <- names(ticks$series)
-  if (length(names) < 2) abort("too_few_columns", "A signature needs at least two series, and `prices` has one.")
-  means <- lapply(seq_along(requests), function(i) {
-    days <- realized_days(ticks, requests[[i]])
-    if (i == 1) report_ticks(ticks, days)
-    matrix(rowMeans(days$values[, !is.na(colSums(days$values)), drop = FALSE]), length(names))
-  })
-  pairs <- which(lower.tri(means[[1]]), arr.ind = TRUE)
-  tables <- Map(function(text, request, mean) {
-    data.frame(
-      every = text, size = request$step * request$span, asset1 = names[pairs[, 2]], asset2 = names[pairs[, 1]],
-      covariance = mean[pairs], correlation = (mean / sqrt(tcrossprod(diag(means[[1]]))))[pairs],
-      r_squared = unit_diagonal(mean)[pairs]^2
+    warn(
+      "no_trades",
+      "There are too few prices for a return, so the result is NA, for {enumerate(cells, 4)}."
     )
-  }, every, requests[-1], means[-1], USE.NAMES = FALSE)
-  structure(do.call(rbind, tables), in_ticks = clock > 0, class = c("dyncov_signature", "data.frame"))
-}
-
-#' @export
-plot.dyncov_signature <- function(x, which = c("correlation", "r_squared", "covariance"), ...) {
-  check_dots_empty(...)
-  which <- check_choice(which, "which")
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  pair <- paste(x$asset1, x$asset2, sep = "-")
-  paths <- tapply(x[[which]], list(x$size, factor(pair, unique(pair))), mean)
-  ticks <- isTRUE(attr(x, "in_ticks"))
-  time <- list(x = sort(unique(x$size)) / if (ticks) 1 else 60, label = paste(if (ticks) "Ticks" else "Minutes", "between samples"))
-  title <- c(correlation = "Pseudo-correlation", r_squared = "R-squared", covariance = "Covariance")[[which]]
-  draw_paths(time, paths, paste(title, "signature"), "pairs", cover = 0)
-  invisible(x)
+  }
 }

@@ -2,7 +2,9 @@
 #' @export
 estimate.dyncov_model <- function(model, samples, control) {
   problems <- lapply(seq_along(samples), function(i) {
-    new_problem(model, samples[[i]], control$warm[[i]] %||% nested_start(model, samples[[i]], control))
+    new_problem(
+      model, samples[[i]], control$warm[[i]] %||% nested_start(model, samples[[i]], control)
+    )
   })
   results <- maximise(problems, control)
   lapply(seq_along(samples), function(i) {
@@ -21,7 +23,9 @@ new_problem <- function(model, x, warm = NULL, plan = search_plan(model, x)) {
   names <- names(space$lower)
   # A start that is given for a grouped parameter's stem serves all its groups.
   rows <- match(names, rownames(plan$starts))
-  if (anyNA(rows)) rows[is.na(rows)] <- match(parameter_stem(names[is.na(rows)]), rownames(plan$starts))
+  if (anyNA(rows)) {
+    rows[is.na(rows)] <- match(parameter_stem(names[is.na(rows)]), rownames(plan$starts))
+  }
   starts <- plan$starts[rows, , drop = FALSE]
   if (identical(names(warm), names)) starts <- cbind(warm, starts)
   # The scalar model behind a grouped one's start has already searched for other maxima.
@@ -65,6 +69,8 @@ estimated_part <- function(model, result, space, rows) {
   )
 }
 
+unidentified <- "not identified, since shocks have no clear effect"
+
 # Without dynamics the memory parameters have no effect, so the search is free to pick those that
 # fit the noise best, and their t-ratios mean nothing. That holds on the boundary, and also when a
 # likelihood-ratio test at 5% cannot tell the estimate from it.
@@ -87,7 +93,7 @@ mark_if_static <- function(part, problem) {
     }
     part$held[moving] <- "not distinguishable from the boundary without dynamics"
   }
-  part$held[names(memory)] <- "not identified, since shocks have no clear effect"
+  part$held[names(memory)] <- unidentified
   part
 }
 

@@ -24,6 +24,12 @@ model_series <- function(model, x) {
   if (is.matrix(model$target)) colnames(model$target) %||% paste0("V", seq_len(ncol(model$target)))
 }
 
+# One for each cell below the diagonal, by columns.
+pair_names <- function(series, sep = ".") {
+  pairs <- which(lower.tri(diag(length(series))), arr.ind = TRUE)
+  paste(series[pairs[, 2]], series[pairs[, 1]], sep = sep)
+}
+
 # A factor of each column's group, or NULL if there are no groups or no columns yet.
 group_index <- function(model, x) {
   groups <- model$groups

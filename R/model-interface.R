@@ -11,8 +11,8 @@
 #   note          anything else that printing should say, or NULL
 #   held          for each coefficient that has no standard error, the cause
 # A margin's sample `x` is a vector of its observed returns. A dependence model's is a matrix of
-# residuals divided by the margins' volatilities, from `as_sample()`. A `cov_*` model is a dependence
-# model whose margins only take off the mean.
+# residuals divided by the margins' volatilities, from `as_sample()`. A `cov_*` model is a
+# dependence model whose margins only take off the mean.
 
 new_model <- function(class, kind, ..., fixed = NULL) {
   model <- list(...)

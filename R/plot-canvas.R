@@ -94,10 +94,9 @@ draw_paths <- function(time, paths, title, what = "series", ylab = "", backgroun
 # One column for each pair, from an array of matrices.
 pair_paths <- function(matrices) {
   names <- dimnames(matrices)[[1]]
-  pairs <- which(lower.tri(diag(length(names))), arr.ind = TRUE)
-  cells <- pairs[, 1] + (pairs[, 2] - 1) * length(names)
-  paths <- t(matrix(matrices, ncol = dim(matrices)[3])[cells, , drop = FALSE])
-  colnames(paths) <- paste(names[pairs[, 2]], names[pairs[, 1]], sep = "-")
+  cells <- lower.tri(diag(length(names)))
+  paths <- t(matrix(matrices, ncol = dim(matrices)[3])[c(cells), , drop = FALSE])
+  colnames(paths) <- pair_names(names, "-")
   paths
 }
 

@@ -78,7 +78,9 @@ path_bands <- function(model, fit, parm, rows, view) UseMethod("path_bands")
 #' @export
 path_bands.dyncov_model <- function(model, fit, parm, rows, view) NULL
 
-with_bands <- function(title, bands) if (is.null(bands)) title else paste0(title, ", with 95% bands")
+with_bands <- function(title, bands) {
+  if (is.null(bands)) title else paste0(title, ", with 95% bands")
+}
 
 draw_volatility <- function(fit, view) {
   paths <- volatilities(fit, view$given)[, view$assets, drop = FALSE]

@@ -5,7 +5,9 @@ model_plots.vol_novas <- function(model) {
   limited <- function(plot) {
     function(fit, view) {
       view$assets <- utils::head(novas_assets(fit, view$assets), 6)
-      if (length(view$assets) == 0) abort("argument", "These `assets` have no estimate. Choose others.")
+      if (length(view$assets) == 0) {
+        abort("argument", "These `assets` have no estimate. Choose others.")
+      }
       plot(fit, view)
     }
   }
@@ -25,7 +27,10 @@ draw_novas_quantiles <- function(fit, view) {
     })
     expected <- lapply(lengths(observed), target_quantiles, model = fit$model)
     title <- if (after) "After: W" else "Before: returns"
-    open_frame(unlist(expected), unlist(observed), title, paste("Quantiles of the", novas_target(fit$model)), "Standardised")
+    open_frame(
+      unlist(expected), unlist(observed), title, paste("Quantiles of the", novas_target(fit$model)),
+      "Standardised"
+    )
     graphics::abline(0, 1, col = "grey50")
     Map(graphics::points, expected, observed, col = colours, pch = 20, cex = 0.6)
     draw_key(names(fit$margins)[view$assets], col = colours, pch = 19)
@@ -34,7 +39,9 @@ draw_novas_quantiles <- function(fit, view) {
 
 draw_novas_transform <- function(fit, view) {
   local <- margin_scales(fit, "present")
-  draw <- function(values, title) draw_paths(fit_time(fit), values[, view$assets, drop = FALSE], title)
+  draw <- function(values, title) {
+    draw_paths(fit_time(fit), values[, view$assets, drop = FALSE], title)
+  }
   draw(fit$data$values, "Returns")
   draw(local, "Local volatility, with the day's own return")
   draw(raw_residuals(fit) / local, "W")
@@ -46,7 +53,10 @@ draw_novas_response <- function(fit, view) {
     weights <- cpp_novas_weights(part$model, novas_slots(part$coefficients))
     c(Mod(exp(-2i * pi * outer(frequencies, seq_along(weights))) %*% weights)^2)
   }, frequencies)
-  draw_paths(list(x = frequencies, label = "Cycles a row"), gains, "Squared frequency response of the weights")
+  draw_paths(
+    list(x = frequencies, label = "Cycles a row"), gains,
+    "Squared frequency response of the weights"
+  )
 }
 
 draw_novas_objective <- function(fit, view) {
@@ -63,10 +73,16 @@ draw_novas_objective <- function(fit, view) {
     part <- parts[[series]]
     x <- list(observed(fit$data$values[seq_len(part$rows), series]) - part_mean(part))
     slots <- novas_slots(part$coefficients)
-    held <- c(slots[c("c", "h", "p"[name == "a0"])], model$fixed[names(model$fixed) == "p" & name == "b"])
-    mismatch <- function(value) calibrate_novas(model, x, slots[["alpha"]], c(held, stats::setNames(value, name)))
+    held <- c(
+      slots[c("c", "h", "p"[name == "a0"])], model$fixed[names(model$fixed) == "p" & name == "b"]
+    )
+    mismatch <- function(value) {
+      calibrate_novas(model, x, slots[["alpha"]], c(held, stats::setNames(value, name)))
+    }
     vapply(grid, function(value) abs(mismatch(value)[["mismatch", 1]]), 0)
   }, grid + 0)
   marks <- function() graphics::abline(v = chosen, col = plot_colours(length(parts)), lty = 2)
-  draw_paths(list(x = grid, label = name), curves, "Mismatch, with the choice dashed", background = marks)
+  draw_paths(
+    list(x = grid, label = name), curves, "Mismatch, with the choice dashed", background = marks
+  )
 }

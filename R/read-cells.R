@@ -4,11 +4,18 @@
 
 read_cells <- function(file, options) {
   if (!file.exists(file) || dir.exists(file) || file.access(file, 4) != 0) {
-    abort("file", "There is no file to read at {file}. Check the path; the working directory is {getwd()}.")
+    abort(
+      "file",
+      "There is no file to read at {file}. Check the path; the working directory is {getwd()}."
+    )
   }
   file <- normalizePath(file)
   start <- paste(readBin(file, "raw", 4), collapse = "")
-  grid <- if (start %in% c("504b0304", "d0cf11e0")) workbook_cells(file, options$sheet) else text_cells(file, options$encoding)
+  grid <- if (start %in% c("504b0304", "d0cf11e0")) {
+    workbook_cells(file, options$sheet)
+  } else {
+    text_cells(file, options$encoding)
+  }
   filled <- rowSums(grid$cells != "") > 0
   if (!any(filled)) abort("file_layout", "{basename(file)} is empty.")
   grid_rows(c(grid, file = file), filled)
@@ -23,7 +30,9 @@ grid_rows <- function(grid, rows) {
 
 # Turns a reader's own errors and warnings into ours.
 reading <- function(file, remedy, code) {
-  fail <- function(condition) abort("file", "Cannot read {basename(file)}: {conditionMessage(condition)}. {remedy}.")
+  fail <- function(condition) {
+    abort("file", "Cannot read {basename(file)}: {conditionMessage(condition)}. {remedy}.")
+  }
   result <- tryCatch(code, error = identity, warning = identity)
   if (inherits(result, "condition")) fail(result) else result
 }
@@ -32,19 +41,22 @@ workbook_cells <- function(file, sheet) {
   read <- if (readBin(file, "raw", 1) == 0x50) readxl::read_xlsx else readxl::read_xls
   table <- reading(file, "Check `sheet`; a zip archive must be unpacked first", read(
     file, sheet,
-    range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE, col_types = "list", .name_repair = "minimal"
+    range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE, col_types = "list",
+    .name_repair = "minimal"
   ))
   cells <- unlist(table, recursive = FALSE, use.names = FALSE)
   timed <- vapply(cells, is.object, NA)
   numeric <- vapply(cells, is.double, NA) & !timed
   text <- character(length(cells))
   text[!timed] <- as.character(unlist(lapply(cells[!timed], as.character)))
-  text[timed] <- format(.POSIXct(round(as.double(unlist(cells[timed])), 3) + 1e-4, "UTC"), "%Y-%m-%d %H:%M:%OS3")
+  text[timed] <- format(
+    .POSIXct(round(as.double(unlist(cells[timed])), 3) + 1e-4, "UTC"), "%Y-%m-%d %H:%M:%OS3"
+  )
   numbers <- replace(rep(NA_real_, length(cells)), numeric, as.double(unlist(cells[numeric])))
   text[numeric] <- sprintf("%.15g", numbers[numeric])
   list(
-    cells = matrix(tidy_cells(replace(text, is.na(text), "")), nrow(table)), lines = seq_len(nrow(table)),
-    numbers = matrix(numbers, nrow(table))
+    cells = matrix(tidy_cells(replace(text, is.na(text), "")), nrow(table)),
+    lines = seq_len(nrow(table)), numbers = matrix(numbers, nrow(table))
   )
 }
 
@@ -60,7 +72,9 @@ read_bytes <- function(file) {
   connection <- gzfile(file, "rb") # which also reads plain files
   on.exit(close(connection))
   chunks <- list(raw())
-  while (length(chunk <- reading(file, "Check that it is whole", readBin(connection, "raw", 2^22))) > 0) {
+  while (length(
+    chunk <- reading(file, "Check that it is whole", readBin(connection, "raw", 2^22))
+  ) > 0) {
     chunks[[length(chunks) + 1]] <- chunk
     check_size(2^21 * (length(chunks) - 2), "Reading this file", "Split it")
   }
@@ -69,21 +83,33 @@ read_bytes <- function(file) {
 
 # By a byte-order mark, or by the zero bytes that ASCII has in UTF-16.
 marked_encoding <- function(bytes) {
-  marks <- c("UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe", "UTF-16BE" = "feff", "UTF-8" = "efbbbf")
+  marks <- c(
+    "UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe", "UTF-16BE" = "feff",
+    "UTF-8" = "efbbbf"
+  )
   zeros <- rowMeans(matrix(bytes[seq_len(min(2000, length(bytes) %/% 2 * 2))] == 0, 2))
-  found <- c(names(marks)[startsWith(paste(bytes[1:4], collapse = ""), marks)], c("UTF-16BE", "UTF-16LE")[which(zeros > 0.3)])
+  found <- c(
+    names(marks)[startsWith(paste(bytes[1:4], collapse = ""), marks)],
+    c("UTF-16BE", "UTF-16LE")[which(zeros > 0.3)]
+  )
   if (length(found) > 0) found[1]
 }
 
 text_cells <- function(file, encoding) {
   bytes <- read_bytes(file)
-  decode <- function(from) tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(condition) NA)
+  decode <- function(from) {
+    tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(condition) NA)
+  }
   encoding <- marked_encoding(bytes) %||% encoding
   text <- decode(encoding %||% "UTF-8")
   guessed <- if (is.null(encoding) && (is.na(text) || !validUTF8(text))) "windows-1252"
   if (!is.null(guessed)) text <- decode(guessed)
   if (is.na(text) || !validUTF8(text)) {
-    abort("file", "{basename(file)} is not text in {encoding %||% 'UTF-8 or Windows-1252'}, nor a workbook. Set `encoding`.")
+    abort(
+      "file",
+      "{basename(file)} is not text in {encoding %||% 'UTF-8 or Windows-1252'}, nor a workbook.",
+      "Set `encoding`."
+    )
   }
   text <- gsub("\r\n?|\032", "\n", text, useBytes = TRUE, perl = TRUE)
   lines <- strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
@@ -96,11 +122,18 @@ text_cells <- function(file, encoding) {
     sum(rowSums(date_likeness(cells)) > 0 & rowSums(cells != "") > 1)
   }, 0)
   # Spaces also lie inside dates and titles, so they serve only where no other mark is common.
-  separator <- separators[which.max(dated * c(1, 1, 1, 1, 0.4 * (mean(grepl("[\t;|]|,\\S*$", sample)) < 0.9)))]
-  list(cells = split_fields(records$text, separator), lines = records$lines, separator = separator, guessed = guessed)
+  separator <- separators[which.max(
+    dated * c(1, 1, 1, 1, 0.4 * (mean(grepl("[\t;|]|,\\S*$", sample)) < 0.9))
+  )]
+  list(
+    cells = split_fields(records$text, separator), lines = records$lines, separator = separator,
+    guessed = guessed
+  )
 }
 
-sample_rows <- function(count) unique(c(seq_len(min(count, 30)), round(seq(1, count, length.out = min(count, 40)))))
+sample_rows <- function(count) {
+  unique(c(seq_len(min(count, 30)), round(seq(1, count, length.out = min(count, 40)))))
+}
 
 # A quoted cell may span a few lines. A quote that never closes, as in a title, is dropped.
 join_quoted <- function(lines) {
@@ -108,7 +141,8 @@ join_quoted <- function(lines) {
   open <- quoted[nchar(gsub("[^\"]", "", lines[quoted])) %% 2 == 1]
   kept <- nzchar(lines)
   while (length(open) > 0) {
-    if (length(open) > 1 && open[2] - open[1] <= 3 && grepl("(^|[,;\t|])\"[^\"]*$", lines[open[1]])) {
+    if (length(open) > 1 && open[2] - open[1] <= 3 &&
+      grepl("(^|[,;\t|])\"[^\"]*$", lines[open[1]])) {
       lines[open[1]] <- paste(lines[open[1]:open[2]], collapse = " ")
       kept[(open[1] + 1):open[2]] <- FALSE
       open <- open[-1]
@@ -128,13 +162,18 @@ split_fields <- function(records, separator) {
   run <- function(reader, ...) {
     connection <- textConnection(records, encoding = "bytes")
     on.exit(close(connection))
-    suppressWarnings(reader(connection, sep = separator, quote = "\"", comment.char = "", blank.lines.skip = FALSE, ...))
+    suppressWarnings(
+      reader(
+        connection, sep = separator, quote = "\"", comment.char = "", blank.lines.skip = FALSE, ...
+      )
+    )
   }
   width <- max(run(utils::count.fields), na.rm = TRUE)
   check_size(as.double(width) * length(records), "The table", "Split the file")
   fields <- run(
     scan,
-    what = rep(list(""), width), fill = TRUE, multi.line = FALSE, na.strings = character(), quiet = TRUE, encoding = "UTF-8"
+    what = rep(list(""), width), fill = TRUE, multi.line = FALSE, na.strings = character(),
+    quiet = TRUE, encoding = "UTF-8"
   )
   matrix(tidy_cells(unlist(fields)), ncol = width)
 }

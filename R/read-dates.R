@@ -2,13 +2,15 @@
 
 # In English, German, French, Spanish, Italian and Dutch.
 month_patterns <- c(
-  "jan|ene|gen|j\u00e4n", "f[e\u00e9][bv]", "m[a\u00e4]r|mrz|mrt", "a[pvb]r", "ma[yig]|mei", "jun|juin|giu",
+  "jan|ene|gen|j\u00e4n", "f[e\u00e9][bv]", "m[a\u00e4]r|mrz|mrt", "a[pvb]r", "ma[yig]|mei",
+  "jun|juin|giu",
   "jul|juil|lug", "aug|ao[u\u00fb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\u00e9i][cz]"
 )
 
 # Hours ahead of UTC, for the abbreviations that have one meaning in markets.
 zone_hours <- c(
-  z = 0, utc = 0, gmt = 0, bst = 1, cet = 1, cest = 2, hkt = 8, jst = 9, est = -5, edt = -4, cdt = -5, pst = -8, pdt = -7
+  z = 0, utc = 0, gmt = 0, bst = 1, cet = 1, cest = 2, hkt = 8, jst = 9, est = -5, edt = -4,
+  cdt = -5, pst = -8, pdt = -7
 )
 
 clock_pattern <- paste0(
@@ -20,7 +22,9 @@ clock_pattern <- paste0(
 capture <- function(text, pattern) {
   found <- regexpr(pattern, text, perl = TRUE)
   start <- attr(found, "capture.start")
-  groups <- matrix(substring(text, start, start + attr(found, "capture.length") - 1), length(text), ncol(start))
+  groups <- matrix(
+    substring(text, start, start + attr(found, "capture.length") - 1), length(text), ncol(start)
+  )
   replace(groups, found[row(groups)] < 0, NA)
 }
 
@@ -28,7 +32,10 @@ capture <- function(text, pattern) {
 date_words <- function(text) {
   text <- sub(clock_pattern, "\\1", tolower(text), perl = TRUE)
   wordy <- grep("[a-z]", text)
-  words <- gsub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+|(?<=\\d)(st|nd|rd|th)\\b| (of|de)\\b", "", text[wordy], perl = TRUE)
+  words <- gsub(
+    "^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+|(?<=\\d)(st|nd|rd|th)\\b| (of|de)\\b", "",
+    text[wordy], perl = TRUE
+  )
   for (month in 1:12) {
     pattern <- paste0("(?<!\\p{L})(", month_patterns[month], ")\\p{L}*")
     words <- sub(pattern, paste0(" m", month, " "), words, perl = TRUE)
@@ -38,7 +45,10 @@ date_words <- function(text) {
 
 date_shapes <- c(
   parts = "^(m?\\d{1,4})[-/., ]+(m?\\d{1,2})[-/., ]+(\\d{1,4})[.]?$",
-  month = "^(?:([12]\\d{3})(?:[-/]|[-/ ]+m)(\\d\\d?)|m(\\d\\d?)(?:[-/., ]+(?=\\d{4})| ?-)(\\d\\d|[12]\\d{3}))$",
+  month = paste0(
+    "^(?:([12]\\d{3})(?:[-/]|[-/ ]+m)(\\d\\d?)|",
+    "m(\\d\\d?)(?:[-/., ]+(?=\\d{4})| ?-)(\\d\\d|[12]\\d{3}))$"
+  ),
   compact = "^((?:1[89]|2[01])\\d\\d)([01]\\d)([0-3]\\d)?(?:[ t]?(\\d\\d)(\\d\\d)(\\d\\d))?$",
   serial = "^[1-7]\\d{4}([.,]\\d+)?$",
   unix = "^(\\d{9,10}|\\d{12,13})$"
@@ -57,30 +67,40 @@ date_likeness <- function(cells) {
 # Days since 1970, or NA for a date that does not exist.
 day_numbers <- function(year, month, day) {
   year <- ifelse(year < 69, 2000 + year, ifelse(year < 100, 1900 + year, year))
-  as.double(as.Date(sprintf("%04.0f-%02.0f-%02.0f", replace(year, year < 1000, NA), month, day), "%Y-%m-%d"))
+  as.double(
+    as.Date(sprintf("%04.0f-%02.0f-%02.0f", replace(year, year < 1000, NA), month, day), "%Y-%m-%d")
+  )
 }
 
-# Dates in three parts. A year of four digits or a month's name settles the order; else the order that
-# gives real dates throughout does.
+# Dates in three parts. A year of four digits or a month's name settles the order; else the order
+# that gives real dates throughout does.
 days_from_parts <- function(parts, table, order) {
   numbers <- matrix(as.double(sub("m", "", parts)), ncol = 3)
   read <- function(order) {
     at <- match(c("y", "m", "d"), strsplit(order, "")[[1]])
     day_numbers(numbers[, at[1]], numbers[, at[2]], numbers[, at[3]])
   }
-  own <- ifelse(nchar(parts[, 1]) == 4, "ymd", ifelse(startsWith(parts[, 1], "m"), "mdy", ifelse(startsWith(parts[, 2], "m"), if (identical(order, "ymd")) order else "dmy", "")))
+  own <- ifelse(
+    nchar(parts[, 1]) == 4, "ymd",
+    ifelse(
+      startsWith(parts[, 1], "m"), "mdy",
+      ifelse(startsWith(parts[, 2], "m"), if (identical(order, "ymd")) order else "dmy", "")
+    )
+  )
   open <- which(own == "")
   if (length(open) > 0 && is.null(order)) {
     readings <- cbind(dmy = read("dmy")[open], mdy = read("mdy")[open])
     failures <- colSums(is.na(readings))
     # Years of two digits may come first, and are taken so if that packs the dates more closely.
     spans <- apply(cbind(read("ymd")[open], readings), 2, function(days) diff(range(days)))
-    if (all(nchar(parts[open, ]) <= 2) && isTRUE(spans[1] < min(spans[-1], Inf, na.rm = TRUE)) && length(open) > 12) {
+    if (all(nchar(parts[open, ]) <= 2) && isTRUE(spans[1] < min(spans[-1], Inf, na.rm = TRUE)) &&
+      length(open) > 12) {
       failures <- c(failures, ymd = -1)
     } else if (failures[1] == failures[2] && any(readings[, 1] != readings[, 2], na.rm = TRUE)) {
       row <- open[which(readings[, 1] != readings[, 2])[1]]
       abort(
-        "ambiguous_dates", "In {basename(table$file)}, the day and the month cannot be told apart, as in",
+        "ambiguous_dates",
+        "In {basename(table$file)}, the day and the month cannot be told apart, as in",
         "{paste(parts[row, ], collapse = '/')}. Set `date_order` to \"dmy\" or \"mdy\"."
       )
     }
@@ -101,7 +121,9 @@ date_seconds <- function(words, table, order) {
   fits <- function(shape) grepl(date_shapes[[shape]], words, perl = TRUE)
   readings <- list(
     86400 * days_from_parts(capture(words, date_shapes[["parts"]]), table, order),
-    86400 * day_numbers(rowSums(month[, c(1, 4), drop = FALSE], TRUE), rowSums(month[, 2:3, drop = FALSE], TRUE), 1),
+    86400 * day_numbers(
+      rowSums(month[, c(1, 4), drop = FALSE], TRUE), rowSums(month[, 2:3, drop = FALSE], TRUE), 1
+    ),
     86400 * day_numbers(compact[, 1], compact[, 2], replace(compact[, 3], is.na(compact[, 3]), 1)) +
       drop(zero_gaps(compact[, 4:6, drop = FALSE]) %*% c(3600, 60, 1)),
     ifelse(fits("serial"), round(86400 * (plain - 25569)), NA),
@@ -125,12 +147,17 @@ read_dates <- function(table, options) {
   words <- date_words(distinct)
   clock <- capture(tolower(distinct), clock_pattern)
   field <- function(i) zero_gaps(as.double(chartr(",", ".", clock[, i])))
-  hours <- ifelse(clock[, 5] %in% c("am", "pm"), field(2) %% 12 + 12 * (clock[, 5] %in% "pm"), field(2))
-  local <- date_seconds(unique(words), table, options$date_order)[match(words, unique(words))] + 3600 * hours + 60 * field(3) + field(4)
+  hours <- ifelse(
+    clock[, 5] %in% c("am", "pm"), field(2) %% 12 + 12 * (clock[, 5] %in% "pm"), field(2)
+  )
+  local <- date_seconds(unique(words), table, options$date_order)[match(words, unique(words))] +
+    3600 * hours + 60 * field(3) + field(4)
   invalid <- is.na(local) | hours > 24 | field(3) > 59 | field(4) >= 61
   if (any(invalid)) abort_date(table, which.max(invalid[rows]), "Correct it, or set `date_order`")
   daily <- !anyDuplicated(unique(local) %/% 86400)
-  marked <- grepl("[a-z+-]", paste0(clock[, 6], clock[, 7])) | grepl(date_shapes[["unix"]], words, perl = TRUE)
+  marked <- grepl("[a-z+-]", paste0(clock[, 6], clock[, 7])) | grepl(
+    date_shapes[["unix"]], words, perl = TRUE
+  )
   if (daily && (is.null(options$tz) || !any(marked))) {
     return(.Date(local %/% 86400)[rows])
   }
@@ -138,10 +165,17 @@ read_dates <- function(table, options) {
   zones <- ifelse(marked, "UTC", zone)
   named <- grep("/", clock[, 6])
   if (length(named) > 0) zones[named] <- OlsonNames()[match(clock[named, 6], tolower(OlsonNames()))]
-  offset <- ifelse(clock[, 7] %in% "-", -1, 1) * (3600 * field(8) + 60 * field(9)) + 3600 * zero_gaps(unname(zone_hours[clock[, 6]]))
+  offset <- ifelse(clock[, 7] %in% "-", -1, 1) * (3600 * field(8) + 60 * field(9)) +
+    3600 * zero_gaps(unname(zone_hours[clock[, 6]]))
   times <- rep(NA_real_, length(local))
-  for (each in unique(observed(zones))) times[zones %in% each] <- clock_times((local - offset)[zones %in% each], each)
-  if (anyNA(times)) abort_date(table, which.max(is.na(times[rows])), "Its zone has no such time: correct it, or `tz`")
+  for (each in unique(observed(zones))) {
+    times[zones %in% each] <- clock_times((local - offset)[zones %in% each], each)
+  }
+  if (anyNA(times)) {
+    abort_date(
+      table, which.max(is.na(times[rows])), "Its zone has no such time: correct it, or `tz`"
+    )
+  }
   times <- .POSIXct(times[rows], zone)
   if (daily) as.Date(as.POSIXlt(times)) else times
 }

@@ -1,11 +1,15 @@
 # Numbers as files spell them.
 
-missing_texts <- c("", "na", "n/a", "#n/a", "#n/a n/a", "#na", "n.a.", "nan", "null", "none", "nd", ".", "..", "-", "--")
+missing_texts <- c(
+  "", "na", "n/a", "#n/a", "#n/a n/a", "#na", "n.a.", "nan", "null", "none", "nd", ".", "..", "-",
+  "--"
+)
 
 # Without currency and percent signs or the spaces and apostrophes between thousands.
 bare_numbers <- function(text) {
   odd <- grep("[^0-9.,-]", text, perl = TRUE, useBytes = TRUE)
-  signs <- "(?:US|[RACS]|HK|NZ)?\\p{Sc}|%|\\b(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|kr)\\b"
+  codes <- "USD|EUR|GBP|CHF|JPY|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|kr"
+  signs <- paste0("(?:US|[RACS]|HK|NZ)?\\p{Sc}|%|\\b(?:", codes, ")\\b")
   bare <- trimws(gsub(signs, "", text[odd], perl = TRUE))
   bare <- gsub("(?<=\\d)[ '](?=\\d{3}(\\D|$))|(?<=[-+(]) +| +(?=\\))", "", bare, perl = TRUE)
   text[odd] <- sub("^\\((.*)\\)$", "-\\1", bare)
@@ -15,7 +19,8 @@ bare_numbers <- function(text) {
 
 # Whether each is a number under this decimal mark, with the other mark between thousands or lakhs.
 is_spelt_with <- function(text, decimal) {
-  pattern <- "^[-+]?(?=D?\\d)(\\d*|[1-9]\\d{0,2}(T\\d{3})+|[1-9]\\d?(T\\d\\d)+T\\d{3})(D\\d*)?([eE][-+]?\\d+)?$"
+  whole <- "\\d*|[1-9]\\d{0,2}(T\\d{3})+|[1-9]\\d?(T\\d\\d)+T\\d{3}"
+  pattern <- paste0("^[-+]?(?=D?\\d)(", whole, ")(D\\d*)?([eE][-+]?\\d+)?$")
   marks <- if (decimal == ".") c("[.]", ",") else c(",", "[.]")
   grepl(gsub("T", marks[2], gsub("D", marks[1], pattern)), text, perl = TRUE, useBytes = TRUE)
 }
@@ -36,7 +41,8 @@ decimal_mark <- function(text, table) {
   commas <- is_spelt_with(marked, ",")
   if (any(points & commas) && all(points == commas)) {
     abort(
-      "ambiguous_numbers", "In {basename(table$file)}, the decimal mark cannot be told from a thousands",
+      "ambiguous_numbers",
+      "In {basename(table$file)}, the decimal mark cannot be told from a thousands",
       "separator, as in {marked[points & commas][1]}. Set `decimal` to \".\" or \",\"."
     )
   }
@@ -53,18 +59,26 @@ read_numbers <- function(table, columns, options) {
   decimal <- options$decimal %||% decimal_mark(c(text, bare_numbers(others)), table)
   valid <- is_spelt_with(text, decimal)
   absent <- cells[spelt] %in% options$na
-  absent[!valid] <- absent[!valid] | tolower(cells[spelt][!valid]) %in% c(missing_texts, tolower(options$na))
+  absent[!valid] <- absent[!valid] | tolower(cells[spelt][!valid]) %in% c(
+    missing_texts, tolower(options$na)
+  )
   digits <- gsub(setdiff(c(".", ","), decimal), "", text[valid & !absent], fixed = TRUE)
-  values[spelt[valid & !absent]] <- as.double(if (decimal == ",") chartr(",", ".", digits) else digits)
+  values[spelt[valid & !absent]] <- as.double(
+    if (decimal == ",") chartr(",", ".", digits) else digits
+  )
   wrong <- c(spelt[!valid & !absent], which(is.infinite(values)))
   if (length(wrong) > 0) {
     cell <- wrong[which.min(row(cells)[wrong])]
     abort_at(
       table, row(cells)[cell], "file_number", "\"{cells[cell]}\" in column",
-      "{series_names(table$header[columns], length(columns), 'file')[col(cells)[cell]]} is not a number",
-      "({length(wrong)} such cell{?s} in all). Correct it, list it in `na`, or set `columns` or `decimal`."
+      "{series_names(table$header[columns], length(columns), 'file')[col(cells)[cell]]} is not a",
+      "number",
+      "({length(wrong)} such cell{?s} in all). Correct it, list it in `na`,",
+      "or set `columns` or `decimal`."
     )
   }
   french <- !nzchar(table$header[table$date])
-  replace(values, values %in% c(-99.99, if (french) -999, suppressWarnings(as.double(options$na))), NA)
+  replace(
+    values, values %in% c(-99.99, if (french) -999, suppressWarnings(as.double(options$na))), NA
+  )
 }

@@ -3,20 +3,20 @@
 #' Reads what vendors and spreadsheets write, and stops with the line and the remedy where it would
 #' have to guess.
 #'
-#' * **Files:** text with commas, semicolons, tabs, bars or spaces, plain or compressed, with any line
-#'   ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and other text is taken as
+#' * **Files:** text with commas, semicolons, tabs, bars or spaces, plain or compressed, with any
+#'   line ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and other text is taken as
 #'   Windows-1252, with a message if that affects a name.
-#' * **Layout:** titles above the header, notes below the data and empty rows are skipped. A table may
-#'   be wide, or long with a symbol in each row. Of several tables the first is read, and columns of
-#'   text are left out, each with a message.
-#'   From daily bars, as Yahoo Finance and Stooq write them, the adjusted close is taken, or else the
-#'   close, and named after the file.
+#' * **Layout:** titles above the header, notes below the data and empty rows are skipped. A table
+#'   may be wide, or long with a symbol in each row. Of several tables the first is read, and
+#'   columns of text are left out, each with a message.
+#'   From daily bars, as Yahoo Finance and Stooq write them, the adjusted close is taken, or else
+#'   the close, and named after the file.
 #' * **Dates:** ISO, day-first, month-first, compact (`20200131`), with month names, spreadsheet
 #'   serial numbers, and Unix times. A month stands for its first day, and two-digit years run from
 #'   1969 to 2068. Times of day are kept only if some day has more than one; of rows that share
 #'   such a time, the last is kept, with a message.
-#' * **Numbers:** decimal points or commas, thousands separators, currency signs, and parentheses for
-#'   negatives. A percent sign is dropped, so `1.5%` is 1.5.
+#' * **Numbers:** decimal points or commas, thousands separators, currency signs, and parentheses
+#'   for negatives. A percent sign is dropped, so `1.5%` is 1.5.
 #' * **Missing values:** empty cells, `NA`, `N/A`, `#N/A`, `NaN`, `null`, `ND`, `.` and `-`; and
 #'   Kenneth French's `-99.99`, with `-999` in files of his layout. Any other cell that is not a
 #'   number is an error.
@@ -34,31 +34,47 @@
 #' @param tz The time zone of the result's times, and of those in the file that have no offset.
 #'   `NULL` is UTC, except that daily stamps then keep the date that they show.
 #' @param ... Must be empty.
-#' @return A data frame, oldest row first, with a column `date` and a numeric column for each series.
+#' @return A data frame, oldest row first, with a column `date` and a numeric column for each
+#'   series.
 #' @examples
 #' file <- tempfile(fileext = ".csv")
-#' writeLines(c("Closing prices", "Date;A;B", "14.01.2020;1.010,5;20,1", "13.01.2020;1.002,0;."), file)
+#' writeLines(c("Closes", "Date;A;B", "14.01.2020;1.010,5;20,1", "13.01.2020;1.002,0;."), file)
 #' read_series(file)
 #' @export
-read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, decimal = NULL, na = NULL,
+read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, decimal = NULL,
+                        na = NULL,
                         encoding = NULL, sheet = 1, tz = NULL, ...) {
   check_dots_empty(...)
   options <- list(
-    columns = check_text(columns, "columns"), symbol = check_text(symbol, "symbol", most = 1), na = check_text(na, "na"),
-    date_order = if (!is.null(date_order)) check_choice(date_order, "date_order", c("dmy", "mdy", "ymd")),
+    columns = check_text(columns, "columns"), symbol = check_text(symbol, "symbol", most = 1),
+    na = check_text(na, "na"),
+    date_order = if (!is.null(date_order)) {
+      check_choice(date_order, "date_order", c("dmy", "mdy", "ymd"))
+    },
     decimal = if (!is.null(decimal)) check_choice(decimal, "decimal", c(".", ",")),
     encoding = check_text(encoding, "encoding", most = 1), tz = check_text(tz, "tz", most = 1),
-    sheet = if (is.character(sheet)) check_text(sheet, "sheet", most = 1) else check_count(sheet, "sheet")
+    sheet = if (is.character(sheet)) {
+      check_text(sheet, "sheet", most = 1)
+    } else {
+      check_count(sheet, "sheet")
+    }
   )
-  if (!is.null(tz) && !tz %in% c("UTC", OlsonNames())) reject(tz, "tz", "a time zone from `OlsonNames()`")
-  if (missing(file) || is.null(check_text(file, "file"))) abort("argument", "`file` is missing. Give a path.")
+  if (!is.null(tz) && !tz %in% c("UTC", OlsonNames())) {
+    reject(tz, "tz", "a time zone from `OlsonNames()`")
+  }
+  if (missing(file) || is.null(check_text(file, "file"))) {
+    abort("argument", "`file` is missing. Give a path.")
+  }
   labels <- sub("([.][[:alpha:]]{2,4})?([.](gz|bz2|xz))?$", "", basename(file))
   given <- nzchar(names(file) %||% character(length(file)))
   labels[given] <- names(file)[given]
   tables <- lapply(seq_along(file), function(i) {
     table <- read_one(file[[i]], options)
-    generic <- isTRUE(attr(table, "bars")) || (length(file) > 1 && plain_name(names(table)[2]) %in% value_names)
-    if (ncol(table) == 2 && (given[i] || (generic && is.null(columns)))) names(table)[2] <- labels[i]
+    generic <- isTRUE(attr(table, "bars")) ||
+      (length(file) > 1 && plain_name(names(table)[2]) %in% value_names)
+    if (ncol(table) == 2 && (given[i] || (generic && is.null(columns)))) {
+      names(table)[2] <- labels[i]
+    }
     `attr<-`(table, "bars", NULL)
   })
   if (length(tables) == 1) tables[[1]] else merge_series(tables, labels)
@@ -72,7 +88,10 @@ check_text <- function(x, name, most = Inf) {
 }
 
 # In order of preference.
-value_names <- c("adjclose", "adjustedclose", "adjusted", "close", "closelast", "last", "pxlast", "price", "value", "return", "ret")
+value_names <- c(
+  "adjclose", "adjustedclose", "adjusted", "close", "closelast", "last", "pxlast", "price", "value",
+  "return", "ret"
+)
 
 plain_name <- function(x) gsub("[^[:alnum:]]", "", tolower(x))
 
@@ -89,81 +108,42 @@ read_one <- function(file, options) {
   values <- read_numbers(table, layout$values, options)
   colnames(values) <- table$header[layout$values]
   symbols <- if (!is.null(layout$symbol)) table$cells[, layout$symbol]
-  if (!all(nzchar(symbols))) abort_at(table, which.min(nzchar(symbols)), "file_layout", "there is no symbol.")
-  kept <- distinct_rows(table, paste(sprintf("%.6f", as.double(dates)), symbols), values, inherits(dates, "POSIXct"))
+  if (!all(nzchar(symbols))) {
+    abort_at(table, which.min(nzchar(symbols)), "file_layout", "there is no symbol.")
+  }
+  kept <- distinct_rows(
+    table, paste(sprintf("%.6f", as.double(dates)), symbols), values, inherits(dates, "POSIXct")
+  )
   index <- sort(unique(dates))
   rows <- match(as.double(dates), as.double(index))[kept]
   names <- unique(symbols) %||% colnames(values)
   check_size(as.double(length(index)) * length(names), "The table", "Read fewer series")
-  wide <- matrix(NA_real_, length(index), length(names), dimnames = list(NULL, series_names(names, length(names), basename(file))))
-  if (is.null(symbols)) wide[rows, ] <- values[kept, ] else wide[cbind(rows, match(symbols[kept], names))] <- values[kept, ]
+  wide <- matrix(
+    NA_real_, length(index), length(names),
+    dimnames = list(NULL, series_names(names, length(names), basename(file)))
+  )
+  if (is.null(symbols)) {
+    wide[rows, ] <- values[kept, ]
+  } else {
+    wide[cbind(rows, match(symbols[kept], names))] <- values[kept, ]
+  }
   alike <- if (!is.null(symbols)) plain_name(names)
   if (anyDuplicated(alike)) {
-    warn("similar_symbols", "In {basename(file)}, {enumerate(names[alike %in% alike[duplicated(alike)]])} are read as different series. If they are one, spell it one way.")
-  }
-  if (!is.null(table$guessed) && any(grepl("[^ -~]", names))) {
-    inform("encoding", "{basename(file)} was read as {table$guessed}. If the names look wrong, set `encoding`.")
-  }
-  structure(data.frame(date = index, wide, check.names = FALSE), bars = layout$bars && is.null(symbols))
-}
-
-# The columns of `values`, that of the `symbol` if the table is long, and whether it holds `bars`.
-choose_columns <- function(table, dates, options) {
-  names <- plain_name(table$header)
-  others <- setdiff(which(nzchar(names) | colSums(table$cells != "") > 0), c(table$date, table$time, spare_columns(table)))
-  wordy <- others[is.na(suppressWarnings(as.double(table$cells[1, others])))]
-  wordy <- Filter(function(j) is_wordy(unique(table$cells[, j]), options$na), wordy)
-  symbol <- symbol_column(table, others, wordy, anyDuplicated(dates) > 0, options$symbol)
-  others <- setdiff(others, symbol)
-  preferred <- others[order(match(names[others], value_names), na.last = NA)]
-  bars <- length(preferred) > 0 && (sum(c("open", "high", "low") %in% names) >= 2 || any(value_names[1:3] %in% names))
-  values <- if (!is.null(options$columns)) {
-    others[match(tolower(options$columns), tolower(table$header[others]))]
-  } else if (bars || (!is.null(symbol) && length(preferred) > 0)) {
-    others[names[others] == names[preferred[1]]]
-  } else {
-    if (any(wordy %in% others)) {
-      inform("text_columns", "In {basename(table$file)}, columns with no number were left out: {enumerate(table$header[intersect(wordy, others)])}.")
-    }
-    setdiff(others, wordy)
-  }
-  if (length(values) == 0 || anyNA(values) || (!is.null(symbol) && length(values) > 1)) {
-    abort(
-      "file_layout", "{basename(table$file)} has the columns {enumerate(table$header, 12)}. Set `columns` to",
-      if (is.null(symbol)) "those that hold numbers." else "the one that holds the values."
+    warn(
+      "similar_symbols",
+      "In {basename(file)}, {enumerate(names[alike %in% alike[duplicated(alike)]])} are read as",
+      "different series. If they are one, spell it one way."
     )
   }
-  list(values = values, symbol = symbol, bars = bars)
-}
-
-# Row numbers, as R and pandas write them, and copies of the dates.
-spare_columns <- function(table) {
-  names <- plain_name(table$header)
-  dates <- setdiff(grep("^dates?[0-9]*$", names), table$date)
-  for (j in dates) {
-    differs <- table$cells[, j] != table$cells[, table$date]
-    if (any(differs)) {
-      abort_at(table, which.max(differs), "file_layout", "the columns of dates differ. Put each, with its series, in a file of its own.")
-    }
+  if (!is.null(table$guessed) && any(grepl("[^ -~]", names))) {
+    inform(
+      "encoding",
+      "{basename(file)} was read as {table$guessed}. If the names look wrong, set `encoding`."
+    )
   }
-  counted <- table$date > 1 && names[1] %in% c("", "x", "unnamed0") && any(nzchar(names)) && all(grepl("^[0-9]+$", table$cells[, 1]))
-  c(dates, if (counted) 1)
-}
-
-# NULL for a wide table. Unless its name leaves no doubt, a column holds symbols only if dates repeat.
-symbol_column <- function(table, others, wordy, repeats, given) {
-  if (!is.null(given)) {
-    return(others[check_assets(tolower(given), tolower(table$header[others]), "symbol")])
-  }
-  rank <- match(plain_name(table$header[others]), symbol_names)
-  named <- others[order(rank, na.last = NA)]
-  found <- if (repeats) c(named, wordy) else c(others[which(rank <= 2)], intersect(named, wordy))
-  if (length(found) > 0) found[1]
-}
-
-is_wordy <- function(texts, na) {
-  texts <- texts[!tolower(texts) %in% c(missing_texts, tolower(na))]
-  length(texts) > 0 && !any(grepl("^\\W*\\d", texts, perl = TRUE) | looks_numeric(texts))
+  structure(
+    data.frame(date = index, wide, check.names = FALSE), bars = layout$bars && is.null(symbols)
+  )
 }
 
 # Of the rows that share a key, the last is kept. Unless they are `timed`, they must be the same.
@@ -173,13 +153,19 @@ distinct_rows <- function(table, keys, values, timed) {
   for (i in seq_len(length(repeats) * !timed)) {
     if (!identical(values[repeats[i], ], values[first[i], ])) {
       abort_at(
-        table, repeats[i], "duplicate_date", "{table$cells[repeats[i], table$date]} is also on line",
-        "{table$lines[first[i]]}, with other values. Keep one row a date, or set `symbol` for a long table."
+        table, repeats[i], "duplicate_date",
+        "{table$cells[repeats[i], table$date]} is also on line",
+        "{table$lines[first[i]]}, with other values. Keep one row a date,",
+        "or set `symbol` for a long table."
       )
     }
   }
   if (length(repeats) > 0) {
-    inform("repeated_rows", "In {basename(table$file)}, rows that repeat a date or time replaced the earlier ones: line {enumerate(table$lines[repeats])}.")
+    inform(
+      "repeated_rows",
+      "In {basename(table$file)}, rows that repeat a date or time replaced the earlier ones:",
+      "line {enumerate(table$lines[repeats])}."
+    )
   }
   !duplicated(keys, fromLast = TRUE)
 }
@@ -188,17 +174,26 @@ distinct_rows <- function(table, keys, values, timed) {
 merge_series <- function(tables, labels) {
   timed <- vapply(tables, function(table) inherits(table$date, "POSIXct"), NA)
   if (any(timed) && !all(timed)) {
-    abort("dates", "{enumerate(labels[timed])} has times of day, and {enumerate(labels[!timed])} only dates. Read them apart.")
+    abort(
+      "dates",
+      "{enumerate(labels[timed])} has times of day, and {enumerate(labels[!timed])} only dates.",
+      "Read them apart."
+    )
   }
   index <- sort(unique(do.call(c, lapply(tables, `[[`, "date"))))
   columns <- do.call(c, lapply(tables, function(table) {
     lapply(table[-1], `[`, match(as.double(index), as.double(table$date)))
   }))
   sources <- rep(labels, lengths(tables) - 1)
-  merged <- lapply(split(seq_along(columns), factor(names(columns), unique(names(columns)))), function(same) {
+  namesakes <- split(seq_along(columns), factor(names(columns), unique(names(columns))))
+  merged <- lapply(namesakes, function(same) {
     joined <- Reduce(function(x, y) ifelse(is.na(x), y, x), columns[same])
     agree <- all(vapply(columns[same], function(x) all(x == joined, na.rm = TRUE), NA))
-    if (agree) stats::setNames(list(joined), names(columns)[same[1]]) else stats::setNames(columns[same], paste(sources[same], names(columns)[same], sep = "."))
+    if (agree) {
+      stats::setNames(list(joined), names(columns)[same[1]])
+    } else {
+      stats::setNames(columns[same], paste(sources[same], names(columns)[same], sep = "."))
+    }
   })
   merged <- do.call(c, unname(merged))
   names(merged) <- make.unique(names(merged))

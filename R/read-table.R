@@ -5,15 +5,25 @@ find_table <- function(grid) {
   grid$date <- find_date_column(grid)
   dated <- date_likeness(grid$cells[, grid$date]) > 0
   has_number <- function(row) any(looks_numeric(grid$cells[row, -grid$date]))
-  first <- Find(function(row) has_number(row) || isTRUE(dated[row + 1]), which(dated)) %||% which.max(dated)
+  first <- Find(
+    function(row) has_number(row) || isTRUE(dated[row + 1]), which(dated)
+  ) %||% which.max(dated)
   above <- seq_len(first - 1)
-  if (first > 1 && has_number(first - 1) && grepl("[0-9]", grid$cells[first - 1, grid$date])) abort_date(grid, first - 1)
+  if (first > 1 && has_number(first - 1) && grepl("[0-9]", grid$cells[first - 1, grid$date])) {
+    abort_date(grid, first - 1)
+  }
   grid$header <- table_header(grid$cells[above, , drop = FALSE], grid$date)
   last <- last_data_row(grid, dated, first)
   below <- Filter(has_number, utils::head(seq_along(dated)[-seq_len(last)], 20))
   if (length(below) > 0) {
-    if (below[1] == last + 1 && grepl("^[0-9]", grid$cells[last + 1, grid$date])) abort_date(grid, last + 1)
-    inform("skipped_rows", "In {basename(grid$file)}, the table ends at line {grid$lines[last]}. The numbers after it were left out.")
+    if (below[1] == last + 1 && grepl("^[0-9]", grid$cells[last + 1, grid$date])) {
+      abort_date(grid, last + 1)
+    }
+    inform(
+      "skipped_rows",
+      "In {basename(grid$file)}, the table ends at line {grid$lines[last]}.",
+      "The numbers after it were left out."
+    )
   }
   grid$time <- setdiff(which(plain_name(grid$header) == "time"), grid$date)[1]
   table <- grid_rows(grid, intersect(first:last, which(dated)))
@@ -28,10 +38,12 @@ find_date_column <- function(grid) {
   likeness <- date_likeness(sample)
   named <- colSums(matrix(grepl(date_names, plain_name(sample)), nrow(sample))) > 0
   first <- seq_along(named) == which.max(colSums(sample != "") > nrow(sample) / 3)
-  scores <- (2 * colSums(likeness == 2) + colSums(likeness == 1) * (named | first)) * (1 + 2 * named)
+  scores <- (2 * colSums(likeness == 2) + colSums(likeness == 1) * (named | first)) *
+    (1 + 2 * named)
   if (all(scores == 0) || ncol(sample) < 2) {
     abort(
-      "file_layout", "{basename(grid$file)} has no column of dates beside a column of values. It needs a row",
+      "file_layout",
+      "{basename(grid$file)} has no column of dates beside a column of values. It needs a row",
       "for each date; `?read_series` lists the forms of date."
     )
   }
@@ -46,9 +58,14 @@ table_header <- function(above, date) {
   }
   # Rows of units or codes may follow the one that names the dates.
   titled <- filled[grepl("^(observation)?(date|datum|time)", plain_name(above[filled, date]))]
-  titled <- titled[titled >= max(filled) - 2 & rowSums(above[titled, , drop = FALSE] != "") >= sum(above[max(filled), ] != "")]
+  titled <- titled[titled >= max(filled) -
+    2 & rowSums(above[titled, , drop = FALSE] != "") >= sum(above[max(filled), ] != "")]
   header <- above[max(if (length(titled) > 0) titled else filled), ]
-  if (length(filled) > 1) two_row_header(above[utils::tail(filled, 2), ], date) %||% header else header
+  if (length(filled) > 1) {
+    two_row_header(above[utils::tail(filled, 2), ], date) %||% header
+  } else {
+    header
+  }
 }
 
 # Bloomberg and Python's yfinance write a row of tickers above or below a row of fields. The tickers
@@ -61,10 +78,14 @@ two_row_header <- function(rows, date) {
   }
   tickers <- replace(rows[3 - own, ], date, "date")
   tickers <- c("", tickers)[cummax(seq_along(tickers) * nzchar(tickers)) + 1]
-  structure(tickers, unused = setdiff(which(names[own, ] != intersect(value_names, names[own, -date])[1]), date))
+  structure(
+    tickers,
+    unused = setdiff(which(names[own, ] != intersect(value_names, names[own, -date])[1]), date)
+  )
 }
 
-# Between the rows of data there may be comments, and the header again. Another table ends the first.
+# Between the rows of data there may be comments, and the header again. Another table ends the
+# first.
 last_data_row <- function(grid, dated, first) {
   last <- max(which(dated))
   dates <- grid$cells[, grid$date]
@@ -73,7 +94,9 @@ last_data_row <- function(grid, dated, first) {
     if (dates[resumes] == dates[first] && !any(looks_numeric(grid$cells[row, -grid$date]))) {
       return(max(which(dated[seq_len(row)])))
     }
-    if (!startsWith(grid$cells[row, 1], "#") && !all(grid$cells[row, ] == grid$header)) abort_date(grid, row)
+    if (!startsWith(grid$cells[row, 1], "#") && !all(grid$cells[row, ] == grid$header)) {
+      abort_date(grid, row)
+    }
   }
   last
 }

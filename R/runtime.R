@@ -4,6 +4,17 @@ host <- new.env(parent = emptyenv())
   cpp_load_nlopt()
   host$pid <- Sys.getpid()
   host$threads <- default_threads()
+  host$memory <- memory_cap()
+}
+
+# The bytes that Linux allows this process, by its address space or its container; else Inf.
+memory_cap <- function() {
+  read <- function(file) if (file.access(file, 4) == 0) readLines(file, warn = FALSE)
+  space <- sub(
+    "^Max address space +", "", grep("^Max address", read("/proc/self/limits"), value = TRUE)
+  )
+  caps <- sub(" .*", "", c(space, read("/sys/fs/cgroup/memory.max")))
+  min(as.double(grep("^[0-9]+$", caps, value = TRUE)), Inf)
 }
 
 default_threads <- function() {

@@ -30,17 +30,22 @@
 #' head(simulate_garch_process(1250, "break", seed = 1))
 #' simulate_intraday_process(200, seed = 1)$realized[, , 200]
 #' @export
-simulate_garch_process <- function(n = 1250, process = c("garch", "break", "switching"), alpha = 0.08,
+simulate_garch_process <- function(n = 1250, process = c("garch", "break", "switching"),
+                                   alpha = 0.08,
                                    beta = 0.9, nu = 4, stay = 0.99, seed = NULL, ...) {
   check_dots_empty(...)
   n <- check_count(n, "n", most = 1e7)
   process <- check_choice(process, "process")
   alpha <- check_number(alpha, "alpha", 0, 0.9)
-  betas <- check_number(beta, "beta", 0.02, 0.9999 - alpha) - c(0, if (process == "break") 0.02 else 0)
+  betas <- check_number(beta, "beta", 0.02, 0.9999 - alpha) - c(
+    0, if (process == "break") 0.02 else 0
+  )
   nu <- check_above(nu, "nu", 2)
   stay <- check_fraction(stay, "stay")
   levels <- list(garch = c(20, 20), "break" = c(16, 25), switching = c(5, 14))[[process]]^2 / 252
-  draws <- with_seed(seed, list(z = stats::rt(n, nu) * sqrt(1 - 2 / nu), moves = stats::runif(n) > stay))
+  draws <- with_seed(
+    seed, list(z = stats::rt(n, nu) * sqrt(1 - 2 / nu), moves = stats::runif(n) > stay)
+  )
   regime <- 1 + switch(process,
     garch = numeric(n),
     "break" = seq_len(n) > n / 2,
@@ -55,13 +60,16 @@ simulate_garch_process <- function(n = 1250, process = c("garch", "break", "swit
 
 #' @rdname simulate_garch_process
 #' @export
-simulate_intraday_process <- function(n = 200, gamma = 0, correlation = 0.3, steps = 78, seed = NULL, ...) {
+simulate_intraday_process <- function(n = 200, gamma = 0, correlation = 0.3, steps = 78,
+                                      seed = NULL, ...) {
   check_dots_empty(...)
   n <- check_count(n, "n", most = 1e6)
   gamma <- check_number(gamma, "gamma", -0.05, 0.05)
   steps <- check_count(steps, "steps", most = 1e5)
   names <- c("X", "Y")
-  current <- level <- diag(2) + check_number(correlation, "correlation", -0.999, 0.999) * (1 - diag(2))
+  current <- level <- diag(2) + check_number(
+    correlation, "correlation", -0.999, 0.999
+  ) * (1 - diag(2))
   returns <- matrix(0, n, 2, dimnames = list(NULL, names))
   covariance <- realized <- array(0, c(2, 2, n), list(names, names, NULL))
   with_seed(seed, for (t in seq_len(n)) {

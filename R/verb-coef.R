@@ -35,7 +35,11 @@ by_term <- function(fit, field) {
 #' @rdname coef.dyncov_fit
 #' @export
 nobs.dyncov_fit <- function(object, by_series = FALSE, ...) {
-  if (check_flag(by_series, "by_series")) colSums(!is.na(object$data$values)) else nobs_of(object$data)
+  if (check_flag(by_series, "by_series")) {
+    colSums(!is.na(object$data$values))
+  } else {
+    nobs_of(object$data)
+  }
 }
 
 #' @rdname coef.dyncov_fit

@@ -32,20 +32,35 @@ diagnose <- function(object, lags = 25, assets = NULL, given = c("past", "presen
   given <- check_choice(given, "given")
   lags <- check_count(lags, "lags")
   fitted <- inherits(object, "dyncov_fit")
-  names <- if (fitted) names(check_fit(object)$margins) else colnames(as_panel(object, "object")$values)
+  names <- if (fitted) {
+    names(check_fit(object)$margins)
+  } else {
+    colnames(as_panel(object, "object")$values)
+  }
   assets <- check_assets(assets, names)
   if (length(assets) > many_series) {
-    abort("too_many_columns", "The tests cover every pair, so choose at most {many_series} `assets`.")
+    abort(
+      "too_many_columns", "The tests cover every pair, so choose at most {many_series} `assets`."
+    )
   }
-  panel <- if (fitted) list(values = whitened_residuals(object, given)) else as_panel(object, "object")
+  panel <- if (fitted) {
+    list(values = whitened_residuals(object, given))
+  } else {
+    as_panel(object, "object")
+  }
   check_finite(panel, "object")
   z <- stats::na.omit(panel$values[, assets, drop = FALSE])[, , drop = FALSE]
   if (nrow(z) < lags + 10) {
-    abort("too_few_rows", "There are {nrow(z)} complete rows, and the tests need {lags + 10}. Lower `lags`.")
+    abort(
+      "too_few_rows",
+      "There are {nrow(z)} complete rows, and the tests need {lags + 10}. Lower `lags`."
+    )
   }
   check_spread(cpp_profile(z), colnames(z))
   laws <- if (fitted) fitted_laws(object$model, object, z, assets)
-  both <- function(name, test) stats::setNames(list(test(z), test(abs(z))), paste0(name, c("", "_abs")))
+  both <- function(name, test) {
+    stats::setNames(list(test(z), test(abs(z))), paste0(name, c("", "_abs")))
+  }
   moments <- moment_tests(z)
   tests <- c(
     both("ljung_box", function(x) cross_ljung_box(x, lags)),
@@ -78,7 +93,9 @@ cross_ljung_box <- function(x, lags) {
   list(statistic = statistic, p.value = stats::pchisq(statistic, lags, lower.tail = FALSE))
 }
 
-two_sided <- function(statistic) list(statistic = statistic, p.value = 2 * stats::pnorm(-abs(statistic)))
+two_sided <- function(statistic) {
+  list(statistic = statistic, p.value = 2 * stats::pnorm(-abs(statistic)))
+}
 
 kendall_tests <- function(x) {
   n <- nrow(x)
@@ -138,7 +155,9 @@ tidy.dyncov_diagnostics <- function(x, ...) {
 #' @export
 print.dyncov_diagnostics <- function(x, ...) {
   dropped <- if (x$dropped > 0) phrase(" ({x$dropped} incomplete row{?s} left out)") else ""
-  cat_lines(sprintf("Residual tests on %d rows%s. The tables hold p-values.", nrow(x$residuals), dropped))
+  cat_lines(
+    sprintf("Residual tests on %d rows%s. The tables hold p-values.", nrow(x$residuals), dropped)
+  )
   titles <- c(
     ljung_box = paste("Ljung-Box,", x$lags, "lags: each row against the past of each column"),
     kendall = "Kendall's test of independence", thirds = "Kolmogorov-Smirnov between thirds",
@@ -149,7 +168,11 @@ print.dyncov_diagnostics <- function(x, ...) {
     table <- x[[test]]
     absolute <- x[[paste0(test, "_abs")]]
     if (!is.null(absolute)) colnames(absolute) <- paste0("|", colnames(absolute), "|")
-    shown <- function(table) table[seq_len(min(nrow(table), most_shown)), seq_len(min(ncol(table), most_shown)), drop = FALSE]
+    shown <- function(table) {
+      table[seq_len(min(nrow(table), most_shown)), seq_len(
+        min(ncol(table), most_shown)
+      ), drop = FALSE]
+    }
     table <- cbind(shown(table), if (!is.null(absolute)) shown(absolute))
     table <- table[rowSums(!is.na(table)) > 0, colSums(!is.na(table)) > 0, drop = FALSE]
     cat_lines("", paste0(titles[[test]], if (!is.null(absolute)) "; then absolute values", ":"))
@@ -180,7 +203,9 @@ plot.dyncov_diagnostics <- function(x, absolute = FALSE, ...) {
     for (j in seq_along(names)) {
       open_frame(seq_len(x$lags), c(values, -limit, limit), paste(names[i], "on past", names[j]))
       draw_band(c(-1, 2 * x$lags), rep(-limit, 2), rep(limit, 2), "#00000014")
-      graphics::segments(seq_len(x$lags), 0, seq_len(x$lags), values[, i, j], col = plot_colours(1), lwd = 2)
+      graphics::segments(
+        seq_len(x$lags), 0, seq_len(x$lags), values[, i, j], col = plot_colours(1), lwd = 2
+      )
     }
   }
   invisible(x)

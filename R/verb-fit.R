@@ -46,7 +46,9 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500) {
 # A `cov_*` model's scale is one, and the fit's `volatility` holds its dependence model's.
 new_fit <- function(model, panel, margins) {
   run <- run_margins(margins, panel$values, "start")
-  if (anyNA(panel$values)) run$scale[row(run$scale) <= rep(waits(panel), each = nobs_of(panel))] <- NA
+  if (anyNA(panel$values)) {
+    run$scale[row(run$scale) <= rep(waits(panel), each = nobs_of(panel))] <- NA
+  }
   result <- list(
     format = fit_format, model = model, data = panel, margins = run$margins, scale = run$scale
   )

@@ -155,7 +155,10 @@ summary.dyncov_fit <- function(object, type = c("robust", "hessian", "opg"), ...
   dimnames(coefficients) <- list(table$term, c("Estimate", "Std. Error", "z value", "Pr(>|z|)"))
   notes <- stats::setNames(table$note, table$term)[!is.na(table$note)]
   structure(
-    c(list(fit = object, type = type, coefficients = coefficients, notes = notes), summary_details(object$model, object)),
+    c(
+      list(fit = object, type = type, coefficients = coefficients, notes = notes),
+      summary_details(object$model, object)
+    ),
     class = "dyncov_summary"
   )
 }
@@ -169,7 +172,9 @@ print.dyncov_summary <- function(x, digits = 4, ...) {
   section <- function(title, rows, qualifier = "") {
     if (length(rows) > 0) {
       table <- x$coefficients[rows, , drop = FALSE]
-      if (any(!is.na(table[, 2]))) title <- sprintf("%s, with %s standard errors%s", title, errors, qualifier)
+      if (any(!is.na(table[, 2]))) {
+        title <- sprintf("%s, with %s standard errors%s", title, errors, qualifier)
+      }
       cat_lines("", paste0(title, ":"))
       print_coefficients(table, digits)
     }

@@ -63,7 +63,8 @@ simulate_parts <- function(fit, nsim, seed, h) {
 # A pointer to the whole fit in C++, standing after its last row or, from "start", before its first.
 live_system <- function(fit, from = "state", resample = resamples(fit$model)) {
   cpp_system(list(
-    means = margin_means(fit), margins = lapply(fit$margins, function(part) live(part, part[[from]])),
+    means = margin_means(fit),
+    margins = lapply(fit$margins, function(part) live(part, part[[from]])),
     dependence = if (!is.null(fit$dependence)) joint_process(fit, from),
     waits = if (from == "start") waits(fit$data) else numeric(length(fit$margins)),
     innovations = if (resample) innovations(fit)

@@ -94,7 +94,8 @@ search_plan.vol_garch <- function(model, x) {
   gamma <- if (inherits(model, "vol_gjr")) news * c(rep(1, 7), -1.5)[seq_along(news)] else 0
   omega <- level * (1 - news - beta)
   list(
-    starts = rbind(mu, omega, alpha = news - gamma / 2, gamma, beta, nu = 7), reach = if (rough) 500 else 20,
+    starts = rbind(mu, omega, alpha = news - gamma / 2, gamma, beta, nu = 7),
+    reach = if (rough) 500 else 20,
     static = list(shocks = c(alpha = 0, gamma = 0), memory = c(omega = level, beta = 0))
   )
 }

@@ -2,10 +2,11 @@
 #'
 #' The normalising and variance-stabilising transformation divides each return by a local measure of
 #' its size that includes the return itself. With \eqn{g} the square or the absolute value,
-#' \deqn{\gamma_t = \alpha s_{t-1} + \sum_{j=0}^p a_j g(X_{t-j}), \qquad W_t = X_t / g^{-1}(\gamma_t),}
-#' where \eqn{s_{t-1}} is the mean of \eqn{g} so far and the weights sum to one. They are calibrated
-#' so that \eqn{W}, from row p + 1 on, looks like the target law. Solving for the return gives
-#' \eqn{X_t = U_t A_{t-1}}, where \eqn{g(A_{t-1})} is \eqn{\gamma_t} without today's term.
+#' \deqn{\gamma_t = \alpha s_{t-1} + \sum_{j=0}^p a_j g(X_{t-j}), \qquad W_t = X_t /
+#' g^{-1}(\gamma_t),} where \eqn{s_{t-1}} is the mean of \eqn{g} so far and the weights sum to one.
+#' They are calibrated so that \eqn{W}, from row p + 1 on, looks like the target law. Solving for
+#' the return gives \eqn{X_t = U_t A_{t-1}}, where \eqn{g(A_{t-1})} is \eqn{\gamma_t} without
+#' today's term.
 #'
 #' `sigma()` is \eqn{A_{t-1}} times the root mean square of \eqn{U} over the estimation sample. The
 #' paper's forecasts are `type = "median"` (its equation 21), which is the median of the squared
@@ -14,11 +15,12 @@
 #'
 #' The implied model has no finite long-run variance, so `predict()` holds the one-step volatility
 #' at every horizon. [novas_forecast()], `simulate()` and [value_at_risk()] resample \eqn{U}
-#' instead. `summary()` reports the `match`. There are no standard errors, and `logLik()` is the normal likelihood of the forecasts.
+#' instead. `summary()` reports the `match`. There are no standard errors, and `logLik()` is the
+#' normal likelihood of the forecasts.
 #'
 #' @section Weights:
-#' * `"exponential"`: \eqn{a_j \propto e^{-bj}}, built out to a quarter of the sample, cut where they
-#'   fall to `trim`, and rescaled. The objective jumps wherever p does, so each stretch between
+#' * `"exponential"`: \eqn{a_j \propto e^{-bj}}, built out to a quarter of the sample, cut where
+#'   they fall to `trim`, and rescaled. The objective jumps wherever p does, so each stretch between
 #'   jumps is searched, from b = 2.5 `trim` (under which trimming eats the weights) to 4. Of several
 #'   exact matches, the one with the longest memory is taken. With `asymmetric`, losses get the
 #'   further weights \eqn{\propto e^{-cj}}, and c is searched over a grid.
@@ -37,8 +39,8 @@
 #' and `"objective"` for the mismatch against the coefficient that was searched.
 #'
 #' @param measure \eqn{g}: `"squared"` or `"absolute"` returns.
-#' @param target The law that \eqn{W} should follow. A normal one needs \eqn{W} to reach 3, and there
-#'   is a warning if \eqn{a_0} is too large for that.
+#' @param target The law that \eqn{W} should follow. A normal one needs \eqn{W} to reach 3, and
+#'   there is a warning if \eqn{a_0} is too large for that.
 #' @param weights See the section below.
 #' @param objective What to match: the `"kurtosis"`; `"moors"`'s octile measure of it; the
 #'   `"jarque_bera"` statistic; the `"qq"` correlation; or the `"ks"` distance, after \eqn{W} is
@@ -82,7 +84,10 @@ vol_novas <- function(measure = c("squared", "absolute"), target = c("normal", "
     abort("argument", "`asymmetric = TRUE` needs `weights = \"exponential\"`.")
   }
   if (!is.null(joint) && uniform && !objective %in% c("kurtosis", "jarque_bera")) {
-    abort("argument", "`joint` with a uniform target needs `objective = \"kurtosis\"` or \"jarque_bera\".")
+    abort(
+      "argument",
+      "`joint` with a uniform target needs `objective = \"kurtosis\"` or \"jarque_bera\"."
+    )
   }
   own <- if (objective == "moors") c(normal_moors(), 1) else c(3, 1.8)
   model <- new_model(
@@ -91,11 +96,15 @@ vol_novas <- function(measure = c("squared", "absolute"), target = c("normal", "
     objective = objective, alpha = check_numbers(alpha %||% (0:7 / 10), "alpha", 0, 0.9),
     asymmetric = isTRUE(asymmetric), trim = check_number(trim, "trim", 0, 0.2),
     kurtosis = check_above(kurtosis %||% own[1 + uniform], "kurtosis", 0),
-    mean = check_choice(mean, "mean"), joint = if (!is.null(joint)) check_numbers(joint, "joint", -100, 100),
-    joint_lag = check_count(joint_lag, "joint_lag"), loss = check_choice(loss, "loss"), fixed = fixed
+    mean = check_choice(mean, "mean"),
+    joint = if (!is.null(joint)) check_numbers(joint, "joint", -100, 100),
+    joint_lag = check_count(joint_lag, "joint_lag"), loss = check_choice(loss, "loss"),
+    fixed = fixed
   )
   if ("p" %in% names(model$fixed)) check_count(model$fixed[["p"]], "fixed[\"p\"]")
-  if (isTRUE(model$fixed["a0"] + max(model$alpha) >= 1)) abort("fixed", "a0 + alpha must be under 1. Lower one.")
+  if (isTRUE(model$fixed["a0"] + max(model$alpha) >= 1)) {
+    abort("fixed", "a0 + alpha must be under 1. Lower one.")
+  }
   model
 }
 
@@ -104,8 +113,8 @@ normal_moors <- function() sum(stats::qnorm(c(7, 5) / 8) * c(1, -1)) / stats::qn
 #' @export
 describe.vol_novas <- function(model, part = NULL) {
   objectives <- c(
-    kurtosis = "kurtosis", moors = "Moors's kurtosis", jarque_bera = "Jarque-Bera", qq = "QQ correlation",
-    ks = "Kolmogorov-Smirnov"
+    kurtosis = "kurtosis", moors = "Moors's kurtosis", jarque_bera = "Jarque-Bera",
+    qq = "QQ correlation", ks = "Kolmogorov-Smirnov"
   )
   paste0(
     "NoVaS, ", novas_measure(model), " returns, ", novas_target(model), " target by ",
@@ -121,8 +130,13 @@ novas_power <- function(model) if (model$squared) 2 else 1
 # Only those that can be fixed.
 #' @export
 parameter_space.vol_novas <- function(model, x) {
-  used <- list(exponential = c("b", "c"[model$asymmetric], "p"), simple = "p", kernel = c("a0", "p", "h"))[[model$weights]]
-  new_space(c(b = 1e-6, c = 1e-6, a0 = 1e-6, p = 1, h = 0.1)[used], c(b = 20, c = 20, a0 = 1, p = 1e5, h = Inf)[used])
+  used <- list(
+    exponential = c("b", "c"[model$asymmetric], "p"), simple = "p", kernel = c("a0", "p", "h")
+  )[[model$weights]]
+  new_space(
+    c(b = 1e-6, c = 1e-6, a0 = 1e-6, p = 1, h = 0.1)[used],
+    c(b = 20, c = 20, a0 = 1, p = 1e5, h = Inf)[used]
+  )
 }
 
 #' @export
@@ -139,7 +153,10 @@ novas_slots <- function(coefficients) {
 # A column for each sample, whose mean is already off.
 calibrate_novas <- function(model, samples, alpha, fixed = model$fixed) {
   if (isTRUE(fixed["p"] > min(lengths(samples)) - 10)) {
-    abort("too_few_rows", "p is fixed at {fixed[['p']]}, which needs at least {fixed[['p']] + 10} rows. Lower it.")
+    abort(
+      "too_few_rows",
+      "p is fixed at {fixed[['p']]}, which needs at least {fixed[['p']] + 10} rows. Lower it."
+    )
   }
   slots <- novas_slots(c(fixed, alpha = alpha))
   found <- cpp_novas_calibrate(model, slots, samples, runtime("Calibrating"))
@@ -194,7 +211,8 @@ warn_of_mismatch <- function(model, found, names) {
   if (any(narrow)) {
     warn(
       "narrow_range", "For {enumerate(names[narrow])}, a0 is above 1/{3^novas_power(model)}, so W",
-      "cannot reach 3 and is not quite normal. Try `measure = \"absolute\"` or `target = \"uniform\"`."
+      "cannot reach 3 and is not quite normal. Try `measure = \"absolute\"` or `target =",
+      "\"uniform\"`."
     )
   }
 }
@@ -203,7 +221,9 @@ warn_of_mismatch <- function(model, found, names) {
 complete.vol_novas <- function(model, part, x) {
   if (is.null(x)) abort("not_fixed", "NoVaS resamples its data, so `fit()` it first.")
   x <- x - part_mean(part)
-  part$constants <- list(level = sum(if (model$squared) x * x else abs(x)) / length(x), mean_square = 1)
+  part$constants <- list(
+    level = sum(if (model$squared) x * x else abs(x)) / length(x), mean_square = 1
+  )
   part$start <- numeric()
   squares <- (x / run_part(part, x)$sigma)[-seq_len(part$coefficients[["p"]])]^2
   if (!any(squares > 0)) squares <- 1 # nothing but zeros after the first p rows
@@ -214,7 +234,9 @@ complete.vol_novas <- function(model, part, x) {
 #' @export
 process.vol_novas <- function(model, part, state) {
   constants <- part$constants
-  cpp_novas_process(model, novas_slots(part$coefficients), constants$level, constants$mean_square, state)
+  cpp_novas_process(
+    model, novas_slots(part$coefficients), constants$level, constants$mean_square, state
+  )
 }
 
 #' @export
@@ -235,52 +257,11 @@ variance_factor.vol_novas <- function(model, part, type, law) {
 #' @export
 innovation_law.vol_novas <- function(model, part, j) {
   spread <- sqrt(part$constants$mean_square)
-  apply_law <- function(f, x) f(x, part$coefficients[["a0"]], novas_measure(model), novas_target(model))
+  apply_law <- function(f, x) {
+    f(x, part$coefficients[["a0"]], novas_measure(model), novas_target(model))
+  }
   list(
-    cdf = function(x) apply_law(pnovas, x * spread), quantile = function(p) apply_law(qnovas, p) / spread
+    cdf = function(x) apply_law(pnovas, x * spread),
+    quantile = function(p) apply_law(qnovas, p) / spread
   )
-}
-
-# W on the rows that series j was calibrated on.
-matched_series <- function(fit, j) {
-  part <- fit$margins[[j]]
-  rows <- seq_len(part$rows)
-  residuals <- fit$data$values[rows, j] - part_mean(part)
-  w <- observed(residuals / given_scale(part$model, part, residuals, fit$scale[rows, j]))
-  w[-seq_len(part$coefficients[["p"]])]
-}
-
-# The positions among `assets` whose margins are NoVaS.
-novas_assets <- function(fit, assets = seq_along(fit$margins)) {
-  assets[vapply(fit$margins[assets], function(part) inherits(part$model, "vol_novas"), NA)]
-}
-
-target_quantiles <- function(model, count) {
-  p <- (seq_len(count) - 0.5) / count
-  if (model$uniform) sqrt(12) * (p - 0.5) else stats::qnorm(p)
-}
-
-# How well each series matches its target.
-novas_quality <- function(fit, assets = novas_assets(fit)) {
-  kurtosis <- function(x) mean((x - mean(x))^4) / mean((x - mean(x))^2)^2
-  t(vapply(stats::setNames(assets, names(fit$margins)[assets]), function(j) {
-    part <- fit$margins[[j]]
-    w <- matched_series(fit, j)
-    x <- observed(fit$data$values[seq_len(part$rows), j]) - part_mean(part)
-    slots <- novas_slots(part$coefficients)
-    found <- calibrate_novas(part$model, list(x), slots[["alpha"]], slots[-6])
-    c(
-      mismatch = abs(found[["mismatch", 1]]), kurtosis_returns = kurtosis(x), kurtosis_w = kurtosis(w),
-      qq_correlation = stats::cor(sort(w), target_quantiles(part$model, length(w)))
-    )
-  }, numeric(4)))
-}
-
-#' @export
-summary_details.vol_novas <- function(model, fit) list(match = novas_quality(fit))
-
-#' @export
-print_details.vol_novas <- function(model, fit, digits) {
-  cat_lines("", "The match to the target:")
-  print(round(novas_quality(fit, utils::head(novas_assets(fit), most_shown)), digits))
 }

@@ -61,8 +61,8 @@ Between refits the coefficients are frozen, and the state moves with each new ro
 }
 \details{
 A backtest keeps each refit's coefficients and status, and no forecasts. \code{\link[=losses]{losses()}},
-\code{\link[=value_at_risk]{value_at_risk()}}, \code{\link[=pit]{pit()}}, \code{\link[=min_variance]{min_variance()}} and the \link[=cond_cov.dyncov_backtest]{accessors} rebuild
-the ones that they need. Margins that several models share are estimated once.
+\code{\link[=value_at_risk]{value_at_risk()}}, \code{\link[=pit]{pit()}}, \code{\link[=min_variance]{min_variance()}} and the \link[=cond_cov.dyncov_backtest]{accessors}
+rebuild the ones that they need. Margins that several models share are estimated once.
 
 A refit has failed if it raises an error, or if the optimiser does not converge for the joint
 model or for every margin. The last good fit then carries on, and rows before the first good one

@@ -43,7 +43,8 @@
 
 \item{model}{The name of a model. \code{tidy()} takes several, and gives all by default.}
 
-\item{at}{The targets wanted, or \code{NULL} for all: row numbers of the data, dates, or dates as text.}
+\item{at}{The targets wanted, or \code{NULL} for all: row numbers of the data, dates, or dates as
+text.}
 
 \item{assets}{The series wanted, by name or position, or \code{NULL} for all.}
 
@@ -53,8 +54,8 @@ the backtest's first by default; \code{tidy()} takes several, and gives all the 
 \item{...}{Must be empty.}
 }
 \value{
-Each is labelled by the date (or row) of its target. \code{cond_cov()} and \code{cond_cor()} give an
-array, whose \code{as.data.frame()} has the \code{origin} too. \code{sigma()} gives a matrix of dates by
+Each is labelled by the date (or row) of its target. \code{cond_cov()} and \code{cond_cor()} give
+an array, whose \code{as.data.frame()} has the \code{origin} too. \code{sigma()} gives a matrix of dates by
 series, and \code{residuals()} one of whitened one-step residuals. \code{coef()} has a row for each
 refit, labelled by its origin. \code{tidy()} has a row for each \code{model}, \code{h}, \code{series}, \code{origin} and
 \code{target}, with the forecast \code{mean} and \code{sigma} and the \code{observed} return.

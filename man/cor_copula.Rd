@@ -28,8 +28,8 @@ data, or \code{NULL} for data that are already devolatilised.}
 \code{"empirical"} by their rank over n + 1, with ties sharing their mean rank. Simulated residuals
 then take the sample's values. NoVaS margins always use ranks.}
 
-\item{rotation}{0, 90, 180 or 270, for the copulas of two series: 180 swaps the tails, 90 reverses
-the first series and 270 the second, which gives negative dependence.}
+\item{rotation}{0, 90, 180 or 270, for the copulas of two series: 180 swaps the tails, 90
+reverses the first series and 270 the second, which gives negative dependence.}
 
 \item{target}{\code{NULL}, or a correlation matrix for a Gaussian or t copula to use as it is.}
 
@@ -48,8 +48,9 @@ estimated first, and the copula given them.
 \itemize{
 \item \code{"gaussian"} and \code{"t"} take any number of series. Up to 20, a static copula's correlations are
 estimated by maximum likelihood, as \code{rho} or \code{rho.DAX.SMI}. Otherwise they are the sample
-correlations of the copula's scores (for the t, with its own weights on the dates), around which a \code{dynamic} copula moves as \code{\link[=cor_dcc]{cor_dcc()}} does,
-with \code{a} and \code{b}. The t has \code{nu} degrees of freedom.
+correlations of the copula's scores (for the t, with its own weights on the dates), around
+which a \code{dynamic} copula moves as \code{\link[=cor_dcc]{cor_dcc()}} does, with \code{a} and \code{b}. The t has \code{nu} degrees of
+freedom.
 \item \code{"clayton"} is \eqn{(u^{-\theta} + v^{-\theta} - 1)^{-1/\theta}}, dependent in the lower tail.
 \item \code{"gumbel"} is \eqn{\exp(-((-\log u)^\theta + (-\log v)^\theta)^{1/\theta})}, dependent in the
 upper tail.

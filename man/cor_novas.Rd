@@ -69,7 +69,8 @@ The forms that work pair by pair need not give a positive definite matrix. Where
 eigenvalues are raised to 0.001 and it is rescaled; a message counts those dates.
 
 Forecasts are the same at every horizon. Simulation and \code{\link[=value_at_risk]{value_at_risk()}} resample the whitened
-residuals. There are no standard errors, and \code{logLik()} is the normal likelihood of the forecasts.
+residuals. There are no standard errors, and \code{logLik()} is the normal likelihood of the
+forecasts.
 }
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)

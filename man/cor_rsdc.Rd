@@ -32,9 +32,9 @@ data, or \code{NULL} for data that are already devolatilised.}
 A model description, for \link[=fit.dyncov_model]{fit()}.
 }
 \description{
-The correlation matrix is constant within each regime of a hidden Markov chain, and the law within
-a regime is normal. With \eqn{\bar R} the sample correlation of the devolatilised residuals, the
-high and low regimes have \eqn{\lambda \bar R + (1 - \lambda) I}.
+The correlation matrix is constant within each regime of a hidden Markov chain, and the law
+within a regime is normal. With \eqn{\bar R} the sample correlation of the devolatilised
+residuals, the high and low regimes have \eqn{\lambda \bar R + (1 - \lambda) I}.
 }
 \details{
 \itemize{
@@ -50,7 +50,8 @@ two are numbered, and \code{p_12} is the probability of moving from 1 to 2.
 
 \code{p_hh} and \code{p_ll} are the probabilities of staying in a regime. The chain starts from its
 stationary probabilities. \code{cond_cor()} is the regimes' mean under the probabilities that \code{given}
-selects: see \code{\link[=regimes]{regimes()}}. The likelihood, forecasts, simulation and risk measures use the mixture.
+selects: see \code{\link[=regimes]{regimes()}}. The likelihood, forecasts, simulation and risk measures use the
+mixture.
 
 \code{plot()} shades the dates in the lowest regime behind the correlations, and
 \code{which = "regimes"} draws the probabilities.

@@ -39,8 +39,8 @@ A model description, for \link[=fit.dyncov_model]{fit()}.
 \description{
 Herzel, Starica and Tutuncu (2004) take returns to be independent, with a covariance that drifts:
 \eqn{e_t = S_t \epsilon_t}, where \eqn{S_t} is the symmetric root of \eqn{\Sigma_t} and the
-innovations have independent coordinates. \eqn{\Sigma_t} is estimated by a weighted average of the
-outer products near row t. With \code{given = "all"} the kernel is two-sided; \code{"present"} uses its
+innovations have independent coordinates. \eqn{\Sigma_t} is estimated by a weighted average of
+the outer products near row t. With \code{given = "all"} the kernel is two-sided; \code{"present"} uses its
 left half; and \code{"past"}, the forecast, is that estimate for the row before.
 }
 \details{
@@ -59,8 +59,8 @@ each kind of kernel, on a grid with eight steps to a doubling, up to a sixth of 
 256. \code{"plugin"} is the rule of Gasser, Kneip and Koehler (1991) with the
 pilot width of the lokern package, rescaled to the
 kernel, and by \eqn{2^{1/5}} for the one-sided one. A \code{\link[=backtest]{backtest()}} chooses from past rows alone.
-Both rules judge each element on its own, which would leave a large matrix nearly singular. So for k
-series they choose at least k rows, and at least the smaller of 6k and the number of pairs.
+Both rules judge each element on its own, which would leave a large matrix nearly singular. So
+for k series they choose at least k rows, and at least the smaller of 6k and the number of pairs.
 }
 
 \section{Innovations}{

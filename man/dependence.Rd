@@ -18,8 +18,8 @@ takes.}
 }
 \value{
 A matrix. With \code{window}, an array as from \code{\link[=cond_cor]{cond_cor()}}, which \code{plot()} draws: each date's
-matrix comes from the window that ends on it. It is \code{NA} until the first window is full, and for
-a series that is constant in one.
+matrix comes from the window that ends on it. It is \code{NA} until the first window is full, and
+for a series that is constant in one.
 }
 \description{
 Kendall's measure is tau-b, which allows for ties, and takes O(n log n) a pair.

@@ -9,21 +9,48 @@
 Describe a model, \link[=fit.dyncov_model]{fit()} it to returns, and use the same verbs on the result
 whatever the model is.
 }
-\section{Models}{
+\section{Choosing a model}{
 
-\itemize{
-\item \code{\link[=vol_garch]{vol_garch()}}, \code{\link[=vol_gjr]{vol_gjr()}}: the volatility of each series on its own.
-\item \code{\link[=cor_ccc]{cor_ccc()}}, \code{\link[=cor_dcc]{cor_dcc()}}: correlations, over any such margins.
+Start with \code{cor_dcc(vol_gjr())}, and let \code{\link[=backtest]{backtest()}} and \code{\link[=mcs]{mcs()}} judge any rival.\tabular{ll}{
+   You want \tab Try \cr
+   Each series' volatility alone \tab \code{\link[=vol_garch]{vol_garch()}}, \code{\link[=vol_gjr]{vol_gjr()}}; \code{\link[=vol_novas]{vol_novas()}} to assume no model \cr
+   Correlations that drift \tab \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cor_nlarc]{cor_nlarc()}}, \code{\link[=cor_novas]{cor_novas()}}; \code{\link[=cor_ccc]{cor_ccc()}} as a null \cr
+   Correlations that jump \tab \code{\link[=cor_rsdc]{cor_rsdc()}}, \code{\link[=cor_frsdc]{cor_frsdc()}} \cr
+   Tails, for a value at risk \tab \code{cor_dcc(dist = "t")}, \code{\link[=cor_copula]{cor_copula()}}, \code{\link[=cov_kernel]{cov_kernel()}} \cr
+   Hundreds of series \tab \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cov_pca]{cov_pca()}}, \code{\link[=cov_factor]{cov_factor()}}, \code{\link[=cov_equi]{cov_equi()}} \cr
+   \link[=missing_values]{Missing cells} \tab \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cor_ccc]{cor_ccc()}}, \code{\link[=cor_novas]{cor_novas()}}, \code{\link[=cov_ewma]{cov_ewma()}} \cr
+   Spillovers among a few series \tab \code{\link[=cov_bekk]{cov_bekk()}}, \code{\link[=cov_vec]{cov_vec()}} \cr
+   A baseline with nothing to estimate \tab \code{\link[=cov_ewma]{cov_ewma()}}, \code{\link[=cov_rm2006]{cov_rm2006()}}, \code{\link[=cov_window]{cov_window()}} \cr
+   A measure, not a forecast \tab \code{\link[=realized_cov]{realized_cov()}}, \code{\link[=dependence]{dependence()}}, \code{\link[=exceedance_cor]{exceedance_cor()}} \cr
 }
 }
 
 \section{Verbs}{
 
 \itemize{
+\item Get data: \code{\link[=read_series]{read_series()}}, \code{\link[=log_returns]{log_returns()}}.
 \item Read a fit: \link[=summary.dyncov_fit]{summary()}, \link[=plot.dyncov_fit]{plot()},
 \link[=coef.dyncov_fit]{coef()}, \link[=vcov.dyncov_fit]{vcov()}, \link[=tidy.dyncov_fit]{tidy()},
-\link[=sigma.dyncov_fit]{sigma()}, \code{\link[=cond_cov]{cond_cov()}}.
-\item Look ahead: \link[=predict.dyncov_fit]{predict()}, \link[=simulate.dyncov_fit]{simulate()}, \code{\link[=advance]{advance()}}.
+\link[=sigma.dyncov_fit]{sigma()}, \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=diagnose]{diagnose()}}.
+\item Look ahead: \link[=predict.dyncov_fit]{predict()}, \link[=simulate.dyncov_fit]{simulate()}, \code{\link[=advance]{advance()}},
+\code{\link[=value_at_risk]{value_at_risk()}}, \code{\link[=min_variance]{min_variance()}}.
+\item Compare: \code{\link[=backtest]{backtest()}}, \code{\link[=losses]{losses()}}, \code{\link[=mcs]{mcs()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=var_test]{var_test()}}, \code{\link[=lr_test]{lr_test()}}.
+}
+}
+
+\section{Limits}{
+
+A request past one of these is refused before any work is done.
+\itemize{
+\item A result, or the paths and draws behind one, may take \code{dyncov.max_bytes}; and under an
+address-space limit (\code{ulimit -v}) or a container's memory limit on Linux, at most an eighth of
+that. This sets the number of series too, since a fit holds a few k by k matrices: about 5000
+by default.
+\item Horizons run to a million steps, simulated risk to a hundred million paths, and a confidence
+set to ten million bootstrap draws.
+\item A joint model has at most 500 free parameters, and ten observations for each.
+\item BEKK and vec models (but not the targeted scalar BEKK), pairwise NoVaS and \code{\link[=diagnose]{diagnose()}} take at
+most 50 series, and the full vec three.
 }
 }
 

@@ -20,8 +20,8 @@ exceedance_cor(
 
 \item{thresholds}{Numbers: quantiles of each series, or values in the data's units. Those up to
 the middle (1/2, or 0) are for the lower tail, and those from it for the upper. Values may be a
-matrix with a column for each series. \code{NULL} takes the quantiles from 0.1 to 0.9, or values of up
-to 1.25 standard deviations.}
+matrix with a column for each series. \code{NULL} takes the quantiles from 0.1 to 0.9, or values of
+up to 1.25 standard deviations.}
 
 \item{type}{\code{"quantile"} or \code{"value"}.}
 
@@ -37,8 +37,8 @@ to 1.25 standard deviations.}
 }
 \value{
 A data frame with a \code{plot()} method, and the columns \code{threshold} (the first series'),
-\code{tail}, \code{n} (the dates beyond it), \code{correlation} (\code{NA} with fewer than 5), \code{normal}, \code{lower} and
-\code{upper}.
+\code{tail}, \code{n} (the dates beyond it), \code{correlation} (\code{NA} with fewer than 5), \code{normal}, \code{lower}
+and \code{upper}.
 }
 \description{
 The correlation of two series on the dates when both are under a threshold, or both over it. It

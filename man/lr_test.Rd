@@ -26,9 +26,9 @@ An \code{htest}, whose \code{boundary} names the coefficients that the null puts
 }
 \description{
 \code{lr_test()} refers twice the gain in the log-likelihood to the chi-squared law. That needs the
-model's law to be right and, for correlation models, the same margins in both fits. It cannot check
-that one model nests the other. \code{wald_test()} uses the larger fit alone, and its robust standard
-errors hold under any law.
+model's law to be right and, for correlation models, the same margins in both fits. It cannot
+check that one model nests the other. \code{wald_test()} uses the larger fit alone, and its robust
+standard errors hold under any law.
 }
 \details{
 Where the null is on a boundary, as \code{phi_a = 0} is, neither statistic is chi-squared, and the

@@ -16,8 +16,8 @@ mcs(
 )
 }
 \arguments{
-\item{losses}{A matrix or data frame of dates by models, as from \code{\link[=losses]{losses()}}. Rows with an \code{NA} are
-left out, with a warning.}
+\item{losses}{A matrix or data frame of dates by models, as from \code{\link[=losses]{losses()}}. Rows with an \code{NA}
+are left out, with a warning.}
 
 \item{alpha}{A number between 0 and 1.}
 
@@ -47,11 +47,11 @@ model's p-value is the largest of any test up to the one that removed it, and th
 \code{alpha} holds the models whose p-value is at least that.
 }
 \details{
-The statistics use differences in mean loss over their bootstrap standard errors. \code{"range"} is the
-largest between two models, and \code{"semi_quadratic"} the sum of their squares over all pairs; both
-remove the model that is furthest behind another. \code{"max"} is the largest between a model and the
-average of those that remain, and removes that model. Models with identical losses count as one
-and share a p-value.
+The statistics use differences in mean loss over their bootstrap standard errors. \code{"range"} is
+the largest between two models, and \code{"semi_quadratic"} the sum of their squares over all pairs;
+both remove the model that is furthest behind another. \code{"max"} is the largest between a model and
+the average of those that remain, and removes that model. Models with identical losses count as
+one and share a p-value.
 }
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)

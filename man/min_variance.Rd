@@ -15,8 +15,8 @@ min_variance(object, expected = NULL, ...)
 \code{cumulative}, as in \code{\link[=cond_cov.dyncov_backtest]{cond_cov.dyncov_backtest()}}.}
 }
 \value{
-For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series. A series
-with no forecast is left out and gets \code{NA}, as do all if a matrix is singular.
+For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series. A
+series with no forecast is left out and gets \code{NA}, as do all if a matrix is singular.
 }
 \description{
 The weights \eqn{w = H^{-1} m / (m' H^{-1} m)} have the least variance among those with

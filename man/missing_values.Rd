@@ -9,25 +9,27 @@ Rows with no value at all are dropped and counted. For the other missing cells:
 \details{
 \itemize{
 \item \code{\link[=log_returns]{log_returns()}} puts a move across a gap on the first date after it, or aligns the prices.
-\item Each \verb{vol_*} model is fitted to its own series' values, and stands still over a gap. A series is
-\code{NA} before it lists.
-\item \code{\link[=cor_ccc]{cor_ccc()}}, \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cor_novas]{cor_novas()}} and \code{\link[=cov_ewma]{cov_ewma()}} take missing cells. A date's likelihood
-is that of the series observed on it. In the recursion, the date's outer product is replaced by
-its mean given those series, under a normal law with the long-run matrix. That keeps every matrix
-positive definite, and draws an absent series' correlations towards their long-run level.
-\item That long-run matrix starts from each pair's shared rows, has its small eigenvalues raised, and is
-refined by the EM algorithm.
+\item Each \verb{vol_*} model is fitted to its own series' values, and stands still over a gap. A series
+is \code{NA} before it lists.
+\item \code{\link[=cor_ccc]{cor_ccc()}}, \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cor_novas]{cor_novas()}} and \code{\link[=cov_ewma]{cov_ewma()}} take missing cells. A date's
+likelihood is that of the series observed on it. In the recursion, the date's outer product is
+replaced by its mean given those series, under a normal law with the long-run matrix. That
+keeps every matrix positive definite, and draws an absent series' correlations towards their
+long-run level.
+\item That long-run matrix starts from each pair's shared rows, has its small eigenvalues raised, and
+is refined by the EM algorithm.
 \item The other models stop, and name the first column and date that is missing.
 }
 
-\code{\link[=advance]{advance()}} and \code{\link[=backtest]{backtest()}} follow the same rules. \code{print()} shows the rows used for each series.
+\code{\link[=advance]{advance()}} and \code{\link[=backtest]{backtest()}} follow the same rules. \code{print()} shows the rows used for each
+series.
 }
 \section{A series that cannot be estimated}{
 
-A series with fewer than 30 values gets no estimate, and nor does a constant one among more than 50.
-A warning names it, its results are \code{NA}, and the other series are fitted as if it were missing
-throughout. A margin that does not converge is named in a warning and by \code{print()}, and the best
-coefficients found are used.
+A series with fewer than 30 values gets no estimate, and nor does a constant one among more than
+50. A warning names it, its results are \code{NA}, and the other series are fitted as if it were
+missing throughout. A margin that does not converge is named in a warning and by \code{print()}, and
+the best coefficients found are used.
 }
 
 \examples{

@@ -42,7 +42,8 @@ one that holds the values.}
 \item{...}{Must be empty.}
 }
 \value{
-A data frame, oldest row first, with a column \code{date} and a numeric column for each series.
+A data frame, oldest row first, with a column \code{date} and a numeric column for each
+series.
 }
 \description{
 Reads what vendors and spreadsheets write, and stops with the line and the remedy where it would
@@ -50,20 +51,20 @@ have to guess.
 }
 \details{
 \itemize{
-\item \strong{Files:} text with commas, semicolons, tabs, bars or spaces, plain or compressed, with any line
-ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and other text is taken as
+\item \strong{Files:} text with commas, semicolons, tabs, bars or spaces, plain or compressed, with any
+line ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and other text is taken as
 Windows-1252, with a message if that affects a name.
-\item \strong{Layout:} titles above the header, notes below the data and empty rows are skipped. A table may
-be wide, or long with a symbol in each row. Of several tables the first is read, and columns of
-text are left out, each with a message.
-From daily bars, as Yahoo Finance and Stooq write them, the adjusted close is taken, or else the
-close, and named after the file.
+\item \strong{Layout:} titles above the header, notes below the data and empty rows are skipped. A table
+may be wide, or long with a symbol in each row. Of several tables the first is read, and
+columns of text are left out, each with a message.
+From daily bars, as Yahoo Finance and Stooq write them, the adjusted close is taken, or else
+the close, and named after the file.
 \item \strong{Dates:} ISO, day-first, month-first, compact (\code{20200131}), with month names, spreadsheet
 serial numbers, and Unix times. A month stands for its first day, and two-digit years run from
 1969 to 2068. Times of day are kept only if some day has more than one; of rows that share
 such a time, the last is kept, with a message.
-\item \strong{Numbers:} decimal points or commas, thousands separators, currency signs, and parentheses for
-negatives. A percent sign is dropped, so \verb{1.5\%} is 1.5.
+\item \strong{Numbers:} decimal points or commas, thousands separators, currency signs, and parentheses
+for negatives. A percent sign is dropped, so \verb{1.5\%} is 1.5.
 \item \strong{Missing values:} empty cells, \code{NA}, \code{N/A}, \verb{#N/A}, \code{NaN}, \code{null}, \code{ND}, \code{.} and \code{-}; and
 Kenneth French's \code{-99.99}, with \code{-999} in files of his layout. Any other cell that is not a
 number is an error.
@@ -71,6 +72,6 @@ number is an error.
 }
 \examples{
 file <- tempfile(fileext = ".csv")
-writeLines(c("Closing prices", "Date;A;B", "14.01.2020;1.010,5;20,1", "13.01.2020;1.002,0;."), file)
+writeLines(c("Closes", "Date;A;B", "14.01.2020;1.010,5;20,1", "13.01.2020;1.002,0;."), file)
 read_series(file)
 }

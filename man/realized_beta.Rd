@@ -38,13 +38,14 @@ text. For a forecast, steps ahead.}
 \item{which}{What to draw; the default is volatilities above correlations.}
 }
 \value{
-\code{cond_cov()} and \code{cond_cor()} give arrays as for a fit, and \code{sigma()} a matrix with a row for
-each date. \code{realized_beta()} gives an array of dates by series by factors, or a matrix for one
-factor; it is \code{NA} where the factors' matrix is missing or singular.
+\code{cond_cov()} and \code{cond_cor()} give arrays as for a fit, and \code{sigma()} a matrix with a row
+for each date. \code{realized_beta()} gives an array of dates by series by factors, or a matrix for
+one factor; it is \code{NA} where the factors' matrix is missing or singular.
 }
 \description{
 A period's matrix comes from that period's own returns: it is an outcome, not a forecast.
-\code{realized_beta()} is \eqn{RC_{ff}^{-1} RC_{fi}}, the regression of each other series on the factors.
+\code{realized_beta()} is \eqn{RC_{ff}^{-1} RC_{fi}}, the regression of each other series on the
+factors.
 }
 \examples{
 days <- seq(as.Date("2020-01-01"), by = "day", length.out = 700)

@@ -18,18 +18,19 @@ realized_cov(
 }
 \arguments{
 \item{prices}{Positive prices with times of day: a wide data frame with a column of times; a long
-one with a time, a symbol and a price in each row; an \code{xts} or \code{zoo} series; or a list of these.}
+one with a time, a symbol and a price in each row; an \code{xts} or \code{zoo} series; or a list of
+these.}
 
-\item{every}{The grid: text like \code{"30 sec"}, \code{"5 min"} or \code{"1 hour"}; \code{"10 ticks"} for every tenth
-time at which any asset trades; or \code{"refresh"} (or \code{"2 refresh"}) for the times by which every
-asset has traded again.}
+\item{every}{The grid: text like \code{"30 sec"}, \code{"5 min"} or \code{"1 hour"}; \code{"10 ticks"} for every
+tenth time at which any asset trades; or \code{"refresh"} (or \code{"2 refresh"}) for the times by which
+every asset has traded again.}
 
 \item{by}{The period. Weeks and months add up their days, and take the last one's date.}
 
 \item{method}{The estimator.}
 
-\item{step}{For \code{"subsampled"}, the offset between grids, which must divide \code{every}. The default is
-a fifth of it, or one tick.}
+\item{step}{For \code{"subsampled"}, the offset between grids, which must divide \code{every}. The default
+is a fifth of it, or one tick.}
 
 \item{bandwidth}{For \code{"kernel"}, a whole number H, or \code{NULL} for each day's by the authors' rule.}
 
@@ -46,8 +47,8 @@ work, and which \code{\link[=losses]{losses()}} takes as \code{realized}. Its \c
 period's returns and numbers of prices, with dates for row names.
 }
 \description{
-Samples each asset's last price at a grid of times within each day, and adds up the outer products
-of the log returns.
+Samples each asset's last price at a grid of times within each day, and adds up the outer
+products of the log returns.
 }
 \details{
 \itemize{
@@ -56,23 +57,24 @@ of the log returns.
 \eqn{m / (n (m - n + 1))} times the sum over all the overlapping n-step returns. (Sheppard's
 slides print this without its cross terms.)
 \item \code{"kernel"} adds the autocovariances with Parzen's weights \eqn{k(h / (H + 1))}, which takes out
-the bias from noise and is positive semi-definite (Barndorff-Nielsen, Hansen, Lunde and Shephard,
-2011). It is meant for fine grids such as \code{"refresh"}. The day's ends are not averaged.
+the bias from noise and is positive semi-definite (Barndorff-Nielsen, Hansen, Lunde and
+Shephard, 2011). It is meant for fine grids such as \code{"refresh"}. The day's ends are not
+averaged.
 \item \code{"hayashi_yoshida"} uses every tick, and adds the products of the returns that overlap in time,
-so unsynchronised trading does not bias it towards zero. It ignores \code{every}, does not correct the
-variances for noise, and need not be positive semi-definite.
+so unsynchronised trading does not bias it towards zero. It ignores \code{every}, does not correct
+the variances for noise, and need not be positive semi-definite.
 }
 }
 \section{Days and gaps}{
 
 Days follow the times' own time zone, across changes of the clocks. A day's calendar grid is its
 first time, the multiples of \code{every} since midnight, and its last time, so a half day is simply
-shorter. A missing price or bar leaves the price before it standing; before its first trade of the
-day an asset takes that trade's price. Unsorted times are sorted, and of repeated ones the last
-price counts, with a message. An asset with fewer than two times in a day is \code{NA} for that day, and
-for its week or month, with a warning. Days on which nothing trades are left out.
-Refresh times cover only the part of the day in which every asset trades, with a warning if that is
-under 80\%. In a market that never closes, the move across midnight needs \code{overnight = TRUE}.
+shorter. A missing price or bar leaves the price before it standing; before its first trade of
+the day an asset takes that trade's price. Unsorted times are sorted, and of repeated ones the
+last price counts, with a message. An asset with fewer than two times in a day is \code{NA} for that
+day, and for its week or month, with a warning. Days on which nothing trades are left out.
+Refresh times cover only the part of the day in which every asset trades, with a warning if that
+is under 80\%. In a market that never closes, the move across midnight needs \code{overnight = TRUE}.
 }
 
 \examples{

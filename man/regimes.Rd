@@ -15,8 +15,8 @@ regimes(object, given = c("past", "present", "all"), ...)
 \item{...}{Must be empty.}
 }
 \value{
-One row a date and one column a regime, in the class of the data and with its dates. For a
-forecast, a matrix with a row for each step.
+One row a date and one column a regime, in the class of the data and with its dates. For
+a forecast, a matrix with a row for each step.
 }
 \description{
 Probabilities of the regimes

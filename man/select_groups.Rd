@@ -34,10 +34,10 @@ rules for missing cells.}
 BEKK and vec models take ten times as many.}
 }
 \value{
-A list that prints the search. \code{groups} has a label for each series, and \code{fit} is the final
-fit, which is the scalar model if one group is left. \code{path} (and \code{tidy()}) has a row for each
-\code{step}: its number of \code{groups}, the lowest \code{p.value} of the pairs merged, \code{logLik}, \code{AIC}, \code{BIC},
-whether it was \code{accepted}, and its \code{members}.
+A list that prints the search. \code{groups} has a label for each series, and \code{fit} is the
+final fit, which is the scalar model if one group is left. \code{path} (and \code{tidy()}) has a row for
+each \code{step}: its number of \code{groups}, the lowest \code{p.value} of the pairs merged, \code{logLik}, \code{AIC},
+\code{BIC}, whether it was \code{accepted}, and its \code{members}.
 }
 \description{
 The general-to-specific search of section 3.3 of Bauwens and Otranto (2018). It fits the rank-one

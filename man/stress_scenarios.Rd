@@ -20,8 +20,8 @@ stress_scenarios(object, weights, n = 10, nsim = 10000, seed = 1, ...)
 \item{...}{Must be empty.}
 }
 \value{
-A data frame with a row for each scenario, worst first: the share of the paths that are as
-bad, \code{probability}; the \code{portfolio}'s return over the horizon; and each series' return.
+A data frame with a row for each scenario, worst first: the share of the paths that are
+as bad, \code{probability}; the \code{portfolio}'s return over the horizon; and each series' return.
 }
 \description{
 Simulates the returns over a forecast's horizon, and gives the paths on which a portfolio does

@@ -36,9 +36,9 @@ model has no correlations.}
 \item{loss}{As in \code{\link[=losses]{losses()}}.}
 }
 \value{
-\code{glance()} gives a data frame with a row for each model and horizon: its counts of refits,
-and its mean \code{\link[=losses]{losses()}} over the dates that every model forecasts. \code{min_variance_sd} is the
-realized volatility of its minimum-variance portfolio. \code{summary()} prints that table.
+\code{glance()} gives a data frame with a row for each model and horizon: its counts of
+refits, and its mean \code{\link[=losses]{losses()}} over the dates that every model forecasts. \code{min_variance_sd} is
+the realized volatility of its minimum-variance portfolio. \code{summary()} prints that table.
 }
 \description{
 Summarise and plot a backtest

@@ -7,8 +7,8 @@
 tail_dependence(x, level = 0.05, ...)
 }
 \arguments{
-\item{x}{Series as for \code{\link[=dependence]{dependence()}}; a fit of \code{\link[=cor_copula]{cor_copula()}}; or such a description with all its
-parameters fixed.}
+\item{x}{Series as for \code{\link[=dependence]{dependence()}}; a fit of \code{\link[=cor_copula]{cor_copula()}}; or such a description with all
+its parameters fixed.}
 
 \item{level}{For data, a number between 0 and 1/2.}
 

@@ -24,8 +24,8 @@ vol_novas(
 \arguments{
 \item{measure}{\eqn{g}: \code{"squared"} or \code{"absolute"} returns.}
 
-\item{target}{The law that \eqn{W} should follow. A normal one needs \eqn{W} to reach 3, and there
-is a warning if \eqn{a_0} is too large for that.}
+\item{target}{The law that \eqn{W} should follow. A normal one needs \eqn{W} to reach 3, and
+there is a warning if \eqn{a_0} is too large for that.}
 
 \item{weights}{See the section below.}
 
@@ -66,10 +66,11 @@ model.
 \description{
 The normalising and variance-stabilising transformation divides each return by a local measure of
 its size that includes the return itself. With \eqn{g} the square or the absolute value,
-\deqn{\gamma_t = \alpha s_{t-1} + \sum_{j=0}^p a_j g(X_{t-j}), \qquad W_t = X_t / g^{-1}(\gamma_t),}
-where \eqn{s_{t-1}} is the mean of \eqn{g} so far and the weights sum to one. They are calibrated
-so that \eqn{W}, from row p + 1 on, looks like the target law. Solving for the return gives
-\eqn{X_t = U_t A_{t-1}}, where \eqn{g(A_{t-1})} is \eqn{\gamma_t} without today's term.
+\deqn{\gamma_t = \alpha s_{t-1} + \sum_{j=0}^p a_j g(X_{t-j}), \qquad W_t = X_t /
+g^{-1}(\gamma_t),} where \eqn{s_{t-1}} is the mean of \eqn{g} so far and the weights sum to one.
+They are calibrated so that \eqn{W}, from row p + 1 on, looks like the target law. Solving for
+the return gives \eqn{X_t = U_t A_{t-1}}, where \eqn{g(A_{t-1})} is \eqn{\gamma_t} without
+today's term.
 }
 \details{
 \code{sigma()} is \eqn{A_{t-1}} times the root mean square of \eqn{U} over the estimation sample. The
@@ -79,13 +80,14 @@ return and well under its variance, and \code{type = "local"} (equation 22). Wit
 
 The implied model has no finite long-run variance, so \code{predict()} holds the one-step volatility
 at every horizon. \code{\link[=novas_forecast]{novas_forecast()}}, \code{simulate()} and \code{\link[=value_at_risk]{value_at_risk()}} resample \eqn{U}
-instead. \code{summary()} reports the \code{match}. There are no standard errors, and \code{logLik()} is the normal likelihood of the forecasts.
+instead. \code{summary()} reports the \code{match}. There are no standard errors, and \code{logLik()} is the
+normal likelihood of the forecasts.
 }
 \section{Weights}{
 
 \itemize{
-\item \code{"exponential"}: \eqn{a_j \propto e^{-bj}}, built out to a quarter of the sample, cut where they
-fall to \code{trim}, and rescaled. The objective jumps wherever p does, so each stretch between
+\item \code{"exponential"}: \eqn{a_j \propto e^{-bj}}, built out to a quarter of the sample, cut where
+they fall to \code{trim}, and rescaled. The objective jumps wherever p does, so each stretch between
 jumps is searched, from b = 2.5 \code{trim} (under which trimming eats the weights) to 4. Of several
 exact matches, the one with the longest memory is taken. With \code{asymmetric}, losses get the
 further weights \eqn{\propto e^{-cj}}, and c is searched over a grid.

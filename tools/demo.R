@@ -1,10 +1,14 @@
-# Installs dyncov, fits a DCC model to four European stock indices, and draws it.
-#   Rscript tools/demo.R
+# Installs dyncov, fits a DCC model, and draws it.
+#   Rscript tools/demo.R [prices.csv ...]
+# Without a file of prices, it takes four European stock indices.
 source("tools/setup.R")
 install_dyncov()
 library(dyncov)
 
-model <- fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE))
+files <- commandArgs(trailingOnly = TRUE)
+prices <- if (length(files) > 0) read_series(files) else EuStockMarkets
+single <- is.data.frame(prices) && ncol(prices) == 2
+model <- fit(if (single) vol_garch() else cor_dcc(), log_returns(prices, percent = TRUE))
 print(model)
 cat("\n")
 print(predict(model, h = 10))

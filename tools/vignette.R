@@ -19,7 +19,11 @@ data_note <- if (has_market_data) {
 
 # A file from the data folder, or else its stand-in.
 market <- function(file, stand_in, ...) {
-  if (has_market_data) dyncov::read_series(file.path(Sys.getenv("DYNCOV_DATA"), file), ...) else stand_in
+  if (has_market_data) {
+    dyncov::read_series(file.path(Sys.getenv("DYNCOV_DATA"), file), ...)
+  } else {
+    stand_in
+  }
 }
 
 # Series from a package as one data frame. Each is a name, or a name and its columns.

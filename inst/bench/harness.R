@@ -46,8 +46,8 @@ run_job <- function(job) {
   theirs$seconds <- stats::median(theirs$seconds)
   ratio <- theirs$seconds / ours$seconds
   cat(sprintf(
-    "%-34s %-13s %9.3g %9.3g %8.4g %5g %5g %6.0f %13.3f %13.3f%s\n", job$name, job$peer, ours$seconds,
-    theirs$seconds, ratio, job$must, job$goal, memory,
+    "%-34s %-13s %9.3g %9.3g %8.4g %5g %5g %6.0f %13.3f %13.3f%s\n", job$name, job$peer,
+    ours$seconds, theirs$seconds, ratio, job$must, job$goal, memory,
     job$value(ours$value, data), job$value(theirs$value, data),
     if (isTRUE(ratio < job$must)) "  SLOW" else ""
   ))

@@ -1,7 +1,9 @@
 seven_losses <- function() {
   x <- dji(5)
   lambdas <- c(0.96, 0.975, 0.98, 0.984, 0.987, 0.99, 0.995)
-  losses(setNames(lapply(lambdas, function(lambda) fit(cov_ewma(lambda), x)), paste0("m", lambdas)))[-1, ]
+  losses(
+    setNames(lapply(lambdas, function(lambda) fit(cov_ewma(lambda), x)), paste0("m", lambdas))
+  )[-1, ]
 }
 
 list(

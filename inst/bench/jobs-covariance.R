@@ -1,6 +1,7 @@
 bekk_job <- function(form, type) {
   job(
-    paste("BEKK,", form), "BEKKs", 50, 200, eu4, function(x) logLik(fit(cov_bekk(form, mean = "zero"), x)),
+    paste("BEKK,", form), "BEKKs", 50, 200, eu4,
+    function(x) logLik(fit(cov_bekk(form, mean = "zero"), x)),
     function(x) {
       spec <- BEKKs::bekk_spec(list(type = type, asymmetric = FALSE))
       BEKKs::bekk_fit(spec, x)$log_likelihood
@@ -22,7 +23,10 @@ plain_kernel <- function(x) {
   error <- function(sums) mean((y[-1, -1] - sums[-1, -1] / sums[-1, 1])^2)
   grid <- 6 * 2^(seq(0, 8 * log2(256 / 6)) / 8)
   errors <- vapply(grid, function(h) {
-    c(error(smooth(y, kernel(h))), error(smooth(y, kernel(h)[-1]) + smooth(y[n:1, ], kernel(h)[-1])[n:1, ]))
+    c(
+      error(smooth(y, kernel(h))),
+      error(smooth(y, kernel(h)[-1]) + smooth(y[n:1, ], kernel(h)[-1])[n:1, ])
+    )
   }, numeric(2))
   h <- grid[which.min(errors[1, ])]
   sums <- smooth(products(x), kernel(h))
@@ -32,7 +36,10 @@ plain_kernel <- function(x) {
     with(eigen(covariance, TRUE), vectors %*% (crossprod(vectors, x[t, ]) / sqrt(values)))
   }, x[1, ])
   for (sizes in split(abs(z), list(z > 0, row(z)))) {
-    optim(c(2, 0), function(p) -sum(dt(sizes / exp(p[2]), exp(p[1]), log = TRUE) - p[2]), method = "BFGS")
+    optim(
+      c(2, 0), function(p) -sum(dt(sizes / exp(p[2]), exp(p[1]), log = TRUE) - p[2]),
+      method = "BFGS"
+    )
   }
   h
 }

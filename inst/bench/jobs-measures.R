@@ -15,7 +15,9 @@ list(
     function(x) 1e4 * sum(cond_cov(suppressMessages(realized_cov(x)))),
     function(x) {
       data.table::setDTthreads(1)
-      1e4 * sum(unlist(highfrequency::rCov(x, alignBy = "minutes", alignPeriod = 5, makeReturns = TRUE)))
+      1e4 * sum(
+        unlist(highfrequency::rCov(x, alignBy = "minutes", alignPeriod = 5, makeReturns = TRUE))
+      )
     }
   ),
   job(

@@ -13,7 +13,11 @@ plain_novas <- function(x) {
 list(
   # The value is a thousand times the distance of the kurtosis from 3.
   job(
-    "NoVaS, T = 2780", "plain R", 50, NA, function() MASS::SP500, function(x) fit(vol_novas(), x), plain_novas,
-    needs = "MASS", value = function(result, x) 1000 * if (is.numeric(result)) result else summary(result)$match[[1]]
+    "NoVaS, T = 2780", "plain R", 50, NA, function() MASS::SP500, function(x) fit(vol_novas(), x),
+    plain_novas,
+    needs = "MASS",
+    value = function(result, x) {
+      1000 * if (is.numeric(result)) result else summary(result)$match[[1]]
+    }
   )
 )

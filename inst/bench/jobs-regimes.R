@@ -11,7 +11,8 @@ list(
   # The peer starts its chain from equal probabilities, so both estimates are valued by our
   # likelihood, which starts from the stationary ones.
   job(
-    "Two free regimes, eu4 residuals", "RSDC", 100, 500, function() residuals(fit(vol_garch("zero"), eu4())),
+    "Two free regimes, eu4 residuals", "RSDC", 100, 500,
+    function() residuals(fit(vol_garch("zero"), eu4())),
     function(z) coef(fit(cor_rsdc(NULL, "free"), z)),
     function(z) {
       m <- suppressMessages(RSDC::rsdc_estimate(method = "noX", residuals = z, N = 2))
@@ -22,5 +23,6 @@ list(
       logLik(fit(cor_rsdc(NULL, "free", fixed = p), z))
     }
   ),
-  beside_cdcc("FRSDC, scalar, 20 series", 0.1, NULL), beside_cdcc("FRSDC, rank one, 20 series", 0.01, "each")
+  beside_cdcc("FRSDC, scalar, 20 series", 0.1, NULL),
+  beside_cdcc("FRSDC, rank one, 20 series", 0.01, "each")
 )

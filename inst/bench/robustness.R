@@ -39,14 +39,24 @@ best_of_many <- function(m) {
   space <- problem$space
   bounded <- is.finite(space$upper - space$lower)
   problem$starts <- replicate(20, {
-    ranged <- space$lower + pmin(space$upper - space$lower, 20) * runif(length(p))^sample(c(0.2, 1, 4), length(p), TRUE)
-    spread <- if (length(space$widths) > 0) p + rnorm(length(p)) * space$widths / 2 else p * exp(rnorm(length(p), sd = 2))
+    ranged <- space$lower + pmin(space$upper - space$lower, 20) * runif(length(p))^sample(
+      c(0.2, 1, 4), length(p), TRUE
+    )
+    spread <- if (length(space$widths) > 0) {
+      p + rnorm(length(p)) * space$widths / 2
+    } else {
+      p * exp(rnorm(length(p), sd = 2))
+    }
     ifelse(bounded, ranged, spread)
   })
   problem$starts <- matrix(problem$starts, length(p))
   found <- inside$maximise(list(problem), list(max_iterations = 500))[[1]]
   valid <- found$converged && (!inherits(part$model, "dyncov_linear") ||
-    all(inside$linear_excess(part$model, inside$linear_form(part$model, m$dependence$constants), found$parameters) < 1e-7))
+    all(
+      inside$linear_excess(
+        part$model, inside$linear_form(part$model, m$dependence$constants), found$parameters
+      ) < 1e-7
+    ))
   if (valid) found$value - inside$evaluate(problem$likelihood, p, 0L)$value else 0
 }
 
@@ -56,11 +66,17 @@ study <- function(name, model, samples, search = TRUE) {
   }
   set.seed(1)
   gains <- vapply(samples, function(x) {
-    m <- tryCatch(suppressMessages(suppressWarnings(fit(model, x))), error = function(condition) NULL)
+    m <- tryCatch(
+      suppressMessages(suppressWarnings(fit(model, x))), error = function(condition) NULL
+    )
     failed <- is.null(m) || !glance(m)$converged || !all(is.finite(cond_cov(predict(m))))
     if (failed) NA else if (search) best_of_many(m) else 0
   }, 0)
-  beaten <- if (search) sprintf("%7d %9.2f", sum(gains > 0.01, na.rm = TRUE), max(0, gains, na.rm = TRUE)) else ""
+  beaten <- if (search) {
+    sprintf("%7d %9.2f", sum(gains > 0.01, na.rm = TRUE), max(0, gains, na.rm = TRUE))
+  } else {
+    ""
+  }
   cat(sprintf("%-24s %5d %7d %s\n", name, length(gains), sum(is.na(gains)), beaten))
 }
 

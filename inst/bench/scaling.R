@@ -9,7 +9,12 @@ if (is_available("rugarch")) {
     on.exit(options(old))
     seconds(function() fit(cor_dcc(vol_garch("zero")), x))
   }, 0)
-  cat(sprintf("\nDCC on dji30: two threads are %.2f times as fast as one\n", sum(times[c(1, 3)]) / sum(times[c(2, 4)])))
+  cat(
+    sprintf(
+      "\nDCC on dji30: two threads are %.2f times as fast as one\n",
+      sum(times[c(1, 3)]) / sum(times[c(2, 4)])
+    )
+  )
 }
 
 # Memory is measured in a new process, whose allocator has nothing to reuse.
@@ -28,7 +33,11 @@ growth <- function(name, call, sample, rows) {
   samples <- lapply(c(1, 10) * rows, sample)
   times <- vapply(samples, function(x) seconds(function() call(x)), 0)
   memory <- vapply(samples, fresh_memory, 0, call = call)
-  cat(sprintf("%-22s %8.0f %11.1f %9.0f %9.0f\n", name, rows, times[2] / times[1], memory[1], memory[2]))
+  cat(
+    sprintf(
+      "%-22s %8.0f %11.1f %9.0f %9.0f\n", name, rows, times[2] / times[1], memory[1], memory[2]
+    )
+  )
 }
 
 ticks <- function(rows) {
@@ -36,10 +45,19 @@ ticks <- function(rows) {
   data.frame(time = times, A = 2 + sin(seq_len(rows)), B = 2 + cos(seq_len(rows)))
 }
 
-cat(sprintf("\n%-22s %8s %11s %9s %9s\n", "At ten times the rows", "Rows", "Time ratio", "MB", "MB at 10x"))
+cat(
+  sprintf(
+    "\n%-22s %8s %11s %9s %9s\n", "At ten times the rows", "Rows", "Time ratio", "MB", "MB at 10x"
+  )
+)
 growth("DCC, 20 series", function(x) fit(cor_dcc(), x), function(rows) simulated(20, rows), 2500)
-growth("NoVaS", function(x) suppressWarnings(fit(vol_novas(), x)), function(rows) simulate_garch_process(rows, seed = 1)$return, 2500)
-growth("Kernel, 4 series", function(x) fit(cov_kernel(), x), function(rows) simulated(4, rows), 2500)
+growth(
+  "NoVaS", function(x) suppressWarnings(fit(vol_novas(), x)),
+  function(rows) simulate_garch_process(rows, seed = 1)$return, 2500
+)
+growth(
+  "Kernel, 4 series", function(x) fit(cov_kernel(), x), function(rows) simulated(4, rows), 2500
+)
 growth("Realized, 2 series", function(x) realized_cov(x), ticks, 5e5)
 cat(sprintf(
   "\n1000 series by 2500 rows, fitted and forecast: %.0f MB\n",

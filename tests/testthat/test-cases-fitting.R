@@ -104,8 +104,12 @@ test_that("empty rows are dropped, and counted", {
 })
 
 test_that("other missing and infinite values are located", {
-  expect_failure_of(fit(cov_window(), dated(replace(X, 1032, NA))), "missing_value", "B", "2020-02-01")
-  expect_failure_of(fit(cov_rm2006(), dated(replace(X, 2001:2400, NA))), "missing_value", "C", "400")
+  expect_failure_of(
+    fit(cov_window(), dated(replace(X, 1032, NA))), "missing_value", "B", "2020-02-01"
+  )
+  expect_failure_of(
+    fit(cov_rm2006(), dated(replace(X, 2001:2400, NA))), "missing_value", "C", "400"
+  )
   expect_failure_of(fit(cor_dcc(), rbind(NA, replace(X, 9, -Inf))), "infinite_value", "A", "row 10")
 })
 

@@ -6,7 +6,9 @@ rejections <- function(times, p_values) {
 
 # Within three standard errors of 5%, and `slack` for the approximation in a finite sample.
 expect_size <- function(times, p_values, slack = 0.01) {
-  testthat::expect_lt(max(abs(rejections(times, p_values) - 0.05)), slack + 3 * sqrt(0.0475 / times))
+  testthat::expect_lt(
+    max(abs(rejections(times, p_values) - 0.05)), slack + 3 * sqrt(0.0475 / times)
+  )
 }
 
 expect_power <- function(p_values) testthat::expect_gt(min(rejections(40, p_values)), 0.8)
@@ -19,7 +21,9 @@ test_that("the Diebold-Mariano test holds its size and has power", {
   expect_size(500, function() dm_test(overlapping(), overlapping(), h = 5)$p.value, 0.025)
   expect_power(function() dm_test(rnorm(300), rnorm(300, 0.35), alternative = "less")$p.value)
   x <- X[, 1]
-  expect_equal(unname(dm_test(x, 0 * x, lags = 0)$statistic), unname(t.test(x)$statistic) * sqrt(1000 / 999))
+  expect_equal(
+    unname(dm_test(x, 0 * x, lags = 0)$statistic), unname(t.test(x)$statistic) * sqrt(1000 / 999)
+  )
 })
 
 test_that("alternating differences leave the variance and the horizon alone", {
@@ -29,7 +33,10 @@ test_that("alternating differences leave the variance and the horizon alone", {
   expect_equal(dm_test(X[, 1], X[, 1])$p.value, 1)
   expect_failure_of(dm_test(1:10, 1:11), "argument", "10 and 11")
   expect_warning(dm_test(c(NA, X[-1, 1]), X[, 2]), "1 row")
-  expect_identical(dm_test(dated(X[, 1]), dated(X[, 2])[11:1000, ])$statistic, dm_test(X[-(1:10), 1], X[-(1:10), 2])$statistic)
+  expect_identical(
+    dm_test(dated(X[, 1]), dated(X[, 2])[11:1000, ])$statistic,
+    dm_test(X[-(1:10), 1], X[-(1:10), 2])$statistic
+  )
 })
 
 test_that("the tests of a value at risk hold their size and have power", {
@@ -46,7 +53,9 @@ test_that("no breach, one, or all give finite statistics", {
   for (returns in list(rep(0, 250), c(-2, numeric(249)), c(numeric(249), -2), rep(-2, 250))) {
     expect_true(all(is.finite(unlist(var_test(returns, rep(-1, 250), 0.01)$tests[-1]))))
   }
-  expect_equal(unname(var_test(rep(0, 250), rep(-1, 250), 0.01)$statistic), 5.0252, tolerance = 1e-5)
+  expect_equal(
+    unname(var_test(rep(0, 250), rep(-1, 250), 0.01)$statistic), 5.0252, tolerance = 1e-5
+  )
   expect_warning(var_test(X[, 1], 0.02), class = "dyncov_warning_sign")
 })
 

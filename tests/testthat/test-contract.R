@@ -40,7 +40,9 @@ for (name in names(contract_models)) {
   })
 
   test_that(paste(name, "does not look ahead in a backtest"), {
-    run <- function(x) suppressWarnings(backtest(model, x, 661, refit_every = 15, window = 660, h = 1:2))
+    run <- function(x) {
+      suppressWarnings(backtest(model, x, 661, refit_every = 15, window = 660, h = 1:2))
+    }
     cut <- withr::with_seed(nchar(name), sample(665:695, 1))
     bt <- run(returns)
     changed <- run(rbind(returns[1:cut, ], -3 * returns[(cut + 1):700, ]))
@@ -50,7 +52,9 @@ for (name in names(contract_models)) {
       risk <- function(bt) value_at_risk(bt, c(B = 1), 0.05, h = h, nsim = 50)[seen, ]
       expect_identical(risk(changed), risk(bt))
     }
-    expect_equal(bare(cond_cov(bt, at = 661:675)), bare(cond_cov(moved, at = 661:675)), tolerance = 1e-10)
+    expect_equal(
+      bare(cond_cov(bt, at = 661:675)), bare(cond_cov(moved, at = 661:675)), tolerance = 1e-10
+    )
     expect_equal(bare(cond_cov(bt, at = 662, h = 2)), bare(cond_cov(predict(m, 2), at = 2)))
   })
 
@@ -138,7 +142,12 @@ for (name in names(contract_models)) {
 
   test_that(paste(name, "refuses bad input"), {
     expect_failure_of(get(class(model)[1])(fixd = 1), "unknown_argument", "fixd")
-    expect_failure_of(do.call(class(model)[1], c(model["factors"][!is.null(model$factors)], list(fixed = c(zeta = 1)))), "fixed", "zeta")
+    expect_failure_of(
+      do.call(
+        class(model)[1], c(model["factors"][!is.null(model$factors)], list(fixed = c(zeta = 1)))
+      ),
+      "fixed", "zeta"
+    )
     expect_failure_of(fit(model, returns, sead = 1), "unknown_argument", "sead")
     expect_failure_of(fit(model, replace(returns, 705, Inf)), "infinite_value", "B", "row 5")
     expect_failure_of(fit(model, returns[1:2, ]), "too_few_rows", "at least")

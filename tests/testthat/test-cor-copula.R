@@ -1,7 +1,10 @@
 pair_copulas <- list(
-  cor_copula(NULL, "gaussian", fixed = c(rho = 0.6)), cor_copula(NULL, "t", fixed = c(rho = -0.4, nu = 5)),
-  cor_copula(NULL, "clayton", fixed = c(theta = 2)), cor_copula(NULL, "clayton", rotation = 90, fixed = c(theta = 1)),
-  cor_copula(NULL, "gumbel", fixed = c(theta = 1.8)), cor_copula(NULL, "gumbel", rotation = 180, fixed = c(theta = 3)),
+  cor_copula(NULL, "gaussian", fixed = c(rho = 0.6)),
+  cor_copula(NULL, "t", fixed = c(rho = -0.4, nu = 5)),
+  cor_copula(NULL, "clayton", fixed = c(theta = 2)),
+  cor_copula(NULL, "clayton", rotation = 90, fixed = c(theta = 1)),
+  cor_copula(NULL, "gumbel", fixed = c(theta = 1.8)),
+  cor_copula(NULL, "gumbel", rotation = 180, fixed = c(theta = 3)),
   cor_copula(NULL, "joe_clayton", fixed = c(tau_upper = 0.2, tau_lower = 0.6)),
   cor_copula(NULL, "joe_clayton", rotation = 270, fixed = c(tau_upper = 0.5, tau_lower = 0.3))
 )
@@ -10,7 +13,9 @@ for (copula in pair_copulas) {
   test_that(paste(describe(copula), "is a copula whose parameters are recovered"), {
     z <- seq(-7, 7, 0.07)
     grid <- as.matrix(expand.grid(z, z))
-    mass <- matrix(dcopula(pnorm(grid), copula) * dnorm(grid[, 1]) * dnorm(grid[, 2]), length(z)) * 0.07^2
+    mass <- matrix(
+      dcopula(pnorm(grid), copula) * dnorm(grid[, 1]) * dnorm(grid[, 2]), length(z)
+    ) * 0.07^2
     expect_equal(sum(mass), 1, tolerance = 1e-5)
     expect_equal(rowSums(mass), dnorm(z) * 0.07, tolerance = 1e-4)
     x <- one_path(copula, 8000)
@@ -18,9 +23,14 @@ for (copula in pair_copulas) {
     m <- fit(replace(copula, "fixed", NULL), x)
     table <- tidy(m)
     expect_lt(max(abs(table$estimate - copula$fixed) / table$std.error), 3.5)
-    expect_equal(as.numeric(logLik(m)), sum(dcopula(pnorm(x), m, log = TRUE), dnorm(x, log = TRUE)), tolerance = 1e-8)
+    expect_equal(
+      as.numeric(logLik(m)), sum(dcopula(pnorm(x), m, log = TRUE), dnorm(x, log = TRUE)),
+      tolerance = 1e-8
+    )
     if (copula$family != "t") {
-      expect_equal(cond_cor(fit(copula, x), at = 1)[2], sum(mass * grid[, 1] * grid[, 2]), tolerance = 1e-4)
+      expect_equal(
+        cond_cor(fit(copula, x), at = 1)[2], sum(mass * grid[, 1] * grid[, 2]), tolerance = 1e-4
+      )
     }
   })
 }
@@ -32,15 +42,19 @@ test_that("densities are the derivatives of the distribution functions", {
     1 - (1 - ((1 - (1 - u)^kappa)^-gamma + (1 - (1 - v)^kappa)^-gamma - 1)^(-1 / gamma))^(1 / kappa)
   }
   cdfs <- list(
-    function(u, v) (u^-2 + v^-2 - 1)^-0.5, function(u, v) exp(-((-log(u))^1.8 + (-log(v))^1.8)^(1 / 1.8)),
-    function(u, v) (joe_clayton(u, v, 0.2, 0.6) + joe_clayton(1 - u, 1 - v, 0.6, 0.2) + u + v - 1) / 2
+    function(u, v) (u^-2 + v^-2 - 1)^-0.5,
+    function(u, v) exp(-((-log(u))^1.8 + (-log(v))^1.8)^(1 / 1.8)),
+    function(u, v) {
+      (joe_clayton(u, v, 0.2, 0.6) + joe_clayton(1 - u, 1 - v, 0.6, 0.2) + u + v - 1) / 2
+    }
   )
   u <- c(0.05, 0.3, 0.9)
   v <- c(0.1, 0.8, 0.95)
   for (i in 1:3) {
     cdf <- cdfs[[i]]
     copula <- pair_copulas[[2 * i + 1]]
-    mixed <- (cdf(u + 1e-4, v + 1e-4) - cdf(u + 1e-4, v - 1e-4) - cdf(u - 1e-4, v + 1e-4) + cdf(u - 1e-4, v - 1e-4)) / 4e-8
+    mixed <- (cdf(u + 1e-4, v + 1e-4) - cdf(u + 1e-4, v - 1e-4) - cdf(u - 1e-4, v + 1e-4) +
+      cdf(u - 1e-4, v - 1e-4)) / 4e-8
     expect_close(dcopula(cbind(u, v), copula), mixed, 1e-5)
     tails <- tail_dependence(copula)
     limits <- c(cdf(1e-5, 1e-5), 2e-5 - 1 + cdf(1 - 1e-5, 1 - 1e-5)) / 1e-5
@@ -53,8 +67,14 @@ test_that("the t copula's likelihood and scores agree with its twin", {
   twin <- function(p, dynamic) {
     spread <- sqrt(1 - 2 / p[["nu"]])
     y <- qt(pnorm(z), p[["nu"]]) * spread
-    reweigh <- function(r, step) cov2cor(crossprod(y / sqrt(p[["nu"]] - 2 + mahalanobis(y, FALSE, r))))
-    joint <- if (dynamic) twin_dcc(p, y, target = Reduce(reweigh, 1:8, cor(z)))$terms else apply(y, 1, twin_log_density, matrix(c(1, p[1:2], p[1], 1, p[3], p[2:3], 1), 3), p[["nu"]])
+    reweigh <- function(r, step) {
+      cov2cor(crossprod(y / sqrt(p[["nu"]] - 2 + mahalanobis(y, FALSE, r))))
+    }
+    joint <- if (dynamic) {
+      twin_dcc(p, y, target = Reduce(reweigh, 1:8, cor(z)))$terms
+    } else {
+      apply(y, 1, twin_log_density, matrix(c(1, p[1:2], p[1], 1, p[3], p[2:3], 1), 3), p[["nu"]])
+    }
     joint - rowSums(dt(y / spread, p[["nu"]], log = TRUE) - log(spread))
   }
   for (dynamic in c(FALSE, TRUE)) {
@@ -75,7 +95,9 @@ test_that("a dynamic t copula over t margins is recovered", {
 })
 
 test_that("a Gaussian copula over normal margins is DCC", {
-  expect_equal(cond_cov(fit(cor_copula(dynamic = TRUE), X)), cond_cov(fit(cor_dcc(), X)), tolerance = 1e-6)
+  expect_equal(
+    cond_cov(fit(cor_copula(dynamic = TRUE), X)), cond_cov(fit(cor_dcc(), X)), tolerance = 1e-6
+  )
 })
 
 test_that("standard errors allow for the ranks", {
@@ -106,12 +128,16 @@ test_that("one series' risk is its margin's own", {
   m <- fit(cor_copula(vol_garch(dist = "t"), "t"), eu4[1:500, 3:4])
   alone <- fit(vol_garch(dist = "t"), eu4[1:500, 3:4])
   expect_equal(pit(m), pit(alone))
-  expect_equal(expected_shortfall(predict(m), c(0, -2)), expected_shortfall(predict(alone), c(0, -2)))
+  expect_equal(
+    expected_shortfall(predict(m), c(0, -2)), expected_shortfall(predict(alone), c(0, -2))
+  )
 })
 
 test_that("what a family cannot do is refused", {
   expect_failure_of(fit(cor_copula(family = "clayton"), X), "too_many_columns", "two series")
   expect_failure_of(cor_copula(family = "gumbel", dynamic = TRUE), "argument", "dynamic")
-  expect_failure_of(fit(cor_copula(NULL), replace(normal_matrix(200, 2), 7, 50)), "outlier", "Row 7", "empirical")
+  expect_failure_of(
+    fit(cor_copula(NULL), replace(normal_matrix(200, 2), 7, 50)), "outlier", "Row 7", "empirical"
+  )
   expect_failure_of(dcopula(c(0, 0.5), pair_copulas[[1]]), "argument", "strictly")
 })

@@ -10,14 +10,18 @@ twin_window <- function(x, n, estimate) {
 
 twin_ewma <- function(x, lambda) {
   update <- function(h, t) lambda * h + (1 - lambda) * tcrossprod(x[t, ])
-  unname(simplify2array(Reduce(update, seq_len(nrow(x)), crossprod(x) / nrow(x), accumulate = TRUE)))
+  unname(
+    simplify2array(Reduce(update, seq_len(nrow(x)), crossprod(x) / nrow(x), accumulate = TRUE))
+  )
 }
 
 expect_path <- function(model, x, expected) {
   on_both_paths({
     m <- fit(model, x)
     testthat::expect_equal(c(cond_cov(m), cond_cov(predict(m))), c(expected), tolerance = 1e-11)
-    testthat::expect_equal(c(cond_cov(m, given = "present")), c(expected[, , -1]), tolerance = 1e-11)
+    testthat::expect_equal(
+      c(cond_cov(m, given = "present")), c(expected[, , -1]), tolerance = 1e-11
+    )
   })
 }
 
@@ -26,7 +30,9 @@ second <- function(x) crossprod(x) / nrow(x)
 test_that("the exponential averages agree with their twins", {
   expect_path(cov_ewma(0.9), z, twin_ewma(sweep(z, 2, colMeans(z)), 0.9))
   weights <- 0.9^(0:29) / sum(0.9^(0:29))
-  expect_path(cov_ewma(0.9, 30, "zero"), z, twin_window(z, 30, function(x) crossprod(x, weights * x)))
+  expect_path(
+    cov_ewma(0.9, 30, "zero"), z, twin_window(z, 30, function(x) crossprod(x, weights * x))
+  )
   times <- 4 * sqrt(2)^(0:13)
   shares <- (1 - log(times) / log(1560)) / sum(1 - log(times) / log(1560))
   parts <- Map(function(time, share) share * twin_ewma(z, exp(-1 / time)), times, shares)
@@ -39,7 +45,9 @@ test_that("the exponential averages agree with their twins", {
 
 test_that("an estimated lambda maximises the likelihood", {
   m <- fit(cov_ewma(NULL), eu4)
-  best <- optimize(function(lambda) logLik(fit(cov_ewma(lambda), eu4)), c(0.9, 0.999), maximum = TRUE, tol = 1e-8)
+  best <- optimize(
+    function(lambda) logLik(fit(cov_ewma(lambda), eu4)), c(0.9, 0.999), maximum = TRUE, tol = 1e-8
+  )
   expect_close(c(coef(m)[["lambda"]], logLik(m)), unlist(best), 1e-6)
   expect_true(all(tidy(m)$std.error > 0))
 })

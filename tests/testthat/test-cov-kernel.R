@@ -14,7 +14,9 @@ test_that("the estimate agrees with its twin, on one side and on both", {
   for (kernel in c("gaussian", "exponential")) {
     on_both_paths({
       m <- fit(cov_kernel(8.5, kernel, mean = "zero"), x3)
-      twin <- function(rows, shift, last) c(sapply(rows, function(t) twin_kernel(x3, t - shift, 8.5, kernel, last(t))))
+      twin <- function(rows, shift, last) {
+        c(sapply(rows, function(t) twin_kernel(x3, t - shift, 8.5, kernel, last(t))))
+      }
       expect_equal(c(cond_cov(m, at = 11:300)), twin(11:300, 1, function(t) t - 1))
       expect_equal(c(cond_cov(m, at = 11:300, given = "present")), twin(11:300, 0, identity))
       expect_equal(c(cond_cov(m, given = "all")), twin(1:300, 0, function(t) 300))
@@ -28,7 +30,14 @@ test_that("Rice's correction takes out the bias of a trend at the ends", {
   variance <- seq(1, 4, length.out = 400)
   x <- sqrt(variance) * rep(c(1, -1), 200)
   error <- function(boundary) {
-    max(abs(sigma(fit(cov_kernel(15, innovations = "normal", boundary = boundary, mean = "zero"), x), given = "all")^2 - variance))
+    max(
+      abs(
+        sigma(
+          fit(cov_kernel(15, innovations = "normal", boundary = boundary, mean = "zero"), x),
+          given = "all"
+        )^2 - variance
+      )
+    )
   }
   expect_lt(error("rice"), 1e-10)
   expect_gt(error("renormalise"), 0.05)
@@ -39,7 +48,10 @@ test_that("cross-validation agrees with its twin, and finds its lowest point", {
   y <- abs(z[, c(1, 1, 1, 2, 2, 3)] * z[, c(1, 2, 3, 2, 3, 3)])
   lags <- outer(1:300, 1:300, "-")
   error <- function(weights) mean((y - weights %*% y / rowSums(weights))[-1, ]^2)
-  twin <- c(error(twin_weights(lags - 1, 9, "gaussian") * (lags > 0)), error(twin_weights(lags, 9, "gaussian") * (lags != 0)))
+  twin <- c(
+    error(twin_weights(lags - 1, 9, "gaussian") * (lags > 0)),
+    error(twin_weights(lags, 9, "gaussian") * (lags != 0))
+  )
   expect_equal(c(cross_validate(cov_kernel(), x3, 9)), twin)
   grid <- bandwidth_grid(eu4)
   best <- grid[apply(cross_validate(cov_kernel(), eu4, grid), 2, which.min)]
@@ -58,7 +70,10 @@ test_that("the plug-in bandwidth is near lokern's", {
 })
 
 test_that("the bands cover a smooth truth", {
-  truth <- list(covariance = c(rbind(wave, 0.5 * wave, wave)), volatility = rep(sqrt(wave), each = 2), correlation = 0.5)
+  truth <- list(
+    covariance = c(rbind(wave, 0.5 * wave, wave)), volatility = rep(sqrt(wave), each = 2),
+    correlation = 0.5
+  )
   covered <- sapply(1:12, function(seed) {
     x <- sqrt(wave) * normal_matrix(3000, 2, seed) %*% chol(equicorrelation(2, 0.5))
     m <- fit(cov_kernel(40, innovations = "normal", mean = "zero"), x)
@@ -75,13 +90,20 @@ test_that("the Pearson VII functions are those of Student's t, far into the tail
   scale <- ifelse(x < 0, 2 / sqrt(5), 3 / sqrt(11))
   nu <- ifelse(x < 0, 5, 11)
   m <- (nu + 1) / 2
-  expect_close(dpearson7(x, 3, 2, 6, 3), gamma(m) / gamma(m - 0.5) / (scale * sqrt(nu * pi)) * (1 + x^2 / (scale^2 * nu))^-m, 1e-12)
+  expect_close(
+    dpearson7(x, 3, 2, 6, 3),
+    gamma(m) / gamma(m - 0.5) / (scale * sqrt(nu * pi)) * (1 + x^2 / (scale^2 * nu))^-m, 1e-12
+  )
   expect_close(ppearson7(x, 3, 2, 6, 3), pt(x / scale, nu), 1e-14)
   logs <- ppearson7(x[-(1:2)], 3, 2, 6, 3, lower.tail = FALSE, log.p = TRUE)
   expect_equal(qpearson7(logs, 3, 2, 6, 3, lower.tail = FALSE, log.p = TRUE), x[-(1:2)])
   expect_equal(qpearson7(1e-200, 3, 2, 6, 3), 2 / sqrt(5) * qt(1e-200, 5))
-  moment <- function(power) integrate(function(x) x^power * dpearson7(x, 3, 2, 6, 3), -Inf, Inf)$value
-  expect_equal(c(moment(0), moment(2) - moment(1)^2), c(1, pearson_variance(c(3, 2, 6, 3))), tolerance = 1e-5)
+  moment <- function(power) {
+    integrate(function(x) x^power * dpearson7(x, 3, 2, 6, 3), -Inf, Inf)$value
+  }
+  expect_equal(
+    c(moment(0), moment(2) - moment(1)^2), c(1, pearson_variance(c(3, 2, 6, 3))), tolerance = 1e-5
+  )
   expect_failure_of(dpearson7(1, 0.5, 1), "argument", "m_left")
 })
 
@@ -100,10 +122,14 @@ test_that("draws and the likelihood follow the fitted law", {
   m <- fit(cov_kernel(20, mean = "zero", fixed = c(m_left = 2.5, c_right.DAX = 2)), eu4[, 1:2])
   expect_equal(unname(coef(m)[c("m_left.DAX", "m_left.SMI", "c_right.DAX")]), c(2.5, 2.5, 2))
   p <- matrix(coef(m)[-(1:2)], 4)
-  z <- matrix_power(cond_cov(predict(m))[, , 1], -0.5) %*% simulate(m, 20000, seed = 1, h = 1)[1, , ]
+  z <- matrix_power(cond_cov(predict(m))[, , 1], -0.5) %*% simulate(
+    m, 20000, seed = 1, h = 1
+  )[1, , ]
   expect_gt(ks.test(z[2, ], pearson_law(p[, 2])$cdf)$p.value, 0.01)
   z <- na.omit(residuals(m, "whitened"))
-  own <- sum(sapply(1:2, function(j) dpearson7(z[, j], p[1, j], p[2, j], p[3, j], p[4, j], log = TRUE)))
+  own <- sum(
+    sapply(1:2, function(j) dpearson7(z[, j], p[1, j], p[2, j], p[3, j], p[4, j], log = TRUE))
+  )
   expect_equal(as.numeric(logLik(m)), own - sum(log(apply(cond_cov(m)[, , -(1:20)], 3, det))) / 2)
   worst <- stress_scenarios(predict(m, 5), c(0.7, 0.3), n = 100)
   expect_equal(worst$portfolio, 0.7 * worst$DAX + 0.3 * worst$SMI)

@@ -15,11 +15,14 @@ twin_linear_step <- function(model, p, x) {
   if (inherits(model, "cov_vec")) {
     low <- lower.tri(diag(k), diag = TRUE)
     return(function(shock, loss, h) {
-      h[low] <- p[seq_len(sum(low))] + block(p, "A", sum(low)) %*% shock[low] + block(p, "B", sum(low)) %*% h[low]
+      h[low] <- p[seq_len(sum(low))] + block(p, "A", sum(low)) %*% shock[low] +
+        block(p, "B", sum(low)) %*% h[low]
       replace(t(h), low, h[low])
     })
   }
-  side <- function(stem, scalar) if (model$form == "scalar") sqrt(parameter(p, scalar)) * diag(k) else block(p, stem, k)
+  side <- function(stem, scalar) {
+    if (model$form == "scalar") sqrt(parameter(p, scalar)) * diag(k) else block(p, stem, k)
+  }
   sides <- Map(side, c("A", "G", "B"), c("alpha", "gamma", "beta"))
   moving <- function(...) Reduce(`+`, Map(function(m, x) m %*% x %*% t(m), sides, list(...)))
   level <- crossprod(x) / nrow(x)
@@ -45,7 +48,10 @@ some_coefficients <- function(model, x) {
   setNames(sizes[parameter_stem(names)] * diagonal + noise * (1.5 + sin(seq_along(names))), names)
 }
 
-forms <- expand.grid(form = bekk_forms, targeted = c(FALSE, TRUE), asymmetric = c(FALSE, TRUE), mean = "zero", stringsAsFactors = FALSE)
+forms <- expand.grid(
+  form = bekk_forms, targeted = c(FALSE, TRUE), asymmetric = c(FALSE, TRUE), mean = "zero",
+  stringsAsFactors = FALSE
+)
 for (model in c(.mapply(cov_bekk, forms, NULL), lapply(c("diagonal", "full"), cov_vec, "zero"))) {
   test_that(paste(describe(model), "agrees with its twin"), {
     p <- some_coefficients(model, x3)
@@ -55,7 +61,9 @@ for (model in c(.mapply(cov_bekk, forms, NULL), lapply(c("diagonal", "full"), co
     })
     model$fixed <- p
     m <- fit(model, x3)
-    expect_equal(c(cond_cov(m), cond_cov(predict(m))), unlist(twin_linear(model, p, x3)), tolerance = 1e-11)
+    expect_equal(
+      c(cond_cov(m), cond_cov(predict(m))), unlist(twin_linear(model, p, x3)), tolerance = 1e-11
+    )
   })
 }
 
@@ -73,7 +81,8 @@ test_that("BEKK reaches the BEKKs package's likelihoods, and a larger form is ne
 })
 
 full_truth <- c(
-  "C[1,1]" = 0.3, "C[2,1]" = 0.1, "C[2,2]" = 0.25, "A[1,1]" = 0.35, "A[2,1]" = -0.08, "A[1,2]" = 0.1,
+  "C[1,1]" = 0.3, "C[2,1]" = 0.1, "C[2,2]" = 0.25, "A[1,1]" = 0.35, "A[2,1]" = -0.08,
+  "A[1,2]" = 0.1,
   "A[2,2]" = 0.3, "B[1,1]" = 0.88, "B[2,1]" = 0.04, "B[1,2]" = -0.03, "B[2,2]" = 0.91
 )
 full_fit <- fit(cov_bekk("full", mean = "zero", fixed = full_truth), eu4[, 1:2])
@@ -106,10 +115,19 @@ test_that("stationarity holds on data whose variance explodes", {
   for (form in bekk_forms) {
     m <- fit(cov_bekk(form), growing)
     expect_true(glance(m)$converged)
-    expect_lt(max(linear_excess(m$model, linear_form(m$model, m$dependence$constants), m$dependence$coefficients)), 1e-6)
+    expect_lt(
+      max(
+        linear_excess(
+          m$model, linear_form(m$model, m$dependence$constants), m$dependence$coefficients
+        )
+      ),
+      1e-6
+    )
     expect_match(tidy(m)$note, "boundary", all = FALSE)
   }
-  expect_failure_of(fit(cov_bekk("diagonal", fixed = c(A = 0.5, B = 0.9)), X), "fixed", "stationarity")
+  expect_failure_of(
+    fit(cov_bekk("diagonal", fixed = c(A = 0.5, B = 0.9)), X), "fixed", "stationarity"
+  )
 })
 
 test_that("independent data give a boundary, not a failure", {

@@ -14,7 +14,10 @@ test_that("exceedance correlations follow their definition and the normal curve"
   x <- normal_matrix(3e5, 2) %*% chol(equicorrelation(2, 0.6)) * rep(c(1, 3), each = 3e5)
   table <- exceedance_cor(x, c(0.1, 0.5, 0.8), B = 0)
   expect_equal(table$tail, c("lower", "lower", "upper", "upper"))
-  expect_equal(table$correlation[1], cor(x[x[, 1] < quantile(x[, 1], 0.1) & x[, 2] < quantile(x[, 2], 0.1), ])[2])
+  expect_equal(
+    table$correlation[1],
+    cor(x[x[, 1] < quantile(x[, 1], 0.1) & x[, 2] < quantile(x[, 2], 0.1), ])[2]
+  )
   expect_lt(max(abs(table$correlation - table$normal)), 0.025)
   values <- exceedance_cor(x, c(-1, 0.5), "value", B = 0)
   expect_equal(values$n[2], sum(x[, 1] > 0.5 & x[, 2] > 0.5))

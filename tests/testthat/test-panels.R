@@ -1,6 +1,8 @@
 # Ragged histories and many series.
 
-punch <- function(x, share, seed = 1) withr::with_seed(seed, replace(x, runif(length(x)) < share, NA))
+punch <- function(x, share, seed = 1) {
+  withr::with_seed(seed, replace(x, runif(length(x)) < share, NA))
+}
 
 # The mean of x x' given the cells observed, under a normal law with this covariance.
 expected_outer <- function(x, reference) {
@@ -8,7 +10,8 @@ expected_outer <- function(x, reference) {
   slopes <- reference[gap, !gap, drop = FALSE] %*% solve(reference[!gap, !gap, drop = FALSE])
   x[gap] <- slopes %*% x[!gap]
   result <- tcrossprod(x)
-  result[gap, gap] <- result[gap, gap] + reference[gap, gap] - slopes %*% reference[!gap, gap, drop = FALSE]
+  result[gap, gap] <- result[gap, gap] + reference[gap, gap] -
+    slopes %*% reference[!gap, gap, drop = FALSE]
   result
 }
 
@@ -22,7 +25,9 @@ test_that("DCC on missing cells agrees with its twin", {
     vapply(1:200, function(t) {
       seen <- !is.na(z[t, ])
       term <- twin_log_density(z[t, seen], cov2cor(q)[seen, seen, drop = FALSE], p[["nu"]])
-      q <<- (1 - p[["a"]] - p[["b"]]) * target + p[["a"]] * expected_outer(z[t, ], target) + p[["b"]] * q
+      q <<- (1 - p[["a"]] - p[["b"]]) * target + p[["a"]] * expected_outer(
+        z[t, ], target
+      ) + p[["b"]] * q
       term
     }, 0)
   })
@@ -31,7 +36,10 @@ test_that("DCC on missing cells agrees with its twin", {
 test_that("estimates stay close with a tenth of the cells removed", {
   x <- dcc_returns(4000, 6, fixed = c(a = 0.03, b = 0.94))
   holed <- punch(x, 0.1)
-  for (model in list(cor_dcc(), cor_dcc(corrected = TRUE), cor_ccc(), cor_novas(vol_novas(target = "uniform")), cov_ewma(NULL))) {
+  for (model in list(
+    cor_dcc(), cor_dcc(corrected = TRUE), cor_ccc(), cor_novas(vol_novas(target = "uniform")),
+    cov_ewma(NULL)
+  )) {
     whole <- fit(model, x)
     m <- fit(model, holed)
     expect_lt(max(abs(m$dependence$coefficients - whole$dependence$coefficients), 0), 0.02)
@@ -44,25 +52,39 @@ ragged[1:400, "B"] <- NA
 
 test_that("a late series is NA until it lists, and no other loses a row", {
   listed <- which.min(is.na(ragged[, "B"]))
-  for (model in list(vol_garch(), cor_ccc(), cor_dcc(), cor_novas(vol_novas(target = "uniform")), cov_ewma())) {
+  for (model in list(
+    vol_garch(), cor_ccc(), cor_dcc(), cor_novas(vol_novas(target = "uniform")), cov_ewma()
+  )) {
     m <- fit(model, ragged[1:900, ])
     expect_equal(which(is.na(sigma(m)[, "B"])), seq_len(listed - 1))
     expect_true(is_definite(cond_cov(m, at = 200, assets = c("A", "C"))[, , 1]))
     expect_output(print(m), paste0("B=", sum(!is.na(ragged[1:900, "B"]))))
     moved <- advance(m, ragged[901:1000, ])
     expect_equal(bare(cond_cov(predict(m))), bare(cond_cov(moved, at = 901)))
-    expect_equal(bare(cond_cov(backtest(model, ragged, 901, Inf))), bare(cond_cov(moved, at = 901:1000)))
+    expect_equal(
+      bare(cond_cov(backtest(model, ragged, 901, Inf))), bare(cond_cov(moved, at = 901:1000))
+    )
   }
-  expect_equal(unname(coef(fit(vol_garch(), ragged))[5:8]), unname(coef(fit(vol_garch(), na.omit(ragged[, "B"])))))
+  expect_equal(
+    unname(coef(fit(vol_garch(), ragged))[5:8]),
+    unname(coef(fit(vol_garch(), na.omit(ragged[, "B"]))))
+  )
   for (model in Filter(Negate(takes_gaps), contract_models)) {
-    expect_failure_of(fit(model, dated(replace(X, 1005, NA))), "missing_value", "column B", "2020-01-05", "na.omit")
+    expect_failure_of(
+      fit(model, dated(replace(X, 1005, NA))), "missing_value", "column B", "2020-01-05", "na.omit"
+    )
   }
 })
 
 test_that("a return across a gap keeps the move, and prices align", {
-  prices <- data.frame(date = as.Date("2024-01-29") + 0:7, A = 101:108, B = c(50, NA, 51, 52, NA, NA, 55, 54))
+  prices <- data.frame(
+    date = as.Date("2024-01-29") + 0:7, A = 101:108, B = c(50, NA, 51, 52, NA, NA, 55, 54)
+  )
   for (align in c("none", "common")) {
-    expect_equal(colSums(log_returns(prices, align = align)[-1], na.rm = TRUE), c(A = log(108 / 101), B = log(54 / 50)))
+    expect_equal(
+      colSums(log_returns(prices, align = align)[-1], na.rm = TRUE),
+      c(A = log(108 / 101), B = log(54 / 50))
+    )
   }
   expect_equal(log_returns(prices, align = "month")$B, log(54 / 51))
   expect_equal(log_returns(prices, align = "week")$A, log(108 / 107))
@@ -104,6 +126,8 @@ test_that("shrinkage works with more series than rows, and beats the sample", {
   }
   truth <- equicorrelation(80, 0.3, 1:80)
   z <- normal_matrix(160, 80) %*% chol(truth)
-  risk <- function(estimate) mahalanobis(solve(estimate, rep(1, 80)) / sum(solve(estimate)), FALSE, truth, inverted = TRUE)
+  risk <- function(estimate) {
+    mahalanobis(solve(estimate, rep(1, 80)) / sum(solve(estimate)), FALSE, truth, inverted = TRUE)
+  }
   expect_lt(risk(shrunk_correlation(z)), 0.7 * risk(cor(z)))
 })

@@ -15,36 +15,60 @@ pearson <- list(m_left = 3, c_left = 2)
 
 # A valid call of each function, whose arguments are then spoilt one at a time.
 calls <- list(
-  advance = list(m, returns[1:2, ]), augment = list(m), backtest = list(cov_ewma(), returns, 150), cond_cor = list(m),
-  cond_cov = list(m), cond_cov = list(ahead), cond_cov = list(run, model = "a"), cond_cov = list(realized_cov(minutes)),
-  confint = list(m), confint = list(kernel), constant_cor_test = list(m), cov_factor = list(factors = "A", n = 50),
-  dcopula = list(c(0.2, 0.3), cor_copula(fixed = c(rho = 0.5))), dependence = list(returns), diagnose = list(m),
-  dm_test = list(one^2, returns[, 2]^2), dnovas = list(1, 0.1), dnovas_product = list(1, 0.5), dpearson7 = c(1, pearson),
-  es_test = list(one, rep(-0.01, 160), rep(-0.02, 160)), exceedance_cor = list(returns, B = 5), expected_shortfall = list(ahead, nsim = 50),
-  fit = list(cor_ccc(), returns), fit_pearson7 = list(one), glance = list(m), impulse_response = list(kernel, h = 3),
-  log_returns = list(prices), losses = list(run), lr_test = list(fit(cor_ccc(), returns), m), mcs = list(losses(run), B = 20),
-  min_variance = list(ahead), novas_forecast = list(novas, nsim = 20), parkinson = list(2:3, 1:2), pca_factors = list(returns),
-  pit = list(m, nsim = 20), pit_test = list(pnorm(100 * one)), plot = list(m), plot = list(run), plot = list(ahead), pnovas = list(1, 0.1),
-  portfolio_returns = list(run), ppearson7 = c(1, pearson), predict = list(m), qnovas = list(0.3, 0.1), qpearson7 = c(0.3, pearson),
-  read_series = list(file), realized_beta = list(realized_cov(minutes), "A"), realized_cov = list(minutes),
-  realized_from_daily = list(dated(returns)), realized_signature = list(minutes), regimes = list(fit(cor_rsdc(), returns)),
-  residuals = list(m), rnovas = list(3, 0.1), rpearson7 = c(3, pearson), select_groups = list(cor_dcc(NULL), 100 * returns),
-  select_novas = list(returns, "kurtosis"), sigma = list(m), simulate = list(m, h = 3), simulate_garch_process = list(20),
-  simulate_intraday_process = list(5), stress_scenarios = list(ahead, c(1, 1), nsim = 20), summary = list(m),
-  tail_dependence = list(returns), tidy = list(m), tidy = list(run), value_at_risk = list(ahead, nsim = 50), value_at_risk = list(run),
+  advance = list(m, returns[1:2, ]), augment = list(m), backtest = list(cov_ewma(), returns, 150),
+  cond_cor = list(m),
+  cond_cov = list(m), cond_cov = list(ahead), cond_cov = list(run, model = "a"),
+  cond_cov = list(realized_cov(minutes)),
+  confint = list(m), confint = list(kernel), constant_cor_test = list(m),
+  cov_factor = list(factors = "A", n = 50),
+  dcopula = list(c(0.2, 0.3), cor_copula(fixed = c(rho = 0.5))), dependence = list(returns),
+  diagnose = list(m),
+  dm_test = list(one^2, returns[, 2]^2), dnovas = list(1, 0.1), dnovas_product = list(1, 0.5),
+  dpearson7 = c(1, pearson),
+  es_test = list(one, rep(-0.01, 160), rep(-0.02, 160)), exceedance_cor = list(returns, B = 5),
+  expected_shortfall = list(ahead, nsim = 50),
+  fit = list(cor_ccc(), returns), fit_pearson7 = list(one), glance = list(m),
+  impulse_response = list(kernel, h = 3),
+  log_returns = list(prices), losses = list(run), lr_test = list(fit(cor_ccc(), returns), m),
+  mcs = list(losses(run), B = 20),
+  min_variance = list(ahead), novas_forecast = list(novas, nsim = 20), parkinson = list(2:3, 1:2),
+  pca_factors = list(returns),
+  pit = list(m, nsim = 20), pit_test = list(pnorm(100 * one)), plot = list(m), plot = list(run),
+  plot = list(ahead), pnovas = list(1, 0.1),
+  portfolio_returns = list(run), ppearson7 = c(1, pearson), predict = list(m),
+  qnovas = list(0.3, 0.1), qpearson7 = c(0.3, pearson),
+  read_series = list(file), realized_beta = list(realized_cov(minutes), "A"),
+  realized_cov = list(minutes),
+  realized_from_daily = list(dated(returns)), realized_signature = list(minutes),
+  regimes = list(fit(cor_rsdc(), returns)),
+  residuals = list(m), rnovas = list(3, 0.1), rpearson7 = c(3, pearson),
+  select_groups = list(cor_dcc(NULL), 100 * returns),
+  select_novas = list(returns, "kurtosis"), sigma = list(m), simulate = list(m, h = 3),
+  simulate_garch_process = list(20),
+  simulate_intraday_process = list(5), stress_scenarios = list(ahead, c(1, 1), nsim = 20),
+  summary = list(m),
+  tail_dependence = list(returns), tidy = list(m), tidy = list(run),
+  value_at_risk = list(ahead, nsim = 50), value_at_risk = list(run),
   var_test = list(one, rep(-0.02, 160)), vcov = list(m), wald_test = list(m, c(A.mu = 0))
 )
-constructors <- setdiff(grep("^(vol|cor|cov)_", getNamespaceExports("dyncov"), value = TRUE), names(calls))
+constructors <- setdiff(
+  grep("^(vol|cor|cov)_", getNamespaceExports("dyncov"), value = TRUE), names(calls)
+)
 calls <- c(calls, lapply(setNames(nm = constructors), function(name) list()))
 
 spoilt <- list(
-  NULL, NA, NaN, Inf, -1, 0, 0.5, 1, 3, 1e300, 1e-300, TRUE, "", "A", NA_character_, c("a", "b"), numeric(), c(1, NA), c(a = 0.1),
-  c(0.5, 0.5), 1:5, list(), list(1, "a"), matrix(0, 0, 2), matrix(1, 2, 2), diag(3), array(1, c(2, 2, 2)), data.frame(), factor("a"),
-  as.Date("2020-01-01"), sum, 1i, as.raw(1), returns[1, , drop = FALSE], returns * 1e200, replace(returns, 1:150, NA), m
+  NULL, NA, NaN, Inf, -1, 0, 0.5, 1, 3, 1e300, 1e-300, TRUE, "", "A", NA_character_, c("a", "b"),
+  numeric(), c(1, NA), c(a = 0.1),
+  c(0.5, 0.5), 1:5, list(), list(1, "a"), matrix(0, 0, 2), matrix(1, 2, 2), diag(3),
+  array(1, c(2, 2, 2)), data.frame(), factor("a"),
+  as.Date("2020-01-01"), sum, 1i, as.raw(1), returns[1, , drop = FALSE], returns * 1e200,
+  replace(returns, 1:150, NA), m
 )
 
 # The tests take a seeded share of the cases; DYNCOV_THOROUGH=true takes them all.
-some <- function(cases, count) if (nzchar(Sys.getenv("DYNCOV_THOROUGH"))) cases else sample(cases, count)
+some <- function(cases, count) {
+  if (nzchar(Sys.getenv("DYNCOV_THOROUGH"))) cases else sample(cases, count)
+}
 
 # NULL for a result or one of our errors.
 fault <- function(code) {
@@ -81,11 +105,17 @@ for (i in seq_along(calls)) {
     valid <- as.list(match.call(f, as.call(c(f, calls[[i]]))))[-1]
     expect_error(suppressWarnings(do.call(f, valid)), NA)
     faults <- character()
-    for (argument in setdiff(names(formals(f)), c("...", "checkpoint", if (length(methods) > 0) names(formals(f))[1]))) {
+    for (argument in setdiff(
+      names(formals(f)), c("...", "checkpoint", if (length(methods) > 0) names(formals(f))[1])
+    )) {
       for (value in some(spoilt, 4)) {
         found <- fault({
           result <- do.call(f, replace(valid, argument, list(value)))
-          if (inherits(result, "dyncov_model")) fit(result, returns) else capture.output(print(result))
+          if (inherits(result, "dyncov_model")) {
+            fit(result, returns)
+          } else {
+            capture.output(print(result))
+          }
         })
         faults <- c(faults, sprintf("%s = %s: %s", argument, show_value(value), found))
       }
@@ -95,10 +125,13 @@ for (i in seq_along(calls)) {
 }
 
 odd_data <- list(
-  short = returns[1:30, ], spike = replace(returns, 80, 1e6), tiny = returns * 1e-20, huge = returns * 1e20,
+  short = returns[1:30, ], spike = replace(returns, 80, 1e6), tiny = returns * 1e-20,
+  huge = returns * 1e20,
   zeros = replace(returns, 20:140, 0), signs = sign(returns), rare = replace(returns, 2:160, 0),
-  twins = cbind(A = one, B = one + 1e-4 * returns[, 2]), single = returns[, 2, drop = FALSE], trend = returns + seq_len(160),
-  growing = returns * exp(seq_len(160) / 10), apart = replace(returns, c(1:80, 241:320), NA), mixed = returns * rep(c(1e-8, 1e8), each = 160)
+  twins = cbind(A = one, B = one + 1e-4 * returns[, 2]), single = returns[, 2, drop = FALSE],
+  trend = returns + seq_len(160),
+  growing = returns * exp(seq_len(160) / 10), apart = replace(returns, c(1:80, 241:320), NA),
+  mixed = returns * rep(c(1e-8, 1e8), each = 160)
 )
 
 for (name in names(contract_models)) {

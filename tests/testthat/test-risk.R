@@ -22,7 +22,9 @@ test_that("filtered historical simulation colours the past innovations", {
   returns <- drop(residuals(m, "whitened") %*% t(root) %*% w) + sum(w * fitted(f))
   limit <- quantile(returns, 0.025, names = FALSE)
   expect_close(value_at_risk(f, w, 0.025, "historical"), limit, 1e-10)
-  expect_close(expected_shortfall(f, w, 0.025, "historical"), mean(returns[returns <= limit]), 1e-10)
+  expect_close(
+    expected_shortfall(f, w, 0.025, "historical"), mean(returns[returns <= limit]), 1e-10
+  )
 })
 
 test_that("a ten-day figure is simulated, not the one-day figure rescaled", {
@@ -43,10 +45,15 @@ test_that("results have a dimension for whatever there are several of", {
   bt <- backtest(list(ccc = cor_ccc(), ewma = cov_ewma()), X, 991, refit_every = Inf)
   many <- cbind(first = w, second = rev(w))
   limits <- value_at_risk(bt, many, c(0.01, 0.05, 0.1))
-  expect_identical(dimnames(limits)[-1], list(c("ccc", "ewma"), colnames(many), c("1%", "5%", "10%")))
+  expect_identical(
+    dimnames(limits)[-1], list(c("ccc", "ewma"), colnames(many), c("1%", "5%", "10%"))
+  )
   expect_identical(limits[, , 2, 2], value_at_risk(bt, c(C = 0.5, A = 0.7, B = -0.2), 0.05))
   expect_identical(dim(pit(bt, many, model = "ccc")), c(10L, 2L))
-  expect_equal(unname(portfolio_returns(bt, w, h = 2, cumulative = TRUE)), drop((X[991:999, ] + X[992:1000, ]) %*% w))
+  expect_equal(
+    unname(portfolio_returns(bt, w, h = 2, cumulative = TRUE)),
+    drop((X[991:999, ] + X[992:1000, ]) %*% w)
+  )
   expect_equal(pit(bt, type = "whitened", model = "ccc"), pnorm(residuals(bt, "ccc")))
 })
 
@@ -82,8 +89,12 @@ test_that("each loss follows its formula", {
   expect_close(min_variance(bt, w)[5, ], min_variance(h, w), 1e-10)
   expect_close(loss("mad", weights = w), abs(w %*% (h - s) %*% w), 1e-10)
   q <- qnorm(0.05) * sqrt(drop(w %*% h %*% w))
-  expect_equal(loss("quantile", weights = w, level = 0.05), (sum(w * r) - q) * (0.05 - (sum(w * r) < q)))
-  expect_close(loss(function(forecast, target) target[1, 2] / forecast[2, 3]), s[1, 2] / h[2, 3], 1e-10)
+  expect_equal(
+    loss("quantile", weights = w, level = 0.05), (sum(w * r) - q) * (0.05 - (sum(w * r) < q))
+  )
+  expect_close(
+    loss(function(forecast, target) target[1, 2] / forecast[2, 3]), s[1, 2] / h[2, 3], 1e-10
+  )
 
   m <- fit(cor_dcc(), X)
   expect_equal(-sum(losses(list(m)) + 3 * log(2 * pi)) / 2, c(logLik(m)))
@@ -92,7 +103,10 @@ test_that("each loss follows its formula", {
 test_that("a realized measure is matched by date and by name", {
   bt <- backtest(cov_ewma(mean = "zero"), dated(X), 991, refit_every = Inf)
   rows <- 1000:980
-  products <- array(apply(X[rows, 3:1], 1, tcrossprod), c(3, 3, 21), list(LETTERS[3:1], LETTERS[3:1], format(dates[rows])))
+  products <- array(
+    apply(X[rows, 3:1], 1, tcrossprod), c(3, 3, 21),
+    list(LETTERS[3:1], LETTERS[3:1], format(dates[rows]))
+  )
   for (loss in c("qlike", "frobenius", "variance")) {
     expect_close(losses(bt, loss, realized = products), losses(bt, loss), 1e-10)
   }

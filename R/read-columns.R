@@ -1,0 +1,74 @@
+# Which of a table's columns to read (see read-table.R).
+
+# The columns of `values`, that of the `symbol` if the table is long, and whether it holds `bars`.
+choose_columns <- function(table, dates, options) {
+  names <- plain_name(table$header)
+  others <- setdiff(
+    which(nzchar(names) | colSums(table$cells != "") > 0),
+    c(table$date, table$time, spare_columns(table))
+  )
+  wordy <- others[is.na(suppressWarnings(as.double(table$cells[1, others])))]
+  wordy <- Filter(function(j) is_wordy(unique(table$cells[, j]), options$na), wordy)
+  symbol <- symbol_column(table, others, wordy, anyDuplicated(dates) > 0, options$symbol)
+  others <- setdiff(others, symbol)
+  preferred <- others[order(match(names[others], value_names), na.last = NA)]
+  ranged <- sum(c("open", "high", "low") %in% names) >= 2
+  bars <- length(preferred) > 0 && (ranged || any(value_names[1:3] %in% names))
+  values <- if (!is.null(options$columns)) {
+    others[match(tolower(options$columns), tolower(table$header[others]))]
+  } else if (bars || (!is.null(symbol) && length(preferred) > 0)) {
+    others[names[others] == names[preferred[1]]]
+  } else {
+    if (any(wordy %in% others)) {
+      inform(
+        "text_columns",
+        "In {basename(table$file)}, columns with no number were left out:",
+        "{enumerate(table$header[intersect(wordy, others)])}."
+      )
+    }
+    setdiff(others, wordy)
+  }
+  if (length(values) == 0 || anyNA(values) || (!is.null(symbol) && length(values) > 1)) {
+    abort(
+      "file_layout",
+      "{basename(table$file)} has the columns {enumerate(table$header, 12)}. Set `columns` to",
+      if (is.null(symbol)) "those that hold numbers." else "the one that holds the values."
+    )
+  }
+  list(values = values, symbol = symbol, bars = bars)
+}
+
+# Row numbers, as R and pandas write them, and copies of the dates.
+spare_columns <- function(table) {
+  names <- plain_name(table$header)
+  dates <- setdiff(grep("^dates?[0-9]*$", names), table$date)
+  for (j in dates) {
+    differs <- table$cells[, j] != table$cells[, table$date]
+    if (any(differs)) {
+      abort_at(
+        table, which.max(differs), "file_layout",
+        "the columns of dates differ. Put each, with its series, in a file of its own."
+      )
+    }
+  }
+  counted <- table$date > 1 && names[1] %in% c("", "x", "unnamed0") && any(nzchar(names)) &&
+    all(grepl("^[0-9]+$", table$cells[, 1]))
+  c(dates, if (counted) 1)
+}
+
+# NULL for a wide table. Unless its name leaves no doubt, a column holds symbols only if dates
+# repeat.
+symbol_column <- function(table, others, wordy, repeats, given) {
+  if (!is.null(given)) {
+    return(others[check_assets(tolower(given), tolower(table$header[others]), "symbol")])
+  }
+  rank <- match(plain_name(table$header[others]), symbol_names)
+  named <- others[order(rank, na.last = NA)]
+  found <- if (repeats) c(named, wordy) else c(others[which(rank <= 2)], intersect(named, wordy))
+  if (length(found) > 0) found[1]
+}
+
+is_wordy <- function(texts, na) {
+  texts <- texts[!tolower(texts) %in% c(missing_texts, tolower(na))]
+  length(texts) > 0 && !any(grepl("^\\W*\\d", texts, perl = TRUE) | looks_numeric(texts))
+}

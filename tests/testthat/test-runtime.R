@@ -1,0 +1,33 @@
+test_that("a fit in a forked process is the same", {
+  skip_on_os("windows")
+  withr::local_options(dyncov.threads = 2)
+  m <- fit(cor_dcc(), eu)
+  forked <- parallel::mclapply(1:2, function(i) fit(cor_dcc(), eu), mc.cores = 2)
+  expect_identical(forked, list(m, m))
+})
+
+test_that("the tinythread back end gives the same fit", {
+  m <- fit(cor_dcc(), eu)
+  withr::local_envvar(RCPP_PARALLEL_BACKEND = "tinythread")
+  expect_identical(fit(cor_dcc(), eu), m)
+})
+
+test_that("requests past the limits are refused", {
+  f <- predict(fit(cor_ccc(), X), 10)
+  expect_failure_of(predict(f$fit, 1e7), "argument", "1000000")
+  expect_failure_of(value_at_risk(f, nsim = 1e8), "too_large", "nsim")
+  expect_failure_of(simulate(f$fit, 1e9), "too_large", "nsim")
+  expect_failure_of(mcs(X, B = 1e8), "argument", "B")
+  expect_failure_of(fit(cor_dcc(), normal_matrix(100, 6000)), "too_large", "fewer series")
+})
+
+test_that("a memory cap lowers the limit", {
+  skip_on_cran()
+  skip_if_not(file.exists("/proc/self/limits") && !nzchar(Sys.getenv("ASAN_OPTIONS")))
+  code <- "simulate(dyncov::fit(dyncov::vol_garch(), diff(log(EuStockMarkets))), 2e4)"
+  command <- paste(
+    "ulimit -v 2000000;", file.path(R.home("bin"), "Rscript"), "-e", shQuote(code), "2>&1"
+  )
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), OPENBLAS_NUM_THREADS = 1)
+  expect_match(suppressWarnings(system(command, intern = TRUE)), "memory limit", all = FALSE)
+})
