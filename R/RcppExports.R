@@ -37,6 +37,10 @@ cpp_copula_process <- function(form, parameters, laws, state) {
     .Call(`_dyncov_cpp_copula_process`, form, parameters, laws, state)
 }
 
+cpp_iso_days <- function(texts) {
+    .Call(`_dyncov_cpp_iso_days`, texts)
+}
+
 cpp_dcc_likelihood <- function(form, residuals) {
     .Call(`_dyncov_cpp_dcc_likelihood`, form, residuals)
 }

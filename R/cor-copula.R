@@ -142,9 +142,8 @@ constants.cor_copula <- function(model, x) {
     return(list(target = target %||% diag(2), laws = list(nu = nu, sorted = NULL)))
   }
   margins <- attr(x, "margins")
-  ranks <- model$transform == "empirical" || any(
-    vapply(margins, function(part) resamples(part$model), NA)
-  )
+  ranks <- model$transform == "empirical" ||
+    any(vapply(margins, function(part) resamples(part$model), NA))
   nu <- vapply(margins, function(part) c(part$coefficients, nu = Inf)[["nu"]], 0, USE.NAMES = FALSE)
   list(target = target, laws = list(nu = nu, sorted = if (ranks) unname(apply(x, 2, sort))))
 }

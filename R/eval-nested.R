@@ -58,9 +58,8 @@ wald_test <- function(full, null, type = c("robust", "hessian", "opg"), ...) {
   firsts <- c(names(null$values), unlist(lapply(null$equal, `[`, -1)))
   seconds <- c(rep("", length(null$values)), unlist(lapply(null$equal, function(x) x[-length(x)])))
   contrasts <- outer(firsts, names(estimates), "==") - outer(seconds, names(estimates), "==")
-  gaps <- drop(contrasts %*% estimates) - c(
-    null$values, numeric(length(firsts) - length(null$values))
-  )
+  gaps <- drop(contrasts %*% estimates) -
+    c(null$values, numeric(length(firsts) - length(null$values)))
   inference <- infer(full, check_choice(type, "type"))
   lacking <- intersect(c(firsts, seconds), names(inference$causes))
   if (length(lacking) > 0) {
@@ -107,9 +106,8 @@ as_null <- function(null, full) {
   } else if (is.numeric(null) && length(names(null)) > 0 && !anyNA(null)) {
     null <- list(values = null)
   } else {
-    sets <- is.list(null) && length(null) > 0 && all(
-      vapply(null, is.character, NA) & lengths(null) > 1
-    )
+    sets <- is.list(null) && length(null) > 0 &&
+      all(vapply(null, is.character, NA) & lengths(null) > 1)
     if (!sets) {
       reject(null, "null", "a fit, a named vector of values, or a list of vectors of names")
     }

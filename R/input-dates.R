@@ -10,8 +10,9 @@ parse_dates <- function(text) {
   if (length(known) == 0 || !grepl(day, known[1])) {
     return(NULL)
   }
-  if (all(grepl(paste0(day, "$"), known))) {
-    return(as.Date(text, "%Y-%m-%d"))
+  days <- cpp_iso_days(text)
+  if (!is.null(days)) {
+    return(.Date(days))
   }
   if (all(grepl(paste0(day, "[ T][0-9]{2}:[0-9]{2}:[0-9.]+Z?$"), known))) {
     as.POSIXct(sub("T", " ", text), tz = "UTC", format = "%Y-%m-%d %H:%M:%OS")

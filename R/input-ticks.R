@@ -53,9 +53,8 @@ tick_series <- function(x) {
   labels <- which(!vapply(columns, is_series, NA) | tolower(names(columns)) %in% symbol_names)
   price <- which(tolower(names(columns)) == "price")
   if (length(labels) == 0 || is.null(times)) {
-    trades <- length(price) == 1 && all(
-      tolower(names(columns))[-price] %in% c("size", "volume", "bid", "ask")
-    )
+    trades <- length(price) == 1 &&
+      all(tolower(names(columns))[-price] %in% c("size", "volume", "bid", "ask"))
     return(timed_columns(times, if (trades) columns[price] else columns))
   }
   symbol <- if (length(labels) > 1) which(tolower(names(columns)) %in% symbol_names) else labels

@@ -89,13 +89,11 @@ realized_cov <- function(prices, every = "5 min", by = c("day", "week", "month")
   }
   period <- period_numbers(days, by, "prices")
   sums <- function(x) unname(rowsum(x, period))
+  nights <- if (overnight) "with" else "without"
   new_realized(
     scale^2 * t(sums(t(days$values))), names(ticks$series),
     days$index[!duplicated(period, fromLast = TRUE)], scale * sums(returns), sums(days$counts),
-    paste0(
-      request$description, ", by ", by, if (overnight) ", with" else ", without",
-      " overnight returns"
-    ), ticks$notes
+    paste0(request$description, ", by ", by, ", ", nights, " overnight returns"), ticks$notes
   )
 }
 

@@ -80,36 +80,37 @@ days_from_parts <- function(parts, table, order) {
     at <- match(c("y", "m", "d"), strsplit(order, "")[[1]])
     day_numbers(numbers[, at[1]], numbers[, at[2]], numbers[, at[3]])
   }
-  own <- ifelse(
-    nchar(parts[, 1]) == 4, "ymd",
-    ifelse(
-      startsWith(parts[, 1], "m"), "mdy",
-      ifelse(startsWith(parts[, 2], "m"), if (identical(order, "ymd")) order else "dmy", "")
-    )
-  )
+  own <- replace(character(nrow(parts)), is.na(parts[, 1]), NA)
+  own[startsWith(parts[, 2], "m")] <- if (identical(order, "ymd")) order else "dmy"
+  own[startsWith(parts[, 1], "m")] <- "mdy"
+  own[which(nchar(parts[, 1]) == 4)] <- "ymd"
   open <- which(own == "")
-  if (length(open) > 0 && is.null(order)) {
-    readings <- cbind(dmy = read("dmy")[open], mdy = read("mdy")[open])
-    failures <- colSums(is.na(readings))
-    # Years of two digits may come first, and are taken so if that packs the dates more closely.
-    spans <- apply(cbind(read("ymd")[open], readings), 2, function(days) diff(range(days)))
-    if (all(nchar(parts[open, ]) <= 2) && isTRUE(spans[1] < min(spans[-1], Inf, na.rm = TRUE)) &&
-      length(open) > 12) {
-      failures <- c(failures, ymd = -1)
-    } else if (failures[1] == failures[2] && any(readings[, 1] != readings[, 2], na.rm = TRUE)) {
-      row <- open[which(readings[, 1] != readings[, 2])[1]]
-      abort(
-        "ambiguous_dates",
-        "In {basename(table$file)}, the day and the month cannot be told apart, as in",
-        "{paste(parts[row, ], collapse = '/')}. Set `date_order` to \"dmy\" or \"mdy\"."
-      )
-    }
-    order <- names(which.min(failures))
+  if (length(open) > 0) {
+    readings <- lapply(c(dmy = "dmy", mdy = "mdy", ymd = "ymd"), function(each) read(each)[open])
+    own[open] <- order %||% settle_order(readings, parts[open, , drop = FALSE], table$file)
   }
-  own[open] <- order
   days <- rep(NA_real_, nrow(parts))
   for (each in unique(observed(own))) days[which(own == each)] <- read(each)[which(own == each)]
   days
+}
+
+# Years of two digits are taken to come first only if no other reading leaves the dates in order.
+settle_order <- function(readings, parts, file) {
+  ordered <- vapply(
+    readings, function(days) !anyNA(days) && !all(is.unsorted(days), is.unsorted(-days)), NA
+  )
+  if (identical(unname(ordered), c(FALSE, FALSE, TRUE)) && nrow(parts) > 12) {
+    return("ymd")
+  }
+  failures <- vapply(readings[1:2], function(days) sum(is.na(days)), 0)
+  differ <- which(readings$dmy != readings$mdy)
+  if (failures[1] == failures[2] && length(differ) > 0) {
+    abort(
+      "ambiguous_dates", "In {basename(file)}, the day and the month cannot be told apart, as in",
+      "{paste(parts[differ[1], ], collapse = '/')}. Set `date_order` to \"dmy\" or \"mdy\"."
+    )
+  }
+  names(which.min(failures))
 }
 
 # Seconds since 1970 on the file's own clock, from the date alone.

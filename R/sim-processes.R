@@ -37,9 +37,8 @@ simulate_garch_process <- function(n = 1250, process = c("garch", "break", "swit
   n <- check_count(n, "n", most = 1e7)
   process <- check_choice(process, "process")
   alpha <- check_number(alpha, "alpha", 0, 0.9)
-  betas <- check_number(beta, "beta", 0.02, 0.9999 - alpha) - c(
-    0, if (process == "break") 0.02 else 0
-  )
+  betas <- check_number(beta, "beta", 0.02, 0.9999 - alpha) -
+    c(0, if (process == "break") 0.02 else 0)
   nu <- check_above(nu, "nu", 2)
   stay <- check_fraction(stay, "stay")
   levels <- list(garch = c(20, 20), "break" = c(16, 25), switching = c(5, 14))[[process]]^2 / 252
@@ -67,9 +66,8 @@ simulate_intraday_process <- function(n = 200, gamma = 0, correlation = 0.3, ste
   gamma <- check_number(gamma, "gamma", -0.05, 0.05)
   steps <- check_count(steps, "steps", most = 1e5)
   names <- c("X", "Y")
-  current <- level <- diag(2) + check_number(
-    correlation, "correlation", -0.999, 0.999
-  ) * (1 - diag(2))
+  current <- level <- diag(2) +
+    check_number(correlation, "correlation", -0.999, 0.999) * (1 - diag(2))
   returns <- matrix(0, n, 2, dimnames = list(NULL, names))
   covariance <- realized <- array(0, c(2, 2, n), list(names, names, NULL))
   with_seed(seed, for (t in seq_len(n)) {

@@ -168,11 +168,7 @@ print.dyncov_diagnostics <- function(x, ...) {
     table <- x[[test]]
     absolute <- x[[paste0(test, "_abs")]]
     if (!is.null(absolute)) colnames(absolute) <- paste0("|", colnames(absolute), "|")
-    shown <- function(table) {
-      table[seq_len(min(nrow(table), most_shown)), seq_len(
-        min(ncol(table), most_shown)
-      ), drop = FALSE]
-    }
+    shown <- function(table) utils::head(table, c(most_shown, most_shown))
     table <- cbind(shown(table), if (!is.null(absolute)) shown(absolute))
     table <- table[rowSums(!is.na(table)) > 0, colSums(!is.na(table)) > 0, drop = FALSE]
     cat_lines("", paste0(titles[[test]], if (!is.null(absolute)) "; then absolute values", ":"))

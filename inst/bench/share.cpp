@@ -1,3 +1,4 @@
+// The two loops that share.R times.
 // [[Rcpp::plugins(cpp17)]]
 #include <Rcpp/Lightest>
 

@@ -97,7 +97,10 @@ test_that("workers give the same result, even if one is killed", {
   expect_identical(run(), alone)
 
   cluster <- parallel::makeCluster(2)
-  withr::defer(try(parallel::stopCluster(cluster), silent = TRUE))
+  withr::defer({
+    try(parallel::stopCluster(cluster[2]), silent = TRUE)
+    try(close(cluster[[1]]$con), silent = TRUE)
+  })
   future::plan("cluster", workers = cluster)
   expect_identical(run(), alone)
   # The first worker kills itself part of the way through a chunk.

@@ -64,3 +64,9 @@ test_that("new rows are matched by name, and must come later", {
   series <- fit(vol_garch(), window(eu, end = 1998))
   expect_equal(tsp(sigma(advance(series, eu[-seq_len(nobs(series)), ]))), tsp(eu))
 })
+
+test_that("ISO dates are read as R reads them", {
+  text <- c(format(as.Date("1899-01-01") + seq(0, 75000, 7)), "2000-02-29", "1900-02-29", NA)
+  expect_identical(parse_dates(text), as.Date(text))
+  expect_null(parse_dates(c("2020-01-01", "2020-01-0x")))
+})

@@ -25,9 +25,8 @@ test_that("DCC on missing cells agrees with its twin", {
     vapply(1:200, function(t) {
       seen <- !is.na(z[t, ])
       term <- twin_log_density(z[t, seen], cov2cor(q)[seen, seen, drop = FALSE], p[["nu"]])
-      q <<- (1 - p[["a"]] - p[["b"]]) * target + p[["a"]] * expected_outer(
-        z[t, ], target
-      ) + p[["b"]] * q
+      q <<- (1 - p[["a"]] - p[["b"]]) * target + p[["a"]] *
+        expected_outer(z[t, ], target) + p[["b"]] * q
       term
     }, 0)
   })

@@ -220,6 +220,8 @@ test_that("times are read on the right clock", {
   expect_equal(trades$A, c(1, 3))
   days <- as.Date("2020-01-01") + 0:400
   expect_equal(read_lines(c("date,A", paste0(format(days, "%y/%m/%d"), ",1")))$date, days)
+  months <- paste0(format(seq(days[1], by = "month", length.out = 36), "%d/%m/%y"), ",1")
+  expect_failure_of(read_lines(c("date,A", months)), "ambiguous_dates", "date_order")
   expect_equal(
     read_lines(c("date,A", "Jan-20,1", "Feb-20,2"))$date, as.Date(c("2020-01-01", "2020-02-01"))
   )
