@@ -38,7 +38,8 @@ open_frame <- function(x, y, title, xlab = "", ylab = "", ...) {
   graphics::abline(h = graphics::axTicks(2), col = "grey92")
   size <- graphics::par("cex")
   line <- graphics::par("mar")[3] - 1.4
-  graphics::mtext(title, line = line, adj = 0, font = 2, cex = size)
+  room <- graphics::par("pin")[1] / graphics::strwidth(title, "inches", font = 2)
+  graphics::mtext(title, line = line, adj = 0, font = 2, cex = size * min(1, room))
   graphics::mtext(xlab %||% "", side = 1, line = 1.8, cex = size)
   graphics::mtext(ylab, side = 2, line = graphics::par("mar")[2] - 1.1, las = 0, cex = size)
 }

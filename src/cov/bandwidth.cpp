@@ -51,7 +51,7 @@ Vector curvature_weights(double width) {
     const double u = std::clamp(x / width, -1.0, 1.0);
     return -105.0 / 16.0 * u * (1.0 - u * u) * (1.0 - u * u) / (width * width);
   };
-  const auto reach = static_cast<Index>(width + 0.5);
+  const auto reach = static_cast<Index>(std::lround(width));
   Vector weights;
   for (Index s = -reach; s <= reach; ++s) {
     weights.push_back(integral(static_cast<double>(s) + 0.5) -
