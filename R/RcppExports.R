@@ -257,6 +257,10 @@ cpp_chain <- function(regimes, parameters) {
     .Call(`_dyncov_cpp_chain`, regimes, parameters)
 }
 
+cpp_spectrum <- function(symmetric) {
+    .Call(`_dyncov_cpp_spectrum`, symmetric)
+}
+
 cpp_system <- function(parts) {
     .Call(`_dyncov_cpp_system`, parts)
 }

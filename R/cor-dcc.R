@@ -185,12 +185,27 @@ process.cor_dcc <- function(model, part, state) {
   )
 }
 
+# With many series the recursion waits on memory. In Engle's form its last Q is a weighted sum of
+# outer products, which one matrix product gives several times sooner.
+#' @export
+run_sample.cor_dcc <- function(model, part, x) {
+  if (!is_plain_dcc(model) || ncol(x) <= many_series || anyNA(x)) {
+    return(NextMethod())
+  }
+  weights <- part$coefficients[["a"]] * part$coefficients[["b"]]^(nrow(x) - seq_len(nrow(x)))
+  rows <- weights >= 1e-18 * max(weights)
+  news <- sum(rows) * mean_crossproduct(sqrt(weights[rows]) * x[rows, , drop = FALSE])
+  list(state = c(news + (1 - sum(weights)) * part$constants$target))
+}
+
+is_plain_dcc <- function(model) !model$corrected && !model$asymmetric && is.null(model$groups)
+
 # Mixed derivatives commute. So for the plainest form, the likelihood's slope in all the residuals,
 # differenced in each coefficient, replaces a gradient for each coefficient of each margin.
 #' @export
 gradient_probe.cor_dcc <- function(model, part, x, steps) {
   rule <- target_rule(model, ncol(x))
-  plain <- !model$corrected && !model$asymmetric && is.null(model$groups)
+  plain <- is_plain_dcc(model)
   if (!plain || part$constants$composite || rule == "shrink" || anyNA(x) || ncol(x) > many_series) {
     return(NextMethod())
   }

@@ -47,7 +47,8 @@ other_starts <- function(model, x, widened) {
     list(model = cov_bekk(form, TRUE), coefficients = coefficients)
   }
   if (model$form == "scalar") {
-    scalars <- cbind(dcc_starts(ncol(x))[1:2, ], c(5e-4, 0.9985))
+    # The targeted form has tried the usual starts on behalf of the others.
+    scalars <- cbind(dcc_starts(ncol(x))[1:2, model$targeted], c(5e-4, 0.9985))
     return(widened(apply(scalars, 2, part, form = "scalar", simplify = FALSE), 1e-3))
   }
   if (inherits(model, "cov_bekk") && model$form == "diagonal") {

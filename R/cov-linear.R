@@ -15,7 +15,7 @@ nested_models <- function(model) UseMethod("nested_models")
 linear_blocks <- c(C = 1, A = 2, B = 3, G = 4, alpha = 2, beta = 3, gamma = 4)
 
 # The rows and columns of a lower triangle, in the order of vech.
-vech_cells <- function(k) which(lower.tri(diag(k), diag = TRUE), arr.ind = TRUE)
+vech_cells <- function(k) cbind(sequence(k:1, 1:k), rep.int(1:k, k:1))
 
 # The symmetric matrix with this vech.
 from_vech <- function(x, k) {

@@ -55,6 +55,10 @@ complete <- function(model, part, x) UseMethod("complete")
 # A pointer to the C++ process, standing at `state`.
 process <- function(model, part, state) UseMethod("process")
 
+# What `run_part()` gives over a dependence model's estimation sample. Only `cov_*` models need
+# `sigma`.
+run_sample <- function(model, part, x) UseMethod("run_sample")
+
 # Stops if the returns do not suit the model.
 check_sample <- function(model, values) UseMethod("check_sample")
 
@@ -89,6 +93,9 @@ complete.dyncov_model <- function(model, part, x) {
   part$start <- numeric()
   part
 }
+
+#' @export
+run_sample.dyncov_model <- function(model, part, x) run_part(part, x)
 
 #' @export
 null_values.dyncov_model <- function(model) c(nu = Inf)

@@ -34,7 +34,7 @@ sample_correlation <- function(x) if (anyNA(x)) ragged_correlation(x) else pears
 # eigenvalues, and then improved by steps of the EM algorithm, each of which keeps them so. Many
 # series get a high floor and one step, since short histories cannot pin down the small eigenvalues.
 ragged_correlation <- function(x, many = ncol(x) > many_series, centre = TRUE) {
-  spectrum <- eigen(pairwise_correlation(x, centre), symmetric = TRUE)
+  spectrum <- cpp_spectrum(pairwise_correlation(x, centre))
   floor <- if (many) max(0.05, stats::median(spectrum$values)) else 0.01
   moments <- unit_diagonal(from_spectrum(pmax(spectrum$values, floor), spectrum$vectors))
   if (centre) x <- centre_columns(x)
@@ -54,7 +54,7 @@ shrunk_correlation <- function(x) {
   p <- ncol(x)
   ratio <- p / (nrow(x) - 1)
   moments <- if (anyNA(x)) ragged_correlation(x, TRUE) else mean_crossproduct(centre_columns(x))
-  spectrum <- eigen(moments, symmetric = TRUE)
+  spectrum <- cpp_spectrum(moments)
   values <- spectrum$values[seq_len(min(p, nrow(x) - 1))]
   values <- values[values > 1e-12 * values[1]]
   inverse <- 1 / values

@@ -65,7 +65,7 @@ dependence_sample <- function(fit) as_sample(fit$model, devolatilised(fit), fit$
 
 add_dependence <- function(fit, part, x) {
   part <- complete(fit$model, part, x)
-  run <- run_part(part, x)
+  run <- run_sample(fit$model, part, x)
   part$state <- run$state
   fit$dependence <- part
   if (inherits(fit$model, "dyncov_cov")) fit$volatility <- run$sigma * fit$scale

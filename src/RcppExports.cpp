@@ -770,6 +770,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_spectrum
+Rcpp::List cpp_spectrum(SEXP symmetric);
+RcppExport SEXP _dyncov_cpp_spectrum(SEXP symmetricSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type symmetric(symmetricSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spectrum(symmetric));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_system
 SEXP cpp_system(const Rcpp::List& parts);
 RcppExport SEXP _dyncov_cpp_system(SEXP partsSEXP) {
@@ -901,6 +911,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_regime_path", (DL_FUNC) &_dyncov_cpp_regime_path, 4},
     {"_dyncov_cpp_reweight", (DL_FUNC) &_dyncov_cpp_reweight, 2},
     {"_dyncov_cpp_chain", (DL_FUNC) &_dyncov_cpp_chain, 2},
+    {"_dyncov_cpp_spectrum", (DL_FUNC) &_dyncov_cpp_spectrum, 1},
     {"_dyncov_cpp_system", (DL_FUNC) &_dyncov_cpp_system, 1},
     {"_dyncov_cpp_simulate", (DL_FUNC) &_dyncov_cpp_simulate, 5},
     {"_dyncov_cpp_system_covariances", (DL_FUNC) &_dyncov_cpp_system_covariances, 5},

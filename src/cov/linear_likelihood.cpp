@@ -131,8 +131,10 @@ class LinearLikelihood : public Likelihood {
       }
     });
     Vector result(parameters.size(), 0.0);
-    for (const Slope& slope : slopes(parameters)) {
-      result[slope.parameter] += slope.value * totals[slope.block].at(slope.row, slope.col);
+    for (const Monomial& term : layout_.terms) {
+      const double pull = term.weight * totals[term.block].at(term.row, term.col);
+      if (term.p >= 0) result[term.p] += pull * factor(parameters, term.q);
+      if (term.q >= 0) result[term.q] += pull * factor(parameters, term.p);
     }
     return result;
   }
