@@ -218,3 +218,20 @@ test_that("the papers' processes have their stated variances", {
   days <- simulate_intraday_process(2000, seed = 1)
   expect_close(rowMeans(days$realized, dims = 2), rowMeans(days$covariance, dims = 2), 0.05)
 })
+
+test_that("Moors's measure and joint matching reach what they aim for", {
+  expect_warning(
+    m <- fit(vol_novas(objective = "moors"), ftse),
+    class = "dyncov_warning_narrow_range"
+  )
+  octiles <- quantile(matched_series(m, 1), 1:7 / 8)
+  moors <- sum(octiles * c(-1, 0, 1, 0, -1, 0, 1)) / (octiles[[6]] - octiles[[2]])
+  expect_close(moors, 1.2331, 0.005)
+  mismatch <- function(m) {
+    w <- embed(matched_series(m, 1), 3)
+    mean(abs(c(kurtosis(matched_series(m, 1)), kurtosis(w[, 1] + w[, 3])) - 3))
+  }
+  joint <- fit(vol_novas(joint = 1, joint_lag = 2), ftse)
+  expect_equal(summary(joint)$match[[1]], mismatch(joint), tolerance = 1e-6)
+  expect_lt(mismatch(joint), mismatch(fit(vol_novas(), ftse)) + 1e-4)
+})
