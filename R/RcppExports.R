@@ -17,10 +17,6 @@ cpp_window_process <- function(k, n, structure, state) {
     .Call(`_dyncov_cpp_window_process`, k, n, structure, state)
 }
 
-cpp_has_avx2 <- function() {
-    .Call(`_dyncov_cpp_has_avx2`)
-}
-
 cpp_normal_scores <- function(laws, residuals) {
     .Call(`_dyncov_cpp_normal_scores`, laws, residuals)
 }
@@ -121,8 +117,8 @@ cpp_release <- function(likelihood) {
     invisible(.Call(`_dyncov_cpp_release`, likelihood))
 }
 
-cpp_maximise <- function(problems, max_iterations, settings) {
-    .Call(`_dyncov_cpp_maximise`, problems, max_iterations, settings)
+cpp_maximise <- function(problems, max_iterations, precision, settings) {
+    .Call(`_dyncov_cpp_maximise`, problems, max_iterations, precision, settings)
 }
 
 cpp_is_feasible <- function(space, parameters) {
@@ -141,12 +137,20 @@ cpp_correlation <- function(x, settings) {
     .Call(`_dyncov_cpp_correlation`, x, settings)
 }
 
+cpp_unit_diagonal <- function(x) {
+    .Call(`_dyncov_cpp_unit_diagonal`, x)
+}
+
 cpp_mean_crossproduct <- function(x, y, settings) {
     .Call(`_dyncov_cpp_mean_crossproduct`, x, y, settings)
 }
 
 cpp_expected_crossproduct <- function(x, reference, settings) {
     .Call(`_dyncov_cpp_expected_crossproduct`, x, reference, settings)
+}
+
+cpp_spread <- function(x, centre) {
+    .Call(`_dyncov_cpp_spread`, x, centre)
 }
 
 cpp_profile <- function(x) {
@@ -199,6 +203,10 @@ cpp_present_process <- function(process, residuals) {
 
 cpp_filter <- function(process, residuals, dates, settings) {
     .Call(`_dyncov_cpp_filter`, process, residuals, dates, settings)
+}
+
+cpp_filter_margins <- function(margins, returns, means, settings) {
+    .Call(`_dyncov_cpp_filter_margins`, margins, returns, means, settings)
 }
 
 cpp_matrix_path <- function(process, residuals, at, assets, scale, correlation, settings) {
@@ -257,8 +265,8 @@ cpp_chain <- function(regimes, parameters) {
     .Call(`_dyncov_cpp_chain`, regimes, parameters)
 }
 
-cpp_spectrum <- function(symmetric) {
-    .Call(`_dyncov_cpp_spectrum`, symmetric)
+cpp_spectrum <- function(symmetric, settings) {
+    .Call(`_dyncov_cpp_spectrum`, symmetric, settings)
 }
 
 cpp_system <- function(parts) {

@@ -77,12 +77,8 @@ nested_start.cor_nlarc <- function(model, x, control) {
     return(NextMethod())
   }
   cdcc <- cor_dcc(corrected = TRUE, likelihood = model$likelihood, target = "sample")
-  c(
-    stats::setNames(
-      c(maximise(list(new_problem(cdcc, x)), control)[[1]]$parameters, 0, 0)[1:2], c("a", "b")
-    ),
-    phi_a = 0
-  )
+  start <- maximise(list(new_problem(cdcc, x)), roughly(control))[[1]]$parameters
+  if (length(start) > 0) c(a = start[[1]], b = start[[2]], phi_a = 0)
 }
 
 #' @export

@@ -20,7 +20,8 @@ estimate_linear <- function(model, x, control, known) {
   layout <- linear_layout(model, ncol(x))
   warm <- control$warm[[1]]
   control$warm <- NULL
-  nested <- if (is.null(warm)) lapply(nested_models(model), estimate_linear, x, control, known)
+  smaller <- if (is.null(warm)) nested_models(model)
+  nested <- lapply(smaller, estimate_linear, x, roughly(control), known)
   widened <- function(parts, nudge) {
     do.call(cbind, lapply(parts, widen_estimate, model, layout, constants, nudge))
   }
@@ -31,9 +32,18 @@ estimate_linear <- function(model, x, control, known) {
   form <- linear_form(model, constants)
   problem <- new_problem(model, x, plan = list(starts = starts, reach = 25))
   on.exit(cpp_release(problem$likelihood))
-  part <- maximise_within(
-    model, problem, function(p) linear_excess(model, form, p), widened(nested, 0), nrow(x), control
-  )
+  excess <- function(p) linear_excess(model, form, p)
+  part <- cut_and_climb(model, problem, excess, nrow(x), control)
+  # A search that ends lower than a nested fit starts again from that very fit.
+  for (each in nested) {
+    if (is.null(model$fixed) && each$log_likelihood < part$log_likelihood) next
+    space <- problem$space
+    p <- ifelse(space$lower == space$upper, space$lower, widened(list(each), 0))
+    if (evaluate(problem$likelihood, p, 0L)$value > part$log_likelihood && all(excess(p) < 1e-7)) {
+      problem$starts <- cbind(p)
+      part <- cut_and_climb(model, problem, excess, nrow(x), control)
+    }
+  }
   if (!part$converged && !is.null(warm)) {
     return(estimate_linear(model, x, control, known))
   }
@@ -52,7 +62,7 @@ other_starts <- function(model, x, widened) {
     return(widened(apply(scalars, 2, part, form = "scalar", simplify = FALSE), 1e-3))
   }
   if (inherits(model, "cov_bekk") && model$form == "diagonal") {
-    margins <- estimate(vol_garch("zero"), asplit(x, 2), list(max_iterations = 100))
+    margins <- estimate(vol_garch("zero"), asplit(x, 2), roughly(list(max_iterations = 100)))
     own <- vapply(margins, function(each) each$coefficients[c("alpha", "beta")], c(0, 0))
     widened(list(part("diagonal", sqrt(0.998 * c(t(own)) + 1e-4))), 1e-3)
   }
@@ -64,16 +74,18 @@ widen_estimate <- function(part, model, layout, constants, nudge) {
   shapes <- linear_shapes(model)
   from <- linear_matrices(linear_layout(part$model, k), part$coefficients)
   blocks <- linear_blocks[names(from)]
-  form <- linear_form(part$model, constants)
-  operators <- linear_operators(form, part$coefficients, "matrix" %in% shapes)
+  operators <- function() {
+    linear_operators(linear_form(part$model, constants), part$coefficients, "matrix" %in% shapes)
+  }
   linear_coefficients(layout, lapply(stats::setNames(nm = names(layout)), function(stem) {
     block <- linear_blocks[[stem]]
     old <- c(from[blocks == block], 0)[[1]]
     if (shapes[[stem]] %in% c("vector", "matrix")) {
-      return(operators[[block]])
+      return(operators()[[block]])
     }
     if (block == 1) {
-      return(lower_root(from_vech(operators$C, k), diag(constants$target), nudge))
+      intercept <- if (is.null(from$C)) from_vech(operators()$C, k) else tcrossprod(from$C)
+      return(lower_root(intercept, diag(constants$target), nudge))
     }
     if (shapes[[stem]] == "sum") {
       diagonal <- linear_shapes(part$model)[[stem]] == "gram"
@@ -99,23 +111,8 @@ lower_root <- function(x, size, nudge) {
   sqrt(size) * t(chol(from_spectrum(pmax(spectrum$values, 0) + nudge + 1e-12, spectrum$vectors)))
 }
 
-# Maximises subject to excess(p) <= 0, and ends no lower than any column of `nested`.
-maximise_within <- function(model, problem, excess, nested, rows, control) {
-  part <- cut_and_climb(model, problem, excess, rows, control)
-  space <- problem$space
-  for (i in seq_len(NCOL(nested) * !is.null(nested))) {
-    p <- ifelse(space$lower == space$upper, space$lower, nested[, i])
-    if (evaluate(problem$likelihood, p, 0L)$value > part$log_likelihood && all(excess(p) < 1e-7)) {
-      part <- cut_and_climb(
-        model, replace(problem, "starts", list(cbind(p))), excess, rows, control
-      )
-    }
-  }
-  part
-}
-
-# A maximum that breaks a rule adds that rule's tangent to the linear constraints, and the search
-# goes on from there.
+# Maximises subject to excess(p) <= 0. A maximum that breaks a rule adds that rule's tangent to the
+# linear constraints, and the search goes on from there.
 cut_and_climb <- function(model, problem, excess, rows, control) {
   space <- problem$space
   for (round in 1:100) {

@@ -87,7 +87,7 @@ check_model_data <- function(model, panel, absent) {
   check_sample(model, if (any(absent)) panel$values[, !absent, drop = FALSE] else panel$values)
 }
 
-magnitude <- function(profile) pmax(abs(profile$minimum), abs(profile$maximum))
+magnitude <- function(profile) pmax.int(-profile$minimum, profile$maximum)
 is_constant <- function(profile) profile$maximum - profile$minimum <= 1e-12 * magnitude(profile)
 
 check_spread <- function(profile, names) {
@@ -149,13 +149,20 @@ check_joint <- function(values, definite = TRUE, fewest = 2,
       "{nrow(values)} rows, so its sample correlation matrix is singular. {remedy}."
     )
   }
+  if (!definite && !anyNA(values)) values <- values[, possible_repeats(values), drop = FALSE]
   correlation <- if (anyNA(values)) pairwise_correlation(values) else pearson(values)
   same <- which(abs(correlation) > 1 - 1e-10 & upper.tri(correlation), arr.ind = TRUE)
   if (nrow(same) > 0) {
-    pairs <- paste(names[same[, 2]], "repeats", names[same[, 1]])
+    pairs <- paste(colnames(values)[same[, 2]], "repeats", colnames(values)[same[, 1]])
     abort("duplicate_column", "In `data`, {enumerate(pairs)}, up to scale. Keep one of each.")
   }
   if (definite && !anyNA(values)) check_full_rank(correlation, names)
+}
+
+# A few rows clear most columns, at a small part of the cost of their correlations.
+possible_repeats <- function(values) {
+  rows <- seq.int(1, nrow(values), by = ceiling(nrow(values) / 64))
+  colSums(abs(pearson(values[rows, , drop = FALSE])) < 0.99, na.rm = TRUE) < ncol(values) - 1
 }
 
 check_full_rank <- function(correlation, names) {

@@ -8,9 +8,11 @@ as_panel <- function(x, name = "data") {
   panel <- unpack(x, name)
   values <- panel$values
   names <- colnames(values)
-  panel$values <- matrix(as.double(values), NROW(values), NCOL(values))
-  if (NCOL(values) == 0) abort("no_series", "`{name}` has no numeric column. Give it one a series.")
-  dimnames(panel$values) <- list(NULL, series_names(names, NCOL(values), name))
+  size <- c(NROW(values), NCOL(values))
+  if (size[2] == 0) abort("no_series", "`{name}` has no numeric column. Give it one a series.")
+  values <- as.double(values)
+  attributes(values) <- list(dim = size, dimnames = list(NULL, series_names(names, size[2], name)))
+  panel$values <- values
   panel$named <- !is.null(names)
   panel$dropped <- integer()
   if (anyNA(panel$values)) {

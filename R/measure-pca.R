@@ -48,7 +48,7 @@ check_measurable <- function(panel, name, user, fewest = 3) {
 }
 
 principal_components <- function(x, scale, most) {
-  if (scale) x <- x / rep(sqrt(colMeans(x^2)), each = nrow(x))
+  if (scale) x <- x / by_column(sqrt(colMeans(x^2)), nrow(x))
   spectrum <- eigen(mean_crossproduct(x), symmetric = TRUE)
   size <- min(dim(x))
   kept <- seq_len(min(most, size))

@@ -6,11 +6,12 @@ estimate.dyncov_model <- function(model, samples, control) {
       model, samples[[i]], control$warm[[i]] %||% nested_start(model, samples[[i]], control)
     )
   })
-  results <- maximise(problems, control)
+  settings <- runtime("Estimating")
+  results <- maximise(problems, control, settings)
   lapply(seq_along(samples), function(i) {
     part <- estimated_part(model, results[[i]], problems[[i]]$space, NROW(samples[[i]]))
     on.exit(cpp_release(problems[[i]]$likelihood))
-    mark_if_static(part, problems[[i]])
+    mark_if_static(part, problems[[i]], settings)
   })
 }
 
@@ -22,10 +23,9 @@ new_problem <- function(model, x, warm = NULL, plan = search_plan(model, x)) {
   check_parameter_count(sum(space$lower < space$upper), model, x, "Use fewer series or groups")
   names <- names(space$lower)
   # A start that is given for a grouped parameter's stem serves all its groups.
-  rows <- match(names, rownames(plan$starts))
-  if (anyNA(rows)) {
-    rows[is.na(rows)] <- match(parameter_stem(names[is.na(rows)]), rownames(plan$starts))
-  }
+  given <- dimnames(plan$starts)[[1]]
+  rows <- match(names, given)
+  if (anyNA(rows)) rows[is.na(rows)] <- match(parameter_stem(names[is.na(rows)]), given)
   starts <- plan$starts[rows, , drop = FALSE]
   if (identical(names(warm), names)) starts <- cbind(warm, starts)
   # The scalar model behind a grouped one's start has already searched for other maxima.
@@ -49,9 +49,12 @@ check_parameter_count <- function(count, model, x, remedy) {
   }
 }
 
-maximise <- function(problems, control) {
-  cpp_maximise(problems, control$max_iterations, runtime("Estimating"))
+maximise <- function(problems, control, settings = runtime("Estimating")) {
+  cpp_maximise(problems, control$max_iterations, control$precision %||% 1e-7, settings)
 }
+
+# For an estimate that is only another's start. Its likelihood is within 1e-8 of the maximum.
+roughly <- function(control) replace(control, "precision", 1e-4)
 
 estimated_part <- function(model, result, space, rows) {
   if (!is.finite(result$value)) {
@@ -74,21 +77,22 @@ unidentified <- "not identified, since shocks have no clear effect"
 # Without dynamics the memory parameters have no effect, so the search is free to pick those that
 # fit the noise best, and their t-ratios mean nothing. That holds on the boundary, and also when a
 # likelihood-ratio test at 5% cannot tell the estimate from it.
-mark_if_static <- function(part, problem) {
+mark_if_static <- function(part, problem, settings) {
   estimates <- part$coefficients
   shocks <- problem$static$shocks
-  shocks <- shocks[names(shocks) %in% names(estimates)]
   memory <- problem$static$memory
-  fixed <- part$model$fixed
-  moving <- names(shocks)[abs(estimates[names(shocks)] - shocks) > 1e-8]
+  shocks <- shocks[names(shocks) %in% names(estimates)]
   memory <- memory[names(memory) %in% names(estimates)]
-  if (length(memory) == 0 || !part$converged || any(c(moving, names(memory)) %in% names(fixed))) {
+  moving <- names(shocks)[abs(estimates[names(shocks)] - shocks) > 1e-8]
+  fixed <- names(part$model$fixed)
+  if (length(memory) == 0 || !part$converged || any(c(moving, names(memory)) %in% fixed)) {
     return(part)
   }
   if (length(moving) > 0) {
-    static <- replace(estimates, c(names(shocks), names(memory)), c(shocks, memory))
-    gain <- part$log_likelihood - evaluate(problem$likelihood, static, 0L)$value
-    if (2 * gain > stats::qchisq(0.95, 2)) {
+    static <- c(shocks, memory)
+    estimates[names(static)] <- static
+    gain <- part$log_likelihood - cpp_evaluate(problem$likelihood, estimates, 0L, settings)$value
+    if (gain > -log(0.05)) { # half the chi-squared quantile, on two degrees of freedom
       return(part)
     }
     part$held[moving] <- "not distinguishable from the boundary without dynamics"

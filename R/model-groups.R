@@ -86,7 +86,7 @@ nested_start.dyncov_model <- function(model, x, control) {
   scalar <- model
   scalar[c("groups", "fixed")] <- NULL
   attr(x, "constants") <- replace(constants_of(model, x), "groups", list(NULL))
-  start <- maximise(list(new_problem(scalar, x)), control)[[1]]$parameters
+  start <- maximise(list(new_problem(scalar, x)), roughly(control))[[1]]$parameters
   if (length(start) == 0) {
     return(NULL)
   }

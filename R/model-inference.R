@@ -55,7 +55,7 @@ infer_likelihood <- function(part, pointer, rows, type, redundant = FALSE) {
   scores <- evaluate(pointer, coefficients, 2L)$scores[, free, drop = FALSE]
   # Working in units of the scores' spread makes every matrix well scaled in any units.
   unit <- stats::setNames(1 / sqrt(colSums(scores^2)), names(coefficients)[free])
-  scores <- scores * rep(unit, each = nrow(scores))
+  scores <- scores * by_column(unit, nrow(scores))
   outer <- crossprod(scores)
   information <- if (type == "opg") outer else -hessian(pointer, coefficients, free, unit)
   if (redundant && all(is.finite(information))) {

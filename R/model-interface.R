@@ -179,8 +179,8 @@ part_mean <- function(part) {
 live <- function(part, state = part$state) process(part$model, part, state)
 
 # A list of the volatilities over `residuals`, `sigma`, and the `state` after them.
-run_part <- function(part, residuals, state = part$start, settings = runtime("Filtering")) {
-  cpp_filter(live(part, state), residuals, NROW(residuals), settings)
+run_part <- function(part, residuals, state = part$start) {
+  cpp_filter(live(part, state), residuals, NROW(residuals), runtime("Filtering"))
 }
 
 law_name <- function(dist) c(normal = "normal", t = "Student t")[[dist]]

@@ -39,7 +39,9 @@ estimate_margins <- function(model, values, control, absent = FALSE) {
       samples <- lapply(columns, function(j) observed(values[, j]))
       control$warm <- warm[columns]
       estimated <- estimate(entry, samples, control)
-      Map(complete_margin, estimated, samples, nrow(values))
+      lapply(seq_along(samples), function(i) {
+        complete_margin(estimated[[i]], samples[[i]], nrow(values))
+      })
     }
     waiting[columns] <- FALSE
   }

@@ -6,15 +6,16 @@ mean_crossproduct <- function(x, y = NULL) {
   cpp_mean_crossproduct(x, y, runtime("Computing moments"))
 }
 
-unit_diagonal <- function(x) {
-  x <- x / tcrossprod(sqrt(diag(x)))
-  diag(x)[!is.na(diag(x))] <- 1
-  x
-}
+large_spectrum <- function(x) cpp_spectrum(x, runtime("Computing eigenvalues"))
+
+unit_diagonal <- function(x) structure(cpp_unit_diagonal(x), dimnames = dimnames(x))
 
 zero_gaps <- function(x) replace(x, is.na(x), 0)
 
-centre_columns <- function(x) x - rep(colMeans(x, na.rm = TRUE), each = nrow(x))
+# Each value down a column of this many rows, several times sooner than `rep(each =)` gives it.
+by_column <- function(values, rows) rep.int(values, rep.int(rows, length(values)))
+
+centre_columns <- function(x) x - by_column(colMeans(x, na.rm = TRUE), nrow(x))
 
 # Each pair from the rows that it shares, about the columns' own means, or about zero without
 # `centre`. A pair that shares too few rows gets zero.
@@ -34,11 +35,11 @@ sample_correlation <- function(x) if (anyNA(x)) ragged_correlation(x) else pears
 # eigenvalues, and then improved by steps of the EM algorithm, each of which keeps them so. Many
 # series get a high floor and one step, since short histories cannot pin down the small eigenvalues.
 ragged_correlation <- function(x, many = ncol(x) > many_series, centre = TRUE) {
-  spectrum <- cpp_spectrum(pairwise_correlation(x, centre))
+  spectrum <- large_spectrum(pairwise_correlation(x, centre))
   floor <- if (many) max(0.05, stats::median(spectrum$values)) else 0.01
   moments <- unit_diagonal(from_spectrum(pmax(spectrum$values, floor), spectrum$vectors))
   if (centre) x <- centre_columns(x)
-  x <- x / rep(sqrt(colMeans(x^2, na.rm = TRUE)), each = nrow(x))
+  x <- x / by_column(sqrt(colMeans(x^2, na.rm = TRUE)), nrow(x))
   for (step in seq_len(if (many) 1 else 12)) {
     moments <- catch_singular(cpp_expected_crossproduct(x, moments, runtime("Filling gaps")))
   }
@@ -54,7 +55,7 @@ shrunk_correlation <- function(x) {
   p <- ncol(x)
   ratio <- p / (nrow(x) - 1)
   moments <- if (anyNA(x)) ragged_correlation(x, TRUE) else mean_crossproduct(centre_columns(x))
-  spectrum <- cpp_spectrum(moments)
+  spectrum <- large_spectrum(moments)
   values <- spectrum$values[seq_len(min(p, nrow(x) - 1))]
   values <- values[values > 1e-12 * values[1]]
   inverse <- 1 / values

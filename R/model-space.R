@@ -90,9 +90,11 @@ abort_infeasible <- function(fixed, space) {
 
 # The cause, for each parameter that is fixed or on the edge of the space.
 held_parameters <- function(coefficients, space) {
-  causes <- rep(NA_character_, length(coefficients))
-  names(causes) <- names(coefficients)
   binding <- space$limits - space$constraints %*% coefficients < 1e-8
+  if (!any(binding, coefficients <= space$lower, coefficients >= space$upper)) {
+    return(character())
+  }
+  causes <- stats::setNames(rep(NA_character_, length(coefficients)), names(coefficients))
   for (row in which(binding)) {
     rule <- rownames(space$constraints)[row]
     causes[space$constraints[row, ] != 0] <- paste("on the boundary of", rule)

@@ -47,17 +47,25 @@ nobs.dyncov_fit <- function(object, by_series = FALSE, ...) {
 logLik.dyncov_fit <- function(object, ...) {
   check_dots_empty(...)
   object <- check_fit(object)
-  estimated <- length(coef(object)) - sum(by_term(object, function(part) part$held) == "fixed")
+  counts <- vapply(fit_parts(object), function(part) {
+    length(part$coefficients) - sum(part$held == "fixed")
+  }, 0)
+  estimated <- sum(counts)
+  values <- object$data$values
+  rows <- nrow(values)
   if (is.null(object$dependence)) {
-    residuals <- raw_residuals(object)
-    value <- sum(vapply(seq_along(object$margins), function(j) {
-      part_log_likelihood(object$margins[[j]], residuals[, j])$value
-    }, 0))
-    rows <- nobs(object)
+    value <- 0
+    for (j in seq_along(object$margins)) {
+      part <- object$margins[[j]]
+      value <- value + part_log_likelihood(part, values[, j] - part_mean(part), rows)$value
+    }
   } else {
-    x <- devolatilised(object)
-    joint <- part_log_likelihood(object$dependence, x)
-    value <- joint$value - sum(log(object$scale)[joint$used & !is.na(x)])
+    joint <- part_log_likelihood(object$dependence, devolatilised(object), rows)
+    scale <- object$scale
+    if (!all(joint$used) || anyNA(values) || anyNA(scale)) {
+      scale <- scale[joint$used & !is.na(values + scale)]
+    }
+    value <- joint$value - sum(log(scale))
     estimated <- estimated + implied_size(object$model, length(object$margins))
     rows <- sum(joint$used)
   }
@@ -66,9 +74,9 @@ logLik.dyncov_fit <- function(object, ...) {
 
 knows_likelihood <- function(part, rows) !is.null(part$log_likelihood) && part$rows == rows
 
-# A list of the `value` and which rows it `used`.
-part_log_likelihood <- function(part, residuals) {
-  if (knows_likelihood(part, NROW(residuals))) {
+# A list of the `value` and which rows it `used`. The `residuals` are evaluated only if need be.
+part_log_likelihood <- function(part, residuals, rows = NROW(residuals)) {
+  if (knows_likelihood(part, rows)) {
     return(list(value = part$log_likelihood, used = rep(TRUE, part$rows)))
   }
   terms <- cpp_log_densities(live(part, part$start), residuals, runtime("Computing the likelihood"))

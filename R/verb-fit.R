@@ -47,7 +47,7 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500) {
 new_fit <- function(model, panel, margins) {
   run <- run_margins(margins, panel$values, "start")
   if (anyNA(panel$values)) {
-    run$scale[row(run$scale) <= rep(waits(panel), each = nobs_of(panel))] <- NA
+    run$scale[row(run$scale) <= by_column(waits(panel), nobs_of(panel))] <- NA
   }
   result <- list(
     format = fit_format, model = model, data = panel, margins = run$margins, scale = run$scale
@@ -74,21 +74,17 @@ add_dependence <- function(fit, part, x) {
 
 # Runs each margin over its column, from its "start" or its "state".
 run_margins <- function(margins, values, from) {
-  scale <- values
-  settings <- runtime("Filtering")
-  for (j in seq_along(margins)) {
-    part <- margins[[j]]
-    run <- run_part(part, values[, j] - part_mean(part), part[[from]], settings)
-    margins[[j]]$state <- run$state
-    scale[, j] <- run$sigma
-  }
-  list(margins = margins, scale = scale)
+  processes <- lapply(margins, function(part) live(part, part[[from]]))
+  run <- cpp_filter_margins(processes, values, vapply(margins, part_mean, 0), runtime("Filtering"))
+  for (j in seq_along(margins)) margins[[j]]$state <- run$states[[j]]
+  list(margins = margins, scale = run$sigma)
 }
 
 margin_means <- function(fit) vapply(fit$margins, part_mean, 0)
 
 raw_residuals <- function(fit, values = fit$data$values) {
-  values - rep(unname(margin_means(fit)), each = nrow(values))
+  means <- margin_means(fit)
+  if (isTRUE(all(means == 0))) values else values - by_column(means, nrow(values))
 }
 
 devolatilised <- function(fit) raw_residuals(fit) / fit$scale

@@ -66,7 +66,7 @@ retype <- function(fit, scale, type, given = "past") {
     return(scale)
   }
   if (given != "past") abort("argument", "`type` is for forecasts, so it needs `given = \"past\"`.")
-  scale * rep(type_factors(fit, type), each = nrow(scale))
+  scale * by_column(type_factors(fit, type), nrow(scale))
 }
 
 #' Residuals of a fit

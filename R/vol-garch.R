@@ -60,14 +60,16 @@ describe.vol_garch <- function(model, part = NULL) {
   paste0(name, ", ", model$mean, " mean, ", law_name(model$dist))
 }
 
-mean_square <- function(x, centre) sum((x - centre)^2) / length(x)
-garch_centre <- function(model, x) if (model$mean == "constant") sum(x) / length(x) else 0
+mean_square <- function(x, centre) cpp_spread(x, centre)[1]
+
+# About the sample mean, or zero: the mean square, that centre, and the furthest value's distance.
+garch_spread <- function(model, x) cpp_spread(x, if (model$mean == "constant") NA_real_ else 0)
 
 #' @export
 parameter_space.vol_garch <- function(model, x) {
   form <- garch_form(model)
   used <- c(form[["has_mean"]], TRUE, TRUE, form[["asymmetric"]], TRUE, form[["student"]])
-  least <- if (is.null(x)) .Machine$double.xmin else 1e-9 * mean_square(x, garch_centre(model, x))
+  least <- if (is.null(x)) .Machine$double.xmin else 1e-9 * garch_spread(model, x)[1]
   lower <- c(mu = -Inf, omega = least, alpha = 0, gamma = -2, beta = 0, nu = nu_range[1])
   upper <- c(mu = Inf, omega = Inf, alpha = 2, gamma = 2, beta = 1, nu = nu_range[2])
   rules <- if (form[["asymmetric"]]) {
@@ -85,16 +87,16 @@ parameter_space.vol_garch <- function(model, x) {
 # An outlier or a break can give the likelihood maxima at quite different persistences.
 #' @export
 search_plan.vol_garch <- function(model, x) {
-  mu <- garch_centre(model, x)
-  level <- mean_square(x, mu)
+  spread <- garch_spread(model, x)
+  level <- spread[1]
   # An outlier adds maxima, and makes a start's own likelihood a poor guide to where it leads.
-  rough <- max(abs(range(x) - mu)) > 10 * sqrt(level)
+  rough <- spread[3] > 10 * sqrt(level)
   news <- c(0.003, 0.025, 0.07, 0.03, 0.15, 0.7, if (rough) c(0.25, 0.012))
   beta <- c(0.995, 0.968, 0.9, 0.82, 0.15, 0.25, if (rough) c(0.72, 0.985))
   gamma <- if (inherits(model, "vol_gjr")) news * c(rep(1, 7), -1.5)[seq_along(news)] else 0
   omega <- level * (1 - news - beta)
   list(
-    starts = rbind(mu, omega, alpha = news - gamma / 2, gamma, beta, nu = 7),
+    starts = rbind(mu = spread[2], omega, alpha = news - gamma / 2, gamma, beta, nu = 7),
     reach = if (rough) 500 else 20,
     static = list(shocks = c(alpha = 0, gamma = 0), memory = c(omega = level, beta = 0))
   )

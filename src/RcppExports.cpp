@@ -62,15 +62,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_has_avx2
-bool cpp_has_avx2();
-RcppExport SEXP _dyncov_cpp_has_avx2() {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    rcpp_result_gen = Rcpp::wrap(cpp_has_avx2());
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_normal_scores
 SEXP cpp_normal_scores(const Rcpp::List& laws, SEXP residuals);
 RcppExport SEXP _dyncov_cpp_normal_scores(SEXP lawsSEXP, SEXP residualsSEXP) {
@@ -367,14 +358,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_maximise
-Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations, const Rcpp::List& settings);
-RcppExport SEXP _dyncov_cpp_maximise(SEXP problemsSEXP, SEXP max_iterationsSEXP, SEXP settingsSEXP) {
+Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations, double precision, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_maximise(SEXP problemsSEXP, SEXP max_iterationsSEXP, SEXP precisionSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type problems(problemsSEXP);
     Rcpp::traits::input_parameter< int >::type max_iterations(max_iterationsSEXP);
+    Rcpp::traits::input_parameter< double >::type precision(precisionSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_maximise(problems, max_iterations, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_maximise(problems, max_iterations, precision, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -423,6 +415,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_unit_diagonal
+SEXP cpp_unit_diagonal(SEXP x);
+RcppExport SEXP _dyncov_cpp_unit_diagonal(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_unit_diagonal(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_mean_crossproduct
 SEXP cpp_mean_crossproduct(SEXP x, SEXP y, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_mean_crossproduct(SEXP xSEXP, SEXP ySEXP, SEXP settingsSEXP) {
@@ -444,6 +446,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type reference(referenceSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_expected_crossproduct(x, reference, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_spread
+SEXP cpp_spread(const Rcpp::NumericVector& x, double centre);
+RcppExport SEXP _dyncov_cpp_spread(SEXP xSEXP, SEXP centreSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< double >::type centre(centreSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spread(x, centre));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -595,6 +608,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type dates(datesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_filter(process, residuals, dates, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_filter_margins
+Rcpp::List cpp_filter_margins(const Rcpp::List& margins, const Rcpp::NumericMatrix& returns, const Rcpp::NumericVector& means, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_filter_margins(SEXP marginsSEXP, SEXP returnsSEXP, SEXP meansSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margins(marginsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type returns(returnsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type means(meansSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_filter_margins(margins, returns, means, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -771,12 +797,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_spectrum
-Rcpp::List cpp_spectrum(SEXP symmetric);
-RcppExport SEXP _dyncov_cpp_spectrum(SEXP symmetricSEXP) {
+Rcpp::List cpp_spectrum(SEXP symmetric, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_spectrum(SEXP symmetricSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type symmetric(symmetricSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_spectrum(symmetric));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spectrum(symmetric, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -851,7 +878,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_ewma_likelihood", (DL_FUNC) &_dyncov_cpp_ewma_likelihood, 3},
     {"_dyncov_cpp_ewma_sum_process", (DL_FUNC) &_dyncov_cpp_ewma_sum_process, 4},
     {"_dyncov_cpp_window_process", (DL_FUNC) &_dyncov_cpp_window_process, 4},
-    {"_dyncov_cpp_has_avx2", (DL_FUNC) &_dyncov_cpp_has_avx2, 0},
     {"_dyncov_cpp_normal_scores", (DL_FUNC) &_dyncov_cpp_normal_scores, 2},
     {"_dyncov_cpp_copula_target", (DL_FUNC) &_dyncov_cpp_copula_target, 2},
     {"_dyncov_cpp_copula_likelihood", (DL_FUNC) &_dyncov_cpp_copula_likelihood, 2},
@@ -877,13 +903,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_pearson_likelihood", (DL_FUNC) &_dyncov_cpp_pearson_likelihood, 2},
     {"_dyncov_cpp_evaluate", (DL_FUNC) &_dyncov_cpp_evaluate, 4},
     {"_dyncov_cpp_release", (DL_FUNC) &_dyncov_cpp_release, 1},
-    {"_dyncov_cpp_maximise", (DL_FUNC) &_dyncov_cpp_maximise, 3},
+    {"_dyncov_cpp_maximise", (DL_FUNC) &_dyncov_cpp_maximise, 4},
     {"_dyncov_cpp_is_feasible", (DL_FUNC) &_dyncov_cpp_is_feasible, 2},
     {"_dyncov_cpp_linear_likelihood", (DL_FUNC) &_dyncov_cpp_linear_likelihood, 2},
     {"_dyncov_cpp_linear_process", (DL_FUNC) &_dyncov_cpp_linear_process, 3},
     {"_dyncov_cpp_correlation", (DL_FUNC) &_dyncov_cpp_correlation, 2},
+    {"_dyncov_cpp_unit_diagonal", (DL_FUNC) &_dyncov_cpp_unit_diagonal, 1},
     {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 3},
     {"_dyncov_cpp_expected_crossproduct", (DL_FUNC) &_dyncov_cpp_expected_crossproduct, 3},
+    {"_dyncov_cpp_spread", (DL_FUNC) &_dyncov_cpp_spread, 2},
     {"_dyncov_cpp_profile", (DL_FUNC) &_dyncov_cpp_profile, 1},
     {"_dyncov_cpp_load_nlopt", (DL_FUNC) &_dyncov_cpp_load_nlopt, 0},
     {"_dyncov_cpp_novas_calibrate", (DL_FUNC) &_dyncov_cpp_novas_calibrate, 4},
@@ -897,6 +925,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_constant_process", (DL_FUNC) &_dyncov_cpp_constant_process, 1},
     {"_dyncov_cpp_present_process", (DL_FUNC) &_dyncov_cpp_present_process, 2},
     {"_dyncov_cpp_filter", (DL_FUNC) &_dyncov_cpp_filter, 4},
+    {"_dyncov_cpp_filter_margins", (DL_FUNC) &_dyncov_cpp_filter_margins, 4},
     {"_dyncov_cpp_matrix_path", (DL_FUNC) &_dyncov_cpp_matrix_path, 7},
     {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 4},
     {"_dyncov_cpp_log_densities", (DL_FUNC) &_dyncov_cpp_log_densities, 3},
@@ -911,7 +940,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_regime_path", (DL_FUNC) &_dyncov_cpp_regime_path, 4},
     {"_dyncov_cpp_reweight", (DL_FUNC) &_dyncov_cpp_reweight, 2},
     {"_dyncov_cpp_chain", (DL_FUNC) &_dyncov_cpp_chain, 2},
-    {"_dyncov_cpp_spectrum", (DL_FUNC) &_dyncov_cpp_spectrum, 1},
+    {"_dyncov_cpp_spectrum", (DL_FUNC) &_dyncov_cpp_spectrum, 2},
     {"_dyncov_cpp_system", (DL_FUNC) &_dyncov_cpp_system, 1},
     {"_dyncov_cpp_simulate", (DL_FUNC) &_dyncov_cpp_simulate, 5},
     {"_dyncov_cpp_system_covariances", (DL_FUNC) &_dyncov_cpp_system_covariances, 5},

@@ -85,6 +85,3 @@ RuntimeScope::RuntimeScope(const Rcpp::List& settings) {
 RuntimeScope::~RuntimeScope() { runtime = Runtime(); }
 
 }  // namespace dyncov
-
-// [[Rcpp::export(rng = false)]]
-bool cpp_has_avx2() { return dyncov::cpu_has_avx2(); }

@@ -39,14 +39,14 @@ void cpp_release(SEXP likelihood) { Rcpp::XPtr<Likelihood>(likelihood).release()
 
 // Solves the problems in parallel. A single problem keeps the threads for its own likelihood.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations,
+Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations, double precision,
                         const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
   std::vector<Problem> tasks;
   for (const Rcpp::List problem : problems) {
     tasks.push_back({&pointee<Likelihood>(problem["likelihood"]), as_space(problem["space"]),
                      as_matrix(problem["starts"]), Rcpp::as<double>(problem["reach"]),
-                     max_iterations});
+                     max_iterations, precision});
   }
   std::vector<Estimate> estimates(tasks.size());
   parallel_for(length(tasks), [&](Index i) { estimates[i] = maximise(tasks[i]); });

@@ -1,5 +1,11 @@
 // Bindings for sample statistics.
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+
 #include "core/gaps.h"
+#include "core/linalg.h"
 #include "core/moments.h"
 #include "core/profile.h"
 #include "r_convert.h"
@@ -11,6 +17,9 @@ SEXP cpp_correlation(SEXP x, const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
   return to_r(correlation(as_matrix(x)));
 }
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_unit_diagonal(SEXP x) { return to_r(to_correlation(as_matrix(x))); }
 
 // A NULL `y` stands for `x`.
 // [[Rcpp::export(rng = false)]]
@@ -24,6 +33,19 @@ SEXP cpp_mean_crossproduct(SEXP x, SEXP y, const Rcpp::List& settings) {
 SEXP cpp_expected_crossproduct(SEXP x, SEXP reference, const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
   return to_r(expected_crossproduct(as_matrix(x), as_matrix(reference)));
+}
+
+// The mean square of x about `centre`, or about its mean if that is NA; that centre; and the
+// furthest that x lies from it.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_spread(const Rcpp::NumericVector& x, double centre) {
+  const auto count = static_cast<double>(x.size());
+  if (std::isnan(centre)) centre = std::reduce(x.begin(), x.end()) / count;
+  const auto square = [centre](double value) { return (value - centre) * (value - centre); };
+  const auto larger = [](double first, double second) { return std::max(first, second); };
+  const double total = std::transform_reduce(x.begin(), x.end(), 0.0, std::plus<>(), square);
+  const double largest = std::transform_reduce(x.begin(), x.end(), 0.0, larger, square);
+  return to_r(Vector{total / count, centre, std::sqrt(largest)});
 }
 
 // A list of statistics, each with one value for each column.

@@ -37,6 +37,30 @@ Rcpp::List cpp_filter(SEXP process, SEXP residuals, int dates, const Rcpp::List&
   return named_list({{"sigma", sigma}, {"state", to_r(copy->state())}});
 }
 
+// The same for a margin over each column of `returns`, less its mean, with a list of the `states`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_filter_margins(const Rcpp::List& margins, const Rcpp::NumericMatrix& returns,
+                              const Rcpp::NumericVector& means, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  const Index dates = returns.nrow(), k = returns.ncol();
+  if (margins.size() != k || means.size() != k) Rcpp::stop("wrong column count");
+  std::vector<std::unique_ptr<Process>> copies;
+  for (SEXP margin : margins) copies.push_back(pointee<Process>(margin).clone());
+  Rcpp::NumericMatrix sigma = Rcpp::no_init(returns.nrow(), returns.ncol());
+  const double *const values = returns.begin(), *const centres = means.begin();
+  double* const out = sigma.begin();
+  parallel_for(k, [&](Index j) {
+    Matrix residuals(dates, 1, values + j * dates);
+    for (Index t = 0; t < dates; ++t) residuals(t, 0) -= centres[j];
+    std::copy_n(volatility_path(*copies[j], residuals, dates).data(), dates, out + j * dates);
+  });
+  mark_missing(sigma.begin(), sigma.end());
+  sigma.attr("dimnames") = returns.attr("dimnames");
+  Rcpp::List states(k);
+  for (Index j = 0; j < k; ++j) states[j] = to_r(copies[j]->state());
+  return named_list({{"sigma", static_cast<SEXP>(sigma)}, {"states", static_cast<SEXP>(states)}});
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_matrix_path(SEXP process, SEXP residuals, SEXP at, SEXP assets, SEXP scale,
                                     bool correlation, const Rcpp::List& settings) {

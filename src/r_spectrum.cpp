@@ -3,8 +3,10 @@
 // eigen().
 #define USE_FC_LEN_T
 #include <Eigen/Eigenvalues>
+#include <algorithm>
 #include <vector>
 
+#include "core/parallel.h"
 #include "r_convert.h"
 // After Rcpp, which must come before any of R's own headers.
 #include <R_ext/Lapack.h>
@@ -13,7 +15,8 @@ using namespace dyncov;
 
 // As eigen() gives it, with the largest value first.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_spectrum(SEXP symmetric) {
+Rcpp::List cpp_spectrum(SEXP symmetric, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
   int n = Rf_nrows(symmetric), unused = 0, reals = 20 * n, integers = 10 * n;
   const Eigen::Tridiagonalization<Eigen::MatrixXd> reduced(
       -Eigen::Map<const Eigen::MatrixXd>(as_matrix(symmetric).data(), n, n));
@@ -29,7 +32,11 @@ Rcpp::List cpp_spectrum(SEXP symmetric) {
    values.data(), vectors.data(), &n, support.data(), work.data(), &reals, spare.data(), &integers,
    &info FCONE FCONE);
   if (info != 0) Rcpp::stop("the eigenvalues did not converge");
-  vectors.applyOnTheLeft(reduced.matrixQ());
+  constexpr Index kColumns = 128;
+  parallel_for((n + kColumns - 1) / kColumns, [&](Index block) {
+    const Index first = block * kColumns;
+    vectors.middleCols(first, std::min(kColumns, n - first)).applyOnTheLeft(reduced.matrixQ());
+  });
   for (double& value : values) value = -value;
   return named_list({{"values", to_r(values)}, {"vectors", to_r(Matrix(n, n, vectors.data()))}});
 }

@@ -1,24 +1,22 @@
 # Timing and reporting for the benchmarks.
 
-# Seconds a call, for several batches long enough for the clock, and the call's value. A call that
-# takes over `budget` seconds is run once.
-measure <- function(call, budget = 2) {
-  elapsed <- function(times) {
-    start <- Sys.time()
-    for (i in seq_len(times)) value <<- call()
-    as.numeric(Sys.time() - start, units = "secs") / times
-  }
-  value <- NULL
-  gc()
-  first <- elapsed(1)
-  if (first > budget) {
-    return(list(seconds = first, value = value))
-  }
-  once <- elapsed(1) # the first call also loaded code
-  batch <- max(1, floor(0.05 / once))
-  batches <- max(3, min(21, floor(budget / (batch * once))))
-  list(seconds = replicate(batches, elapsed(batch)), value = value)
+seconds_each <- function(call, times = 1) {
+  start <- Sys.time()
+  for (time in seq_len(times)) call()
+  as.numeric(Sys.time() - start, units = "secs") / times
 }
+
+# Seconds a call, with a row for each of `calls` and a column for each round. A shared machine's
+# speed drifts, so they take turns, in batches long enough for the clock.
+take_turns <- function(calls, budget = 4) {
+  gc()
+  once <- vapply(calls, seconds_each, 0)
+  batch <- pmax(1, floor(0.05 / once))
+  rounds <- max(3, min(31, floor(budget / sum(batch * once))))
+  matrix(replicate(rounds, mapply(seconds_each, calls, batch)), length(calls))
+}
+
+median_seconds <- function(...) apply(take_turns(list(...)), 1, stats::median)
 
 # A job times `ours` beside `theirs`. Outside the timing, `setup` prepares the argument that both
 # take, and `value` turns each result into the number that is compared, usually a log-likelihood.
@@ -38,17 +36,23 @@ run_job <- function(job) {
   data <- job$setup()
   old <- options(dyncov.threads = job$threads)
   on.exit(options(old))
-  memory <- peak_memory(job$ours(data))
-  ours <- measure(function() job$ours(data))
-  theirs <- measure(function() job$theirs(data))
-  # A shared machine's speed drifts, so the short call is timed on both sides of the long one.
-  ours$seconds <- stats::median(c(ours$seconds, measure(function() job$ours(data))$seconds))
-  theirs$seconds <- stats::median(theirs$seconds)
-  ratio <- theirs$seconds / ours$seconds
+  ours <- function() job$ours(data)
+  theirs <- function() job$theirs(data)
+  memory <- peak_memory(our_result <- ours())
+  before <- take_turns(list(ours), 1)
+  their_result <- NULL
+  once <- seconds_each(function() their_result <<- theirs())
+  # A slow peer runs only once, between two timings of ours.
+  seconds <- if (once > 10) {
+    c(stats::median(c(before, take_turns(list(ours), 1))), once)
+  } else {
+    median_seconds(ours, theirs)
+  }
+  ratio <- seconds[2] / seconds[1]
   cat(sprintf(
     "%-34s %-13s %9.3g %9.3g %8.4g %5g %5g %6.0f %13.3f %13.3f%s\n", job$name, job$peer,
-    ours$seconds, theirs$seconds, ratio, job$must, job$goal, memory,
-    job$value(ours$value, data), job$value(theirs$value, data),
+    seconds[1], seconds[2], ratio, job$must, job$goal, memory,
+    job$value(our_result, data), job$value(their_result, data),
     if (isTRUE(ratio < job$must)) "  SLOW" else ""
   ))
 }

@@ -1,20 +1,16 @@
 # The gain from a second thread, and the growth in time and memory at ten times the dates.
 
-seconds <- function(call) stats::median(measure(call)$seconds)
-
 if (is_available("rugarch")) {
   x <- dji(30)
-  times <- vapply(c(1, 2, 1, 2), function(threads) {
-    old <- options(dyncov.threads = threads)
-    on.exit(options(old))
-    seconds(function() fit(cor_dcc(vol_garch("zero")), x))
-  }, 0)
-  cat(
-    sprintf(
-      "\nDCC on dji30: two threads are %.2f times as fast as one\n",
-      sum(times[c(1, 3)]) / sum(times[c(2, 4)])
-    )
-  )
+  on_threads <- function(threads) {
+    function() {
+      old <- options(dyncov.threads = threads)
+      on.exit(options(old))
+      fit(cor_dcc(vol_garch("zero")), x)
+    }
+  }
+  times <- apply(take_turns(lapply(1:2, on_threads), 10), 1, stats::median)
+  cat(sprintf("\nDCC on dji30: two threads are %.2f times as fast as one\n", times[1] / times[2]))
 }
 
 # Memory is measured in a new process, whose allocator has nothing to reuse.
@@ -31,13 +27,10 @@ fresh_memory <- function(call, x) {
 
 growth <- function(name, call, sample, rows) {
   samples <- lapply(c(1, 10) * rows, sample)
-  times <- vapply(samples, function(x) seconds(function() call(x)), 0)
+  times <- median_seconds(function() call(samples[[1]]), function() call(samples[[2]]))
   memory <- vapply(samples, fresh_memory, 0, call = call)
-  cat(
-    sprintf(
-      "%-22s %8.0f %11.1f %9.0f %9.0f\n", name, rows, times[2] / times[1], memory[1], memory[2]
-    )
-  )
+  ratio <- times[2] / times[1]
+  cat(sprintf("%-22s %8.0f %11.1f %9.0f %9.0f\n", name, rows, ratio, memory[1], memory[2]))
 }
 
 ticks <- function(rows) {
@@ -45,11 +38,9 @@ ticks <- function(rows) {
   data.frame(time = times, A = 2 + sin(seq_len(rows)), B = 2 + cos(seq_len(rows)))
 }
 
-cat(
-  sprintf(
-    "\n%-22s %8s %11s %9s %9s\n", "At ten times the rows", "Rows", "Time ratio", "MB", "MB at 10x"
-  )
-)
+cat(sprintf(
+  "\n%-22s %8s %11s %9s %9s\n", "At ten times the rows", "Rows", "Time ratio", "MB", "MB at 10x"
+))
 growth("DCC, 20 series", function(x) fit(cor_dcc(), x), function(rows) simulated(20, rows), 2500)
 growth(
   "NoVaS", function(x) suppressWarnings(fit(vol_novas(), x)),

@@ -7,21 +7,17 @@ if (!dir.exists(sources)) {
 } else {
   Sys.setenv(PKG_CPPFLAGS = paste0("-I", shQuote(sources)))
   Rcpp::sourceCpp(file.path(folder, "share.cpp"))
-  rate <- function(operations, call) operations / min(measure(call)$seconds) / 1e9
-  peak <- rate(12 * 4 * 2 * 1e6, function() multiply_add(1e6))
-  cat(
-    sprintf(
-      "\nPeak: %.1f GFLOP/s on one thread\n%6s %16s %16s\n", peak, "Series", "Density",
-      "With its inverse"
-    )
-  )
+  cat(sprintf("\n%6s %16s %16s %16s\n", "Series", "Peak GFLOP/s", "Density", "With its inverse"))
   for (k in c(30, 100)) {
     times <- ceiling(3e7 / k^3)
-    # A factorisation takes k^3 / 3 operations, and with the inverse k^3, for each of four dates.
-    shares <- c(
-      rate(4 * times * k^3 / 3, function() factorise(k, times, FALSE)),
-      rate(4 * times * k^3, function() factorise(k, times, TRUE))
+    calls <- list(
+      function() multiply_add(1e6), function() factorise(k, times, FALSE),
+      function() factorise(k, times, TRUE)
     )
-    cat(sprintf("%6d %15.0f%% %15.0f%%\n", k, 100 * shares[1] / peak, 100 * shares[2] / peak))
+    # A factorisation takes k^3 / 3 operations, and with the inverse k^3, for each of four dates.
+    operations <- c(12 * 4 * 2 * 1e6, 4 * times * k^3 / 3, 4 * times * k^3)
+    rates <- operations / apply(take_turns(calls), 1, min) / 1e9
+    shares <- 100 * rates[-1] / rates[1]
+    cat(sprintf("%6d %16.1f %15.0f%% %15.0f%%\n", k, rates[1], shares[1], shares[2]))
   }
 }

@@ -35,13 +35,15 @@ double Chart::derivative(Index p, double value) const {
 
 void Chart::whiten(const Matrix& scores) {
   const Index n = length(free_);
+  const Matrix products = mean_crossproduct(scores);
+  const auto dates = static_cast<double>(scores.rows());
   Matrix information(n, n);
   for (Index i = 0; i < n; ++i) {
     const Index p = free_[i];
     for (Index j = 0; j <= i; ++j) {
       const Index q = free_[j];
-      information(i, j) = information(j, i) = view(scores).col(p).dot(view(scores).col(q)) *
-                                              derivative(p, centre_[p]) * derivative(q, centre_[q]);
+      information(i, j) = information(j, i) =
+          dates * products(p, q) * derivative(p, centre_[p]) * derivative(q, centre_[q]);
     }
     // A parameter that the data say nothing about still has its range for a scale, and the ridge
     // covers those that cannot be told apart.
@@ -138,11 +140,25 @@ double Chart::stationarity(const Vector& point, const Vector& gradient) const {
   return view(gradient).norm();
 }
 
-double Chart::distance(const Vector& first, const Vector& second) const {
+// The move from the second set of parameters to the first, in the chart's coordinates.
+Vector Chart::difference(const Vector& first, const Vector& second) const {
   Vector change, point(free_.size());
   for (const Index p : free_) change.push_back(coordinate(p, first[p]) - coordinate(p, second[p]));
   multiply(inverse_, change.data(), point.data());
-  return view(point).norm();
+  return point;
+}
+
+double Chart::distance(const Vector& first, const Vector& second) const {
+  return view(difference(first, second)).norm();
+}
+
+double Chart::room(const Vector& parameters) const {
+  const Vector point = difference(parameters, centre_);
+  double least = kInfinity;
+  for (Index c = 0; c < length(limits_); ++c) {
+    least = std::min(least, limits_[c] - view(constraints_).row(c).dot(view(point)));
+  }
+  return least;
 }
 
 }  // namespace dyncov

@@ -27,10 +27,13 @@ class Chart {
 
   // In standard errors, between two sets of parameters.
   double distance(const Vector& first, const Vector& second) const;
+  // In standard errors, to the nearest limit.
+  double room(const Vector& parameters) const;
 
  private:
   double coordinate(Index p, double value) const;
   double derivative(Index p, double value) const;
+  Vector difference(const Vector& first, const Vector& second) const;
   void whiten(const Matrix& scores);
   void constrain();
 

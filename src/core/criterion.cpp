@@ -68,7 +68,8 @@ class Composite : public Criterion {
                                double& nu_score, double* slopes) {
     const Lanes zero = broadcast(0.0), one = broadcast(1.0);
     for (Index i = 0; i < k_; i += kLanes) store(&roots_[i], one / sqrt(load(q + i)));
-    Lanes pairs, log_dets, tails, weighted_distances;
+    Lanes pairs, weighted_distances;
+    LogSum log_dets, tails;
     for (Index j = 0; j < k_ - 1; j += kLanes) {
       const Lanes first = load(residual + j), second = load(residual + j + 1);
       const Lanes used = if_known(first + second, load(&paired_[j]), zero);
@@ -78,16 +79,19 @@ class Composite : public Criterion {
       const Lanes precision = one / det;
       const Lanes distance = (x * x + y * y - 2.0 * rho * x * y) * precision;
       const Lanes weight = law_.weight(distance);
-      pairs = pairs + used, log_dets = log_dets + log(det);
-      tails = tails + (law_.is_normal() ? distance : log(law_.tail_factor(distance)));
+      pairs = pairs + used;
+      log_dets.add(max(det, zero));  // two negative ones may not cancel
+      if (!law_.is_normal()) tails.add(law_.tail_factor(distance));
+      if (j % (kLanes * LogSum::kFactorsPerCheck) == 0) log_dets.check_range(), tails.check_range();
       weighted_distances = mul_add(weight, distance, weighted_distances);
       if (slopes == nullptr) continue;
       const Lanes in_rho = precision * mul_add(weight, mul_sub(rho, distance, x * y), rho);
       store(slopes + second_band_ + j, in_rho * scale);
       store(&shares_[j + 1], -0.5 * in_rho * rho);
     }
-    value = law_.log_density(sum(log_dets), sum(tails), sum(pairs));
-    nu_score = law_.nu_score(sum(tails), sum(weighted_distances), sum(pairs));
+    const double tail = law_.is_normal() ? sum(weighted_distances) : tails.total();
+    value = law_.log_density(log_dets.total(), tail, sum(pairs));
+    nu_score = law_.nu_score(tail, sum(weighted_distances), sum(pairs));
     for (Index i = 0; slopes != nullptr && i < k_; i += kLanes) {
       const Lanes root = load(&roots_[i]);
       store(slopes + i, (load(&shares_[i]) + load(&shares_[i + 1])) * root * root);

@@ -73,4 +73,23 @@ DYNCOV_INLINE Lanes log(const Lanes& x) {
                  if_less(x, broadcast(kInfinity), value, broadcast(kMissing)));
 }
 
+// Sums of logarithms that take one only when a running product nears the range of a double.
+class LogSum {
+ public:
+  static constexpr Index kFactorsPerCheck = 8;
+
+  DYNCOV_INLINE LogSum() { product_ = broadcast(1.0); }
+  DYNCOV_INLINE void add(const Lanes& x) { product_ = product_ * x; }
+  DYNCOV_INLINE void check_range() {
+    if (sum(product_ + broadcast(1.0) / product_) < 1e100) return;
+    total_ = total();
+    product_ = broadcast(1.0);
+  }
+  DYNCOV_INLINE double total() const { return total_ + sum(log(product_)); }
+
+ private:
+  Lanes product_;
+  double total_ = 0.0;
+};
+
 }  // namespace dyncov

@@ -11,13 +11,14 @@
 namespace dyncov {
 namespace {
 
-// In standard errors. The search aims for the first and has converged if it reaches the second.
-constexpr double kGoal = 2e-7;
+// In standard errors: a search has converged if it comes this near to the maximum.
 constexpr double kConverged = 1e-3;
 // A search that comes this near to a known maximum, from below, is on its way there.
 constexpr double kSameMaximum = 1.5;
-// A chart describes the likelihood near its centre; a search that is slow gets a new one.
+// A chart describes the likelihood near its centre. A search that is slow gets a new one, and one
+// that ends far away is judged in a new one.
 constexpr Index kStepsPerChart = 30;
+constexpr double kChartRadius = 10.0;
 
 struct Summit {
   Estimate estimate;
@@ -43,10 +44,15 @@ class Climb {
       best_.stationarity = chart.stationarity(origin, last_.gradient);
       best_.converged = best_.stationarity < kConverged;
       const bool spent = best_.iterations >= problem_.max_iterations || here.value <= previous;
-      if (best_.stationarity < 10.0 * kGoal || spent) return {best_, std::move(chart)};
+      if (best_.stationarity < 10.0 * goal() || spent) return {best_, std::move(chart)};
       previous = here.value;
+      const Vector centre = best_.parameters;
       search(chart);
       if (merged_) return {Estimate{{}, -kInfinity, kInfinity, false, best_.iterations}, {}};
+      if (best_.stationarity < goal() && chart.distance(centre, best_.parameters) < kChartRadius) {
+        best_.converged = true;
+        return {best_, std::move(chart)};
+      }
     }
   }
 
@@ -57,9 +63,15 @@ class Climb {
     Vector gradient;
   };
 
+  // The gradient's rounding error grows with the number of free parameters.
+  double goal() const {
+    return std::min(problem_.precision * static_cast<double>(last_.point.size()),
+                    kConverged / 10.0);
+  }
+
   void search(const Chart& chart) {
     const Index limit = std::min(problem_.max_iterations,
-                                 best_.iterations + kStepsPerChart + 2 * length(last_.point));
+                                 best_.iterations + kStepsPerChart + length(last_.point) / 2);
     Index calls = 0;
     const auto objective = [&](const Vector& point, double& value, Vector& gradient) {
       const bool repeat = point == last_.point;
@@ -67,7 +79,7 @@ class Climb {
         value = -last_.value;
         for (Index i = 0; i < length(point); ++i) gradient[i] = -last_.gradient[i];
       }
-      return best_.stationarity > kGoal && best_.iterations < limit && !merged_ &&
+      return best_.stationarity > goal() && best_.iterations < limit && !merged_ &&
              ++calls < 4 * limit;
     };
     minimise_slsqp(objective, chart.constraints(), chart.limits());
@@ -127,8 +139,7 @@ std::vector<Estimate> rank_starts(const Problem& problem) {
 
 bool is_interior(const Summit& summit) {
   if (!summit.chart || !summit.estimate.converged) return false;
-  const Vector& room = summit.chart->limits();
-  return std::all_of(room.begin(), room.end(), [](double x) { return x > kConverged; });
+  return summit.chart->room(summit.estimate.parameters) > kConverged;
 }
 
 }  // namespace

@@ -16,6 +16,7 @@ struct Problem {
   // negative, the first maximum that converges ends the search.
   double reach = 0.0;
   Index max_iterations = 0;  // steps from each start, counting those that are taken back
+  double precision = 0.0;    // to aim for, in standard errors for each free parameter
 };
 
 struct Estimate {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <random>
+#include <utility>
 
 #include "core/law.h"
 #include "core/types.h"
@@ -44,6 +45,13 @@ class Random {
   // For n under 2^31.
   Index below(Index n) {
     return static_cast<Index>((engine_() >> 31U) * static_cast<std::uint64_t>(n) >> 33U);
+  }
+
+  // Two at the cost of one.
+  std::pair<Index, Index> two_below(Index n) {
+    const std::uint64_t bits = engine_();
+    const auto count = static_cast<std::uint64_t>(n);
+    return {(bits >> 32U) * count >> 32U, (bits & 0xffffffffU) * count >> 32U};
   }
 
   // Uncorrelated draws with unit variances.

@@ -2,6 +2,7 @@
 // need Eigen pay for compiling it.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <limits>
 #include <new>
@@ -22,7 +23,8 @@ Index length(const Container& x) {
   return static_cast<Index>(x.size());
 }
 
-// Starts a matrix on a cache line, so that no vector load straddles two.
+// Starts a matrix on a cache line, so that no vector load straddles two, and leaves elements that
+// are given no value as they are.
 template <class T>
 struct AlignedAllocator {
   using value_type = T;
@@ -34,6 +36,7 @@ struct AlignedAllocator {
 
   T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kAlignment)); }
   void deallocate(T* data, std::size_t /*n*/) { ::operator delete(data, kAlignment); }
+  void construct(T* /*element*/) {}
   bool operator==(const AlignedAllocator& /*other*/) const { return true; }
   bool operator!=(const AlignedAllocator& /*other*/) const { return false; }
 };
@@ -44,8 +47,17 @@ class Matrix {
   Matrix() = default;
   Matrix(Index rows, Index cols, double fill = 0.0)
       : rows_(rows), cols_(cols), values_(rows * cols, fill) {}
-  Matrix(Index rows, Index cols, const double* values)
-      : rows_(rows), cols_(cols), values_(values, values + rows * cols) {}
+  Matrix(Index rows, Index cols, const double* values) : Matrix(unset(rows, cols)) {
+    std::copy_n(values, rows * cols, data());
+  }
+
+  // For a caller that writes every element.
+  static Matrix unset(Index rows, Index cols) {
+    Matrix out;
+    out.rows_ = rows, out.cols_ = cols;
+    out.values_.resize(rows * cols);
+    return out;
+  }
 
   Index rows() const { return rows_; }
   Index cols() const { return cols_; }
@@ -66,8 +78,12 @@ class Matrix {
 // One column for each date, so that a date's values are contiguous, with `padding` zeros below.
 inline Matrix by_date(const Matrix& data, Index padding = 0) {
   Matrix out(data.cols() + padding, data.rows());
-  for (Index t = 0; t < data.rows(); ++t) {
-    for (Index i = 0; i < data.cols(); ++i) out(i, t) = data(t, i);
+  constexpr Index kTile = 16;  // columns that are read side by side
+  for (Index first = 0; first < data.cols(); first += kTile) {
+    const Index last = std::min(first + kTile, data.cols());
+    for (Index t = 0; t < data.rows(); ++t) {
+      for (Index i = first; i < last; ++i) out(i, t) = data(t, i);
+    }
   }
   return out;
 }

@@ -35,6 +35,28 @@ struct LinearForm {
   bool repairs = false;
 };
 
+// Adds to `rows` elements of `out` the sum over i under `count` of left(i, e) * right(i, e), which
+// give the lanes that start at element e. Several runs of lanes, and even and odd i, go side by
+// side, so that no multiply-add waits for the last.
+template <Index Runs = 4, class Left, class Right>
+DYNCOV_INLINE void add_terms(Index rows, Index count, const Left& left, const Right& right,
+                             double* out, Index e = 0) {
+  for (; e + Runs * kLanes <= rows; e += Runs * kLanes) {
+    Lanes even[Runs], odd[Runs];
+    const auto add = [&](Index i, Lanes(&totals)[Runs]) {
+      DYNCOV_UNROLL for (Index r = 0; r < Runs; ++r) {
+        totals[r] = mul_add(left(i, e + r * kLanes), right(i, e + r * kLanes), totals[r]);
+      }
+    };
+    for (Index i = 0; i + 1 < count; i += 2) add(i, even), add(i + 1, odd);
+    if (count % 2 == 1) add(count - 1, even);
+    DYNCOV_UNROLL for (Index r = 0; r < Runs; ++r) {
+      store(out + e + r * kLanes, (even[r] + load(out + e + r * kLanes)) + odd[r]);
+    }
+  }
+  if constexpr (Runs > 1) add_terms<Runs - 1>(rows, count, left, right, out, e);
+}
+
 // One of A, B and G, or the slope in one, acting on band layout.
 class Operator {
  public:
@@ -42,6 +64,8 @@ class Operator {
   Operator(const Bands& bands, bool dense);
 
   double& at(Index row, Index col) { return values_(row, cols_.empty() ? 0 : col); }
+  // Of a diagonal operator, only element `col` belongs to the column.
+  const double* column(Index col) const { return values_.col(cols_.empty() ? 0 : col); }
 
   // out += this * x.
   DYNCOV_INLINE void apply(const double* x, double* out) const {
@@ -49,46 +73,25 @@ class Operator {
       store(out + e, mul_add(load(values_.data() + e), load(x + e), load(out + e)));
     }
     if (cols_.empty()) return;
-    add_combination(
-        length(cols_), [&](Index c) { return values_.col(cols_[c]); },
-        [&](Index c) { return x[cols_[c]]; }, out);
+    add_terms(
+        values_.rows(), length(cols_),
+        [&](Index c, Index e) { return load(values_.col(cols_[c]) + e); },
+        [&](Index c, Index /*e*/) { return broadcast(x[cols_[c]]); }, out);
   }
 
   // this += the sum over t under `dates` of y(t) x(t)', within the operator's shape.
   template <class Left, class Right>
   DYNCOV_INLINE void add_products(Index dates, const Left& y, const Right& x) {
-    for (Index e = 0; cols_.empty() && e < values_.rows(); e += kLanes) {
-      Lanes total = load(values_.data() + e);
-      for (Index t = 0; t < dates; ++t) total = mul_add(load(y(t) + e), load(x(t) + e), total);
-      store(values_.data() + e, total);
-    }
+    const auto left = [&](Index t, Index e) { return load(y(t) + e); };
+    const auto beside = [&](Index t, Index e) { return load(x(t) + e); };
+    if (cols_.empty()) add_terms(values_.rows(), dates, left, beside, values_.data());
     for (const Index c : cols_) {
-      add_combination(
-          dates, y, [&](Index t) { return x(t)[c]; }, values_.col(c));
+      const auto across = [&](Index t, Index /*e*/) { return broadcast(x(t)[c]); };
+      add_terms(values_.rows(), dates, left, across, values_.col(c));
     }
   }
 
  private:
-  // out += the sum over i under `count` of weight(i) * column(i), several runs of lanes at a time.
-  template <Index Runs = 4, class Column, class Weight>
-  DYNCOV_INLINE void add_combination(Index count, const Column& column, const Weight& weight,
-                                     double* out, Index e = 0) const {
-    for (; e + Runs * kLanes <= values_.rows(); e += Runs * kLanes) {
-      Lanes totals[Runs];
-      for (Index i = 0; i < count; ++i) {
-        const Lanes scale = broadcast(weight(i));
-        const double* const from = column(i) + e;
-        DYNCOV_UNROLL for (Index r = 0; r < Runs; ++r) {
-          totals[r] = mul_add(scale, load(from + r * kLanes), totals[r]);
-        }
-      }
-      DYNCOV_UNROLL for (Index r = 0; r < Runs; ++r) {
-        store(out + e + r * kLanes, totals[r] + load(out + e + r * kLanes));
-      }
-    }
-    if constexpr (Runs > 1) add_combination<Runs - 1>(count, column, weight, out, e);
-  }
-
   Matrix values_;  // one column if the operator is diagonal
   Indices cols_;   // those in use, if it is dense
 };

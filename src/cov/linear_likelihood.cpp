@@ -11,10 +11,10 @@
 namespace dyncov {
 namespace {
 
-// The derivative of one element of a block in one parameter.
+// A parameter's derivative of an element of H takes `value` times one of the blocks' inputs.
 struct Slope {
-  Block block;
-  Index row, col, parameter;
+  int to;    // in a matrix of parameters by elements
+  int from;  // in the inputs, one block after another
   double value;
 };
 
@@ -34,7 +34,8 @@ class LinearLikelihood : public Likelihood {
 
   Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
     const LinearRecursion recursion(layout_, parameters);
-    Matrix path(size(), count()), pulls(size(), wanted == Derivatives::kNone ? 0 : count());
+    Matrix path = Matrix::unset(size(), count());
+    Matrix pulls = Matrix::unset(size(), wanted == Derivatives::kNone ? 0 : count());
     std::copy(start_.begin(), start_.end(), path.col(0));
     dispatch([&] {
       for (Index t = 0; t + 1 < count(); ++t) {
@@ -87,24 +88,27 @@ class LinearLikelihood : public Likelihood {
     return feasible;
   }
 
-  std::vector<Slope> slopes(const Vector& parameters) const {
+  std::vector<Slope> slopes(const Vector& parameters, Index width) const {
     std::vector<Slope> result;
     for (const Monomial& term : layout_.terms) {
       for (const auto& [p, other] : {std::pair(term.p, term.q), std::pair(term.q, term.p)}) {
         if (p < 0) continue;
-        result.push_back(
-            {term.block, term.row, term.col, p, term.weight * factor(parameters, other)});
+        result.push_back({static_cast<int>(term.row * width + p),
+                          static_cast<int>(term.block * size() + term.col),
+                          term.weight * factor(parameters, other)});
       }
     }
+    // In this order, neighbours seldom wait for each other's sums.
+    std::stable_sort(result.begin(), result.end(),
+                     [](const Slope& x, const Slope& y) { return x.from < y.from; });
     return result;
   }
 
-  // B, or its transpose.
-  Operator memory(const Vector& parameters, bool transposed) const {
+  Operator transposed_memory(const Vector& parameters) const {
     Operator result(layout_.bands, layout_.dense);
     for (const Monomial& term : layout_.terms) {
       if (term.block != kMemory) continue;
-      result.at(transposed ? term.col : term.row, transposed ? term.row : term.col) +=
+      result.at(term.col, term.row) +=
           term.weight * factor(parameters, term.p) * factor(parameters, term.q);
     }
     return result;
@@ -112,7 +116,7 @@ class LinearLikelihood : public Likelihood {
 
   // Overwrites `pulls` with the derivatives of all the later densities too.
   Vector gradient(const Vector& parameters, const Matrix& path, Matrix& pulls) const {
-    const Operator backward = memory(parameters, /*transposed=*/true);
+    const Operator backward = transposed_memory(parameters);
     std::array<Operator, kBlocks> totals = layout_.empty_blocks();
     dispatch([&] {
       constexpr Index kDatesInCache = 64;
@@ -141,38 +145,34 @@ class LinearLikelihood : public Likelihood {
 
   void write_scores(const Vector& parameters, const Matrix& path, const Matrix& pulls,
                     Matrix& terms) const {
-    const std::vector<Slope> direct = slopes(parameters);
-    Operator forward = memory(parameters, /*transposed=*/false);
+    const Operator backward = transposed_memory(parameters);
     Indices cells;
     layout_.bands.for_each([&](Index e, Index /*i*/, Index /*j*/) { cells.push_back(e); });
     // A column for each element of H, so that the parameters run along the lanes.
     const Index width = pad_to_lanes(length(parameters));
     Matrix now(width, size()), next(width, size());
-    Vector scores(width);
-    const auto combine = [&](double* to, const Index* first, const Index* last,
-                             const auto& weight) {
-      for (Index p = 0; p < width; p += kLanes) {
-        Lanes total;
-        for (const Index* c = first; c < last; ++c) {
-          total = mul_add(broadcast(weight(*c)), load(now.col(*c) + p), total);
-        }
-        store(to + p, total);
-      }
+    const std::vector<Slope> direct = slopes(parameters, width);
+    Vector scores(width), input(kBlocks * size());
+    // to = the sum of weights[c] times the derivatives of element c, over `used` cells from
+    // `first`.
+    const auto combine = [&](double* to, const Index* first, Index used, const double* weights) {
+      for (Index p = 0; p < width; p += kLanes) store(to + p, broadcast(0.0));
+      add_terms(
+          width, used, [&](Index c, Index p) { return load(now.col(first[c]) + p); },
+          [&](Index c, Index /*p*/) { return broadcast(weights[first[c]]); }, to);
     };
-    const Index *const begin = cells.data(), *const end = begin + cells.size();
     for (Index t = 0; t < count(); ++t) {
       dispatch([&] {
-        combine(scores.data(), begin, end, [&](Index c) { return pulls(c, t); });
-        for (const Index* r = begin; r < end; ++r) {
-          combine(next.col(*r), layout_.dense ? begin : r, layout_.dense ? end : r + 1,
-                  [&](Index c) { return forward.at(*r, c); });
+        combine(scores.data(), cells.data(), length(cells), pulls.col(t));
+        for (const Index& cell : cells) {
+          combine(next.col(cell), layout_.dense ? cells.data() : &cell,
+                  layout_.dense ? length(cells) : 1, backward.column(cell));
         }
       });
       for (Index p = 0; p < length(parameters); ++p) terms(t, p + 1) = scores[p];
-      const auto input = inputs(path, t);
-      for (const Slope& slope : direct) {
-        next(slope.parameter, slope.row) += slope.value * input[slope.block][slope.col];
-      }
+      const auto blocks = inputs(path, t);
+      for (Index b = 0; b < kBlocks; ++b) std::copy_n(blocks[b], size(), &input[b * size()]);
+      for (const Slope& slope : direct) next.data()[slope.to] += slope.value * input[slope.from];
       std::swap(now, next);
       if (t % 64 == 0) report_progress(t, 0);
     }

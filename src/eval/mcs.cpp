@@ -39,20 +39,21 @@ class Resampler {
     const Index block = bootstrap_.block, dates = dates_;
     Lanes low, high;
     Index left = dates;
-    for (const double* const blocks = blocks_.data(); !bootstrap_.stationary && left >= block;
-         left -= block) {
-      const double* const sum = blocks + kWidth * random.below(dates);
-      low = low + load(sum), high = high + load(sum + kLanes);
+    const double* const blocks = blocks_.data();
+    for (; !bootstrap_.stationary && left >= 2 * block; left -= 2 * block) {
+      const auto [i, j] = random.two_below(dates);
+      const double *const first = blocks + kWidth * i, *const second = blocks + kWidth * j;
+      low = low + (load(first) + load(second));
+      high = high + (load(first + kLanes) + load(second + kLanes));
     }
     const double rate = bootstrap_.stationary ? std::log1p(-1.0 / static_cast<double>(block)) : 0.0;
     while (left > 0) {
-      const Index size =
-          bootstrap_.stationary
-              ? std::min(left, 1 + static_cast<Index>(std::log(random.uniform()) / rate))
-              : left;
-      const double *const begin = running_.col(random.below(dates)), *const end =
-                                                                         begin + kWidth * size;
-      low = low + (load(end) - load(begin)),
+      const Index wanted =
+          bootstrap_.stationary ? 1 + static_cast<Index>(std::log(random.uniform()) / rate) : block;
+      const Index size = std::min(left, wanted);
+      const double* const begin = running_.col(random.below(dates));
+      const double* const end = begin + kWidth * size;
+      low = low + (load(end) - load(begin));
       high = high + (load(end + kLanes) - load(begin + kLanes));
       left -= size;
     }

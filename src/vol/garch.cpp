@@ -65,24 +65,6 @@ struct State {
   Lanes tangents[kNu]{};
 };
 
-// Sums of logarithms that take one only when a running product nears the range of a double.
-class LogSum {
- public:
-  static constexpr Index kFactorsPerCheck = 8;
-
-  DYNCOV_INLINE void add(const Lanes& x) { product_ = product_ * x; }
-  DYNCOV_INLINE void check_range() {
-    if (sum(product_ + broadcast(1.0) / product_) < 1e100) return;
-    total_ = total();
-    product_ = broadcast(1.0);
-  }
-  DYNCOV_INLINE double total() const { return total_ + sum(log(product_)); }
-
- private:
-  Lanes product_ = broadcast(1.0);
-  double total_ = 0.0;
-};
-
 class GarchLikelihood : public Likelihood {
  public:
   GarchLikelihood(const GarchForm& form, const Vector& returns)
@@ -109,7 +91,7 @@ class GarchLikelihood : public Likelihood {
     } else if (wanted == Derivatives::kGradient) {
       dispatch([&] { run<true>(garch, law, result, nullptr); });
     } else {
-      std::vector<Lanes> scores(steps_ * kSlots);
+      Matrix scores = Matrix::unset(kLanes * kSlots, steps_);
       dispatch([&] { run<true>(garch, law, result, scores.data()); });
       result.scores = in_date_order(scores);
     }
@@ -151,7 +133,7 @@ class GarchLikelihood : public Likelihood {
 
   template <bool WithTangents>
   DYNCOV_INLINE void run(const Garch garch, const Law law, Evaluation& result,
-                         Lanes* scores) const {
+                         double* scores) const {
     State state = start<WithTangents>(garch);
     const double unit = 1.0 / sample_.variance;  // keeps the product of variances near one
     Lanes gradient[kNu]{}, weighted_distances{};
@@ -170,10 +152,11 @@ class GarchLikelihood : public Likelihood {
           Lanes score = slope * state.tangents[p];
           if (p == kMu) score = mul_add(weight * e, precision, score);
           gradient[p] = gradient[p] + score;
-          if (scores != nullptr) scores[t * kSlots + p] = score;
+          if (scores != nullptr) store(scores + (t * kSlots + p) * kLanes, score);
         }
         if (scores != nullptr && !law.is_normal()) {
-          scores[t * kSlots + kNu] = law.nu_score(log(law.tail_factor(distance)), weighted);
+          store(scores + (t * kSlots + kNu) * kLanes,
+                law.nu_score(log(law.tail_factor(distance)), weighted));
         }
         state.step<WithTangents>(garch, e);
       }
@@ -189,13 +172,12 @@ class GarchLikelihood : public Likelihood {
     for (const Index slot : slots_) result.gradient.push_back(totals[slot]);
   }
 
-  Matrix in_date_order(const std::vector<Lanes>& scores) const {
-    Matrix out(dates_, length(slots_));
+  Matrix in_date_order(const Matrix& scores) const {
+    Matrix out = Matrix::unset(dates_, length(slots_));
     for (Index p = 0; p < out.cols(); ++p) {
       for (Index lane = 0; lane < kLanes; ++lane) {
-        for (Index t = 0; t < dates_in(lane); ++t) {
-          out(lane * steps_ + t, p) = scores[t * kSlots + slots_[p]].v[lane];
-        }
+        const Index row = slots_[p] * kLanes + lane, first = lane * steps_;
+        for (Index t = 0, end = dates_in(lane); t < end; ++t) out(first + t, p) = scores(row, t);
       }
     }
     return out;

@@ -112,7 +112,7 @@ test_that("many series take the composite likelihood, and one that fails sinks n
   expect_equal(
     m$dependence$state, run_part(m$dependence, devolatilised(m))$state, tolerance = 1e-12
   )
-  spectrum <- cpp_spectrum(cor(x))
+  spectrum <- large_spectrum(cor(x))
   expect_equal(spectrum$values, eigen(cor(x))$values)
   expect_equal(from_spectrum(spectrum$values, spectrum$vectors), unname(cor(x)))
   expect_lt(max(abs(coef(m)[c("a", "b")] - c(0.03, 0.94))), 0.01)
