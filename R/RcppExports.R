@@ -117,6 +117,10 @@ cpp_release <- function(likelihood) {
     invisible(.Call(`_dyncov_cpp_release`, likelihood))
 }
 
+cpp_penalised_likelihood <- function(likelihood, penalty) {
+    .Call(`_dyncov_cpp_penalised_likelihood`, likelihood, penalty)
+}
+
 cpp_maximise <- function(problems, max_iterations, precision, settings) {
     .Call(`_dyncov_cpp_maximise`, problems, max_iterations, precision, settings)
 }

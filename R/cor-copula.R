@@ -178,11 +178,8 @@ likelihood.cor_copula <- function(model, x) {
 #' @export
 search_plan.cor_copula <- function(model, x) {
   if (model$dynamic) {
-    return(
-      list(
-        starts = dcc_starts(ncol(x)), reach = 5, static = list(shocks = c(a = 0), memory = c(b = 0))
-      )
-    )
+    static <- list(shocks = c(a = 0), memory = c(b = 0))
+    return(list(starts = dcc_starts(ncol(x)), reach = 5, static = static))
   }
   starts <- rbind(
     theta = c(1.1, 1.5, 4), tau_upper = c(0.05, 0.3, 0.7), tau_lower = c(0.05, 0.3, 0.7),
@@ -204,9 +201,8 @@ estimate.cor_copula <- function(model, samples, control) {
     warn(
       "outlier",
       "The margins of {enumerate(colnames(samples[[1]])[far])} give some return a probability",
-      "under",
-      "1e-15, which distorts the copula's tails. Use margins with `dist = \"t\"`,",
-      "or `transform = \"empirical\"`."
+      "under 1e-15, which distorts the copula's tails. Use margins with `dist = \"t\"`, or",
+      "`transform = \"empirical\"`."
     )
   }
   if (length(parameter_space(model, samples[[1]])$lower) == 0) {

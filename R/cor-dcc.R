@@ -119,9 +119,7 @@ negative_moments <- function(x, target) {
 
 # The weight of g in the stationarity constraint.
 asymmetry_weight <- function(constants) {
-  root <- backsolve(chol(constants$target), diag(nrow(constants$target)))
-  relative <- crossprod(root, constants$negative_target %*% root)
-  max(0.5, eigen(relative, symmetric = TRUE, only.values = TRUE)$values[1])
+  max(0.5, relative_spectrum(constants$negative_target, constants$target)$values)
 }
 
 #' @export

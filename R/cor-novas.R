@@ -62,8 +62,8 @@ cor_novas <- function(margins = vol_novas(), density = c("normal", "uniform"),
   new_model(
     "cor_novas", "cor",
     margins = check_margins(margins), density = check_choice(density, "density"),
-    smoother = smoother,
-    bound = check_choice(bound, "bound"), pairwise = check_flag(pairwise, "pairwise"), lags = lags,
+    smoother = smoother, bound = check_choice(bound, "bound"),
+    pairwise = check_flag(pairwise, "pairwise"), lags = lags,
     multiple = check_number(multiple, "multiple", 0.1, 100), decay = decay, fixed = fixed
   )
 }
@@ -177,11 +177,7 @@ estimate.cor_novas <- function(model, samples, control) {
   })
   values <- vapply(fits, function(parts) sum(vapply(parts, `[[`, 0, "log_likelihood")), 0)
   best <- which.max(values - lags * length(sets))
-  suffixes <- if (model$pairwise) {
-    paste0(".", colnames(x)[pairs[, 2]], ".", colnames(x)[pairs[, 1]])
-  } else {
-    ""
-  }
+  suffixes <- if (model$pairwise) paste0(".", pair_names(colnames(x))) else ""
   join <- function(field) {
     unlist(Map(function(part, suffix) {
       stats::setNames(part[[field]], sprintf("%s%s", names(part[[field]]), suffix))

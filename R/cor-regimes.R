@@ -57,9 +57,8 @@ regimes <- function(object, given = c("past", "present", "all"), ...) {
     abort("no_meaning", "{describe_fit(fit)} has no regimes. Fit `cor_rsdc()` or `cor_frsdc()`.")
   }
   if (!ahead) {
-    return(
-      repack(fit$data$shape, regime_path(fit$dependence, devolatilised(fit), given), fit$data$index)
-    )
+    values <- regime_path(fit$dependence, devolatilised(fit), given)
+    return(repack(fit$data$shape, values, fit$data$index))
   }
   if (given != "past") abort("argument", "A forecast knows only the past. Drop `given`.")
   values <- cpp_regime_path(live(fit$dependence), NULL, object$h, runtime("Forecasting"))$past

@@ -95,11 +95,8 @@ parameter_space.cor_rsdc <- function(model, x) {
 #' @export
 search_plan.cor_rsdc <- function(model, x) {
   if (model$form != "free") {
-    return(
-      regime_plan(
-        lambda_h = 1.001, lambda_l = c(0.5, 0.7, 0.9, 0.2), shocks = c(lambda_h = 1, lambda_l = 1)
-      )
-    )
+    shocks <- c(lambda_h = 1, lambda_l = 1)
+    return(regime_plan(lambda_h = 1.001, lambda_l = c(0.5, 0.7, 0.9, 0.2), shocks = shocks))
   }
   target <- constants_of(model, x)$target
   rho <- target[lower.tri(target)]

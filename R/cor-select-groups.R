@@ -30,9 +30,8 @@ select_groups <- function(model, data, criterion = c("bic", "aic"), threshold = 
   }
   if (any(names(model$fixed) != parameter_stem(names(model$fixed))) || isTRUE(model$asymmetric)) {
     abort(
-      "argument",
-      "The groups will change, so `model` can be neither asymmetric nor fix one group's",
-      "coefficient."
+      "argument", "The groups will change, so `model` can be neither asymmetric nor fix one",
+      "group's coefficient."
     )
   }
   score <- list(bic = stats::BIC, aic = stats::AIC)[[check_choice(criterion, "criterion")]]
@@ -69,8 +68,8 @@ group_step <- function(fit, p.value, accepted) {
   value <- logLik(fit)
   data.frame(
     groups = length(members), p.value = p.value, logLik = as.numeric(value),
-    AIC = stats::AIC(value),
-    BIC = stats::BIC(value), accepted = accepted, members = paste(members, collapse = " | ")
+    AIC = stats::AIC(value), BIC = stats::BIC(value), accepted = accepted,
+    members = paste(members, collapse = " | ")
   )
 }
 
@@ -93,10 +92,8 @@ equality_tests <- function(fit) {
     )
   }
   terms <- grouped_terms(part)
-  influence <- cbind(stage$influence, 0)[, match(
-    terms, names(stage$steps), length(stage$steps) + 1
-  )]
-  covariance <- crossprod(influence)
+  columns <- match(terms, names(stage$steps), length(stage$steps) + 1)
+  covariance <- crossprod(cbind(stage$influence, 0)[, columns])
   test <- function(g, h) {
     contrasts <- outer(terms[g, ], c(terms), "==") - outer(terms[h, ], c(terms), "==")
     gaps <- drop(contrasts %*% part$coefficients[terms])
@@ -144,7 +141,10 @@ refit_groups <- function(fit, labels, control) {
 }
 
 #' @export
-tidy.dyncov_groups <- function(x, ...) x$path
+tidy.dyncov_groups <- function(x, ...) {
+  check_dots_empty(...)
+  x$path
+}
 
 #' @export
 print.dyncov_groups <- function(x, ...) {

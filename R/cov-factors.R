@@ -69,9 +69,8 @@ check_sample.cov_factor <- function(model, values) {
 #' @export
 constants.cov_factor <- function(model, x) {
   constants <- NextMethod()
-  c(
-    constants, list(structure = list(kind = "factors", factors = match(model$factors, colnames(x))))
-  )
+  factors <- match(model$factors, colnames(x))
+  c(constants, list(structure = list(kind = "factors", factors = factors)))
 }
 
 #' @rdname cov_window

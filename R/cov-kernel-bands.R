@@ -72,7 +72,7 @@ path_bands.cov_kernel <- function(model, fit, parm, rows, view) {
 # The whitened residuals' quantiles against the normal and against the fitted law.
 plot_innovations <- function(fit, view) {
   assets <- utils::head(view$assets, 9)
-  z <- diagnose(fit, lags = 1, assets = assets, given = view$given)$residuals
+  z <- complete_rows(whitened_residuals(fit, view$given)[, assets, drop = FALSE])
   laws <- fitted_laws(fit$model, fit, z, assets)
   old <- open_panels(ncol(z))
   on.exit(graphics::par(old))

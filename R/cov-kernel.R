@@ -16,10 +16,11 @@
 #'
 #' Both rules smooth the absolute products of the residuals, each series scaled to a unit mean
 #' square (above 20 series, the squares alone). `"cv"` minimises the leave-one-out squared error for
-#' each kind of kernel, on a grid with eight steps to a doubling, up to a sixth of the rows or
-#' 256. `"plugin"` is the rule of Gasser, Kneip and Koehler (1991) with the
-#' pilot width of the lokern package, rescaled to the
-#' kernel, and by \eqn{2^{1/5}} for the one-sided one. A [backtest()] chooses from past rows alone.
+#' each kind of kernel, on a grid with eight steps to a doubling, up to a sixth of the rows or 256.
+#' `"plugin"` is the rule of Gasser, Kneip and Koehler (1991) with the pilot width of the lokern
+#' package, rescaled to the kernel, and by \eqn{2^{1/5}} for the one-sided one. A [backtest()]
+#' chooses from past rows alone.
+#'
 #' Both rules judge each element on its own, which would leave a large matrix nearly singular. So
 #' for k series they choose at least k rows, and at least the smaller of 6k and the number of pairs.
 #'
@@ -104,7 +105,7 @@ parameter_space.cov_kernel <- function(model, x) {
   new_space(side(1, .Machine$double.xmin), side(2, Inf), open = is.null(x))
 }
 
-# Where the kernel is cut, in bandwidths.
+# Where the kernel is cut, in bandwidths: see src/cov/kernel.h.
 kernel_reach <- function(model) c(gaussian = 3, exponential = 7)[[model$kernel]]
 
 #' @export
@@ -144,10 +145,10 @@ process.cov_kernel <- function(model, part, state) {
 
 #' @export
 given_process.cov_kernel <- function(model, part, x, given) {
-  if (given == "all") {
-    return(cpp_kernel_smoother(kernel_form(model, part, given), x))
+  if (given != "all") {
+    return(given_process.dyncov_average(model, part, x, given))
   }
-  cpp_present_process(live(part, part$start), x)
+  cpp_kernel_smoother(kernel_form(model, part, given), x)
 }
 
 # The residuals whitened by their forecasts, with NA where there is none.

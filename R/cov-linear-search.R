@@ -1,4 +1,4 @@
-# Estimating BEKK and vec models: starts from the nested forms, and rules that are not linear.
+# Estimating BEKK and vec models from the forms that they nest.
 
 #' @export
 estimate.dyncov_linear <- function(model, samples, control) {
@@ -32,16 +32,16 @@ estimate_linear <- function(model, x, control, known) {
   form <- linear_form(model, constants)
   problem <- new_problem(model, x, plan = list(starts = starts, reach = 25))
   on.exit(cpp_release(problem$likelihood))
-  excess <- function(p) linear_excess(model, form, p)
-  part <- cut_and_climb(model, problem, excess, nrow(x), control)
+  part <- maximise_within(model, form, problem, nrow(x), control)
   # A search that ends lower than a nested fit starts again from that very fit.
   for (each in nested) {
     if (is.null(model$fixed) && each$log_likelihood < part$log_likelihood) next
     space <- problem$space
     p <- ifelse(space$lower == space$upper, space$lower, widened(list(each), 0))
-    if (evaluate(problem$likelihood, p, 0L)$value > part$log_likelihood && all(excess(p) < 1e-7)) {
+    higher <- evaluate(problem$likelihood, p, 0L)$value > part$log_likelihood
+    if (higher && all(linear_excess(model, form, p) < rule_slack)) {
       problem$starts <- cbind(p)
-      part <- cut_and_climb(model, problem, excess, nrow(x), control)
+      part <- maximise_within(model, form, problem, nrow(x), control)
     }
   }
   if (!part$converged && !is.null(warm)) {
@@ -109,55 +109,6 @@ widen_estimate <- function(part, model, layout, constants, nudge) {
 lower_root <- function(x, size, nudge) {
   spectrum <- eigen(x / sqrt(tcrossprod(size)), symmetric = TRUE)
   sqrt(size) * t(chol(from_spectrum(pmax(spectrum$values, 0) + nudge + 1e-12, spectrum$vectors)))
-}
-
-# Maximises subject to excess(p) <= 0. A maximum that breaks a rule adds that rule's tangent to the
-# linear constraints, and the search goes on from there.
-cut_and_climb <- function(model, problem, excess, rows, control) {
-  space <- problem$space
-  for (round in 1:100) {
-    part <- estimated_part(model, maximise(list(problem), control)[[1]], problem$space, rows)
-    p <- part$coefficients
-    broken <- excess(p)
-    if (all(broken < 1e-7)) {
-      return(part)
-    }
-    rule <- which.max(broken)
-    normal <- excess_slopes(function(p) excess(p)[[rule]], p, space)
-    if (all(normal == 0)) break
-    problem$space <- add_constraint(
-      problem$space, normal, sum(normal * p) - broken[[rule]], names(rule)
-    )
-    # Back past the tangent, along the shortest way in the coefficients' own units.
-    way <- normal * space$widths^2
-    back <- p - 1.1 * broken[[rule]] * way / sum(normal * way)
-    # No valid point is higher than p, so a valid one that is nearly as high is the maximum.
-    value <- if (all(excess(back) < 1e-7)) evaluate(problem$likelihood, back, 0L)$value
-    if (isTRUE(value > part$log_likelihood - 1e-3)) {
-      part[c("coefficients", "log_likelihood", "held")] <- list(
-        back, value, held_parameters(p, problem$space)
-      )
-      return(part)
-    }
-    problem$starts <- cbind(back, problem$starts[, ncol(problem$starts)])
-    problem$reach <- -1
-  }
-  if (!is.null(model$fixed)) {
-    abort_infeasible(model$fixed, add_constraint(space, 0 * p, 0, names(rule)))
-  }
-  moving <- parameter_stem(names(p)) != "C"
-  while (any(excess(p) > 0)) p[moving] <- 0.999 * p[moving]
-  value <- evaluate(problem$likelihood, p, 0L)$value
-  replace(part, c("coefficients", "log_likelihood", "converged"), list(p, value, FALSE))
-}
-
-excess_slopes <- function(excess, p, space) {
-  free <- which(space$lower < space$upper)
-  slopes <- replace(0 * p, free, vapply(free, function(i) {
-    step <- replace(0 * p, i, 1e-5 * space$widths[[i]])
-    (excess(p + step) - excess(p - step)) / (2 * step[[i]])
-  }, 0))
-  replace(slopes, abs(slopes * space$widths) < 1e-8, 0)
 }
 
 # A matrix and its negative give the same model, and so do the two signs of a factor's column.

@@ -72,11 +72,8 @@ block_terms <- function(shape, index, k) {
     return(cbind(all, all, 1, c(index), 0))
   }
   if (shape == "sum") {
-    return(
-      do.call(
-        rbind, lapply(seq_len(k^2), function(r) block_terms("full", matrix(index[, r], k), k))
-      )
-    )
+    columns <- lapply(seq_len(k^2), function(r) block_terms("full", matrix(index[, r], k), k))
+    return(do.call(rbind, columns))
   }
   at <- which(index > 0, arr.ind = TRUE)
   if (shape == "matrix") {
@@ -119,35 +116,14 @@ linear_operators <- function(form, coefficients, dense = any(form$terms[, 2] != 
     own <- terms[, 1] == block
     width <- if (dense && block > 1) n else 1
     cells <- terms[own, 2] + if (width > 1) n * (terms[own, 3] - 1) else 0
-    replace(matrix(0, n, width), unique(cells), rowsum(values[own], cells, reorder = FALSE))
+    sum_into(matrix(0, n, width), cells, values[own])
   })
-}
-
-# By how much the coefficients break each rule that is not linear; at most zero if they keep it.
-linear_excess <- function(model, form, coefficients) {
-  operators <- linear_operators(form, coefficients)
-  decay <- operators$A + operators$B + operators$G / 2
-  # A diagonal operator is largest on a variance, and each of those has a smooth rule of its own.
-  variances <- diag(from_vech(seq_len(nrow(decay)), nrow(form$start)))
-  roots <- if (ncol(decay) > 1) {
-    max(Mod(eigen(decay, FALSE, only.values = TRUE)$values))
-  } else {
-    decay[variances]
-  }
-  excess <- stats::setNames(roots - max_persistence, rep("stationarity", length(roots)))
-  if (isTRUE(model$targeted)) {
-    whiten <- backsolve(chol(form$start), diag(nrow(form$start)))
-    relative <- crossprod(whiten, from_vech(operators$C, nrow(whiten)) %*% whiten)
-    least <- min(eigen(relative, symmetric = TRUE, only.values = TRUE)$values)
-    excess[["a positive definite intercept"]] <- 1 - max_persistence - least
-  }
-  excess
 }
 
 #' @export
 constants.dyncov_linear <- function(model, x) {
   constants <- NextMethod()
-  if (isTRUE(model$asymmetric)) constants$negative_target <- mean_crossproduct(pmin(x, 0))
+  if (isTRUE(model$asymmetric)) constants$negative_target <- negative_moments(x, constants$target)
   constants
 }
 
@@ -206,7 +182,7 @@ process.dyncov_linear <- function(model, part, state) {
   cpp_linear_process(linear_form(model, part$constants), part$coefficients, state)
 }
 
-# `smaller` names a model to try instead.
+# `smaller` names a model to try instead. The count needs no layout, which might not fit in memory.
 check_linear_size <- function(model, values, most_series, smaller) {
   k <- ncol(values)
   n <- k * (k + 1) / 2
@@ -242,10 +218,6 @@ print_joint.dyncov_linear <- function(model, part, digits) {
     print(values, digits = digits, na.print = "")
   }
   excess <- linear_excess(model, linear_form(model, part$constants), part$coefficients)
-  cat_lines(
-    paste(
-      "Persistence:",
-      signif(max(excess[names(excess) == "stationarity"]) + max_persistence, digits + 2)
-    )
-  )
+  persistence <- max(excess[names(excess) == "stationarity"]) + max_persistence
+  cat_lines(paste("Persistence:", signif(persistence, digits + 2)))
 }

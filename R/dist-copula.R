@@ -24,9 +24,8 @@ dcopula <- function(u, copula, log = FALSE, ...) {
   part$constants <- list(
     target = copula_correlation(part), laws = list(nu = rep(Inf, k), sorted = NULL)
   )
-  density <- cpp_log_densities(process(model, part, NULL), z, runtime()) + rowSums(
-    z^2 + log(2 * pi)
-  ) / 2
+  joint <- cpp_log_densities(process(model, part, NULL), z, runtime())
+  density <- joint + rowSums(z^2 + log(2 * pi)) / 2
   if (check_flag(log, "log")) density else exp(density)
 }
 

@@ -29,7 +29,7 @@
 dnovas <- function(x, a0, measure = c("squared", "absolute"), target = c("normal", "uniform"),
                    log = FALSE) {
   law <- implied_law(a0, measure, target)
-  w <- law$to_w(check_values(x, "x"))
+  w <- law$to_w(check_numeric(x, "x"))
   density <- -(1 + 1 / law$power) * log1p(a0 * abs(x)^law$power) - base::log(law$mass)
   if (!law$uniform) density <- density + stats::dnorm(w, log = TRUE)
   if (check_flag(log, "log")) density else exp(density)
@@ -40,7 +40,7 @@ dnovas <- function(x, a0, measure = c("squared", "absolute"), target = c("normal
 pnovas <- function(q, a0, measure = c("squared", "absolute"), target = c("normal", "uniform"),
                    lower.tail = TRUE) {
   law <- implied_law(a0, measure, target)
-  q <- check_values(q, "q")
+  q <- check_numeric(q, "q")
   w <- law$to_w(if (check_flag(lower.tail, "lower.tail")) q else -q)
   (law$cdf(w) - law$cdf(-law$bound)) / law$mass
 }
@@ -68,7 +68,7 @@ rnovas <- function(n, a0, measure = c("squared", "absolute"), target = c("normal
 dnovas_product <- function(x, rho, target = c("normal", "uniform"), log = FALSE) {
   rho <- check_number(rho, "rho", -0.999, 0.999)
   density <- cpp_product_log_density(
-    check_values(x, "x"), rho, check_choice(target, "target") == "uniform"
+    check_numeric(x, "x"), rho, check_choice(target, "target") == "uniform"
   )
   if (check_flag(log, "log")) density else exp(density)
 }
@@ -87,15 +87,6 @@ implied_law <- function(a0, measure, target) {
 }
 
 w_to_u <- function(w, a0, power) w / pmax(1 - a0 * abs(w)^power, 0)^(1 / power)
-
-check_values <- function(x, name) if (is_series(x)) x else reject(x, name, "numeric")
-
-check_probabilities <- function(p) {
-  if (!is_series(p) || any(p < 0 | p > 1, na.rm = TRUE)) {
-    reject(p, "p", "probabilities, from 0 to 1")
-  }
-  p
-}
 
 check_draws <- function(n) {
   n <- check_count(n, "n", least = 0)

@@ -51,8 +51,7 @@ qpearson7 <- function(p, m_left, c_left, m_right = m_left, c_right = c_left, low
   check_dots_empty(...)
   lower <- check_flag(lower.tail, "lower.tail")
   logs <- check_flag(log.p, "log.p")
-  probability <- if (logs) exp(check_numeric(p, "p")) else check_numeric(p, "p")
-  if (any(probability < 0 | probability > 1, na.rm = TRUE)) reject(p, "p", "probabilities")
+  probability <- check_probabilities(if (logs) exp(check_numeric(p, "p")) else p)
   side <- pearson_sides((probability < 0.5) == lower, m_left, c_left, m_right, c_right)
   side$scale * stats::qt(p, side$nu, lower.tail = lower, log.p = logs)
 }

@@ -59,24 +59,6 @@ cond_cor.dyncov_backtest <- function(object, model = NULL, at = NULL, assets = N
   as_correlations(cond_cov(object, model, at, assets, h, cumulative))
 }
 
-# Positions of the diagonal in a k by k matrix.
-diagonal_cells <- function(k) seq(1, k^2, by = k + 1)
-
-# For a matrix with a column for each date, the products of each pair of its rows.
-outer_products <- function(x) {
-  rows <- seq_len(nrow(x))
-  x[rep(rows, nrow(x)), , drop = FALSE] * x[rep(rows, each = nrow(x)), , drop = FALSE]
-}
-
-as_correlations <- function(matrices) {
-  cells <- diagonal_cells(nrow(matrices))
-  values <- matrix(matrices, ncol = dim(matrices)[3])
-  values <- values / outer_products(sqrt(values[cells, , drop = FALSE]))
-  values[cells, ] <- round(values[cells, ])
-  matrices[] <- replace(values, is.na(values), NA)
-  matrices
-}
-
 # A matrix of dates by series, from what `compute` gives each step.
 replay_series <- function(record, name, compute) {
   names <- colnames(record$data$values)

@@ -49,9 +49,8 @@ losses <- function(object, loss = c("qlike", "frobenius", "mse", "mad", "varianc
     abort("argument", "This `loss` does not use `{names(which(unused))[1]}`. Drop it.")
   }
   if (identical(loss, "quantile")) {
-    return(
-      quantile_losses(record, one_portfolio(weights, names), check_fraction(level, "level"), ...)
-    )
+    level <- check_fraction(level, "level")
+    return(quantile_losses(record, one_portfolio(weights, names), level, ...))
   }
   check_dots_empty(...)
   if (!is.null(weights)) weights <- one_portfolio(weights, names)
@@ -85,10 +84,8 @@ replay_losses <- function(record, name, scores, realized, weights) {
     forecasts <- step_covariances(step, record)
     k <- nrow(forecasts)
     if (is.null(realized)) {
-      target <- list(
-        residuals = t(outcomes(record, step$origins)) -
-          summed_dates(record) * margin_means(step$fit)
-      )
+      means <- summed_dates(record) * margin_means(step$fit)
+      target <- list(residuals = t(outcomes(record, step$origins)) - means)
     } else {
       target <- list(matrices = t(outcomes(record, step$origins, realized)))
       if (nrow(target$matrices) < k^2) { # variances alone
@@ -99,14 +96,10 @@ replay_losses <- function(record, name, scores, realized, weights) {
       }
     }
     if (!is.null(weights)) {
-      forecasts <- array(
-        portfolio_variances(matrix(forecasts, k^2), weights), c(1, 1, dim(forecasts)[3])
-      )
-      target <- list(
-        matrices = rbind(
-          realized_variances(target, weights[, rep(1, dim(forecasts)[3]), drop = FALSE])
-        )
-      )
+      count <- dim(forecasts)[3]
+      forecasts <- array(portfolio_variances(matrix(forecasts, k^2), weights), c(1, 1, count))
+      seen <- realized_variances(target, weights[, rep(1, count), drop = FALSE])
+      target <- list(matrices = matrix(seen, 1))
     }
     do.call(rbind, lapply(scores, function(score) c(score(forecasts, target))))
   })
@@ -170,59 +163,4 @@ user_loss <- function(loss) {
       as.numeric(value)
     }, 0)
   }
-}
-
-# A row for each row of the data, with a matrix's cells or with variances alone.
-realized_target <- function(realized, record) {
-  names <- colnames(record$data$values)
-  if (inherits(realized, "dyncov_realized")) realized <- cond_cov(realized)
-  if (length(dim(realized)) == 3 && is.numeric(realized) && nrow(realized) == ncol(realized)) {
-    assets <- match_columns(rownames(realized), nrow(realized), names)
-    values <- t(matrix(realized[assets, assets, ], ncol = dim(realized)[3]))
-    labels <- dimnames(realized)[[3]]
-  } else {
-    panel <- as_panel(realized, "realized")
-    given <- if (panel$named) colnames(panel$values)
-    values <- panel$values[, match_columns(given, ncol(panel$values), names), drop = FALSE]
-    labels <- if (is_dated(panel$index)) format_index(panel$index)
-    if (is.null(labels)) {
-      values <- values[match(
-        seq_len(nrow(values) + length(panel$dropped)), input_row(panel, TRUE)
-      ), , drop = FALSE]
-    }
-  }
-  values <- values[match_rows(labels, nrow(values), record), , drop = FALSE]
-  absent <- rowSums(!is.na(outcomes(record, values = values))) == 0
-  if (all(absent)) abort("dates", "`realized` has none of the dates forecast. Check its dates.")
-  if (any(absent)) {
-    warn(
-      "no_target", "`realized` has no value for {sum(absent)} forecast{?s}, the first at",
-      "{target_labels(record)[absent][1]}. Their losses are NA."
-    )
-  }
-  values
-}
-
-match_columns <- function(given, count, names) {
-  if (all(names %in% given)) {
-    return(match(names, given))
-  }
-  if (count != length(names) || (count > 1 && !is.null(given))) {
-    abort("columns", "`realized` must cover the series {enumerate(names)}, by name or in order.")
-  }
-  seq_len(count)
-}
-
-match_rows <- function(labels, count, record) {
-  rows <- nobs_of(record$data)
-  if (!is.null(labels) && is_dated(record$data$index)) {
-    return(match(format_index(record$data$index), labels))
-  }
-  if (count != rows) {
-    abort(
-      "dates", "`realized` and the data do not both have dates, so it needs one row for each of",
-      "the data's {rows}. It has {count}."
-    )
-  }
-  seq_len(rows)
 }

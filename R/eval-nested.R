@@ -68,11 +68,8 @@ wald_test <- function(full, null, type = c("robust", "hessian", "opg"), ...) {
       "The test needs standard errors. {cause_notes(inference$causes[lacking])[1]} Use `lr_test()`."
     )
   }
-  covariance <- crossprod(
-    inference$influence %*% t(
-      contrasts[, match(colnames(inference$influence), names(estimates)), drop = FALSE]
-    )
-  )
+  used <- match(colnames(inference$influence), names(estimates))
+  covariance <- crossprod(tcrossprod(inference$influence, contrasts[, used, drop = FALSE]))
   if (!is_well_conditioned(unit_diagonal(covariance))) {
     abort("argument", "`null` repeats a restriction. Drop one.")
   }

@@ -22,9 +22,8 @@ check_weights <- function(weights, names, name = "weights") {
   if (any(colSums(weights != 0) == 0)) {
     abort("weights", "A column of `{name}` is all zero. Give it a value.")
   }
-  labels <- colnames(weights) %||% paste0(
-    "portfolio", if (ncol(weights) > 1) seq_len(ncol(weights))
-  )
+  numbers <- if (ncol(weights) > 1) seq_len(ncol(weights))
+  labels <- colnames(weights) %||% paste0("portfolio", numbers)
   full <- matrix(0, k, ncol(weights), dimnames = list(names, labels))
   full[keys, ] <- weights
   full

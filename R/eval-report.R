@@ -86,11 +86,8 @@ glance.dyncov_backtest <- function(x, ...) {
     })
     served <- vapply(each, function(values) any(!is.na(values)), NA)
     common <- !is.na(colSums(Reduce(`+`, each[served], matrix(0, length(kinds), ncol(each[[1]])))))
-    means <- t(
-      vapply(
-        each, function(values) rowMeans(values[, common, drop = FALSE]), numeric(length(kinds))
-      )
-    )
+    mean_losses <- function(values) rowMeans(values[, common, drop = FALSE])
+    means <- t(vapply(each, mean_losses, numeric(length(kinds))))
     colnames(means) <- sub("variance", "min_variance_sd", kinds)
     if (length(kinds) > 3) means[, 4] <- sqrt(means[, 4])
     data.frame(

@@ -62,8 +62,8 @@ coverage_tests <- function(breaches, var, level, lags) {
   kupiec <- 2 * (log_likelihood(breaches) - log_likelihood(breaches, level))
   later <- breaches[-1]
   after <- breaches[-length(breaches)]
-  chain <- 2 * (log_likelihood(later[after]) +
-    log_likelihood(later[!after]) - log_likelihood(later))
+  markov <- log_likelihood(later[after]) + log_likelihood(later[!after])
+  chain <- 2 * (markov - log_likelihood(later))
   hits <- stats::embed(breaches - level, lags + 1)
   regression <- qr(cbind(1, hits[, -1], utils::tail(zero_gaps(var / max(abs(var))), nrow(hits))))
   dynamic <- sum(qr.fitted(regression, hits[, 1])^2) / (level * (1 - level))
@@ -83,7 +83,10 @@ print.dyncov_var_test <- function(x, ...) {
 }
 
 #' @export
-tidy.dyncov_var_test <- function(x, ...) x$tests
+tidy.dyncov_var_test <- function(x, ...) {
+  check_dots_empty(...)
+  x$tests
+}
 
 #' Test of an expected shortfall
 #'

@@ -10,7 +10,7 @@ test_columns <- function(series, fewest = 5, single = FALSE) {
   }
   sizes <- vapply(series, NROW, 0L)
   values <- if (length(panels) == 1) panels[[1]]$values else join_panels(panels, sizes)
-  if (anyNA(values)) values <- values[rowSums(is.na(values)) == 0, , drop = FALSE]
+  if (anyNA(values)) values <- complete_rows(values)
   if (nrow(values) < fewest) {
     abort(
       "too_few_rows", "The test has {nrow(values)} complete row{?s}, and needs at least {fewest}."

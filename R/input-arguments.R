@@ -49,8 +49,15 @@ check_numbers <- function(x, name, least, most) {
 }
 
 check_numeric <- function(x, name) {
-  if (!is.numeric(x)) reject(x, name, "a numeric vector")
+  if (!is_series(x)) reject(x, name, "a numeric vector")
   x
+}
+
+check_probabilities <- function(p) {
+  if (!is_series(p) || any(p < 0 | p > 1, na.rm = TRUE)) {
+    reject(p, "p", "probabilities, from 0 to 1")
+  }
+  p
 }
 
 check_above <- function(x, name, least) {
@@ -118,10 +125,6 @@ check_correlation_matrix <- function(x, name) {
   x[] <- (x + t(x)) / 2
   diag(x) <- 1
   x
-}
-
-is_definite <- function(x) {
-  all(is.finite(x)) && !is.null(tryCatch(chol(x), error = function(condition) NULL))
 }
 
 # Positions among `names`, from names or positions.

@@ -175,3 +175,13 @@ check_full_rank <- function(correlation, names) {
     )
   }
 }
+
+# Data for a measure that needs every cell, and some spread in each column.
+check_measurable <- function(panel, name, user, fewest = 3) {
+  if (nobs_of(panel) < fewest) {
+    abort("too_few_rows", "`{name}` has {nobs_of(panel)} row{?s}, and needs at least {fewest}.")
+  }
+  check_finite(panel, name)
+  check_complete(panel, name, user)
+  check_spread(cpp_profile(panel$values), colnames(panel$values))
+}

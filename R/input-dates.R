@@ -71,3 +71,19 @@ check_rows <- function(at, index, count, name = "at") {
   }
   rows
 }
+
+# For each row of a dated panel, a number that rises from one period to the next.
+period_numbers <- function(panel, by, name) {
+  if (!inherits(panel$index, c("Date", "POSIXct"))) {
+    abort("dates", "`{name}` needs calendar dates to be split by {by}. Give it a column of dates.")
+  }
+  time <- as.POSIXlt(panel$index)
+  days <- as.numeric(as.Date(time))
+  switch(by,
+    day = days,
+    week = (days + 3) %/% 7,
+    month = 12 * time$year + time$mon,
+    quarter = 4 * time$year + time$mon %/% 3,
+    year = time$year
+  )
+}

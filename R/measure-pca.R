@@ -37,16 +37,6 @@ pca_factors <- function(x, scale = TRUE, most = 10, ...) {
   principal_components(x, check_flag(scale, "scale"), check_count(most, "most"))
 }
 
-# Data for a measure that needs every cell, and some spread in each column.
-check_measurable <- function(panel, name, user, fewest = 3) {
-  if (nobs_of(panel) < fewest) {
-    abort("too_few_rows", "`{name}` has {nobs_of(panel)} row{?s}, and needs at least {fewest}.")
-  }
-  check_finite(panel, name)
-  check_complete(panel, name, user)
-  check_spread(cpp_profile(panel$values), colnames(panel$values))
-}
-
 principal_components <- function(x, scale, most) {
   if (scale) x <- x / by_column(sqrt(colMeans(x^2)), nrow(x))
   spectrum <- eigen(mean_crossproduct(x), symmetric = TRUE)

@@ -68,18 +68,14 @@ cond_cov.dyncov_realized <- function(object, at = NULL, assets = NULL, ...) {
 #' @export
 cond_cor.dyncov_realized <- function(object, at = NULL, assets = NULL, ...) {
   check_dots_empty(...)
-  matrices <- as_correlations(cond_cov(object, at, assets))
-  replace(matrices, is.nan(matrices), NA)
+  as_correlations(cond_cov(object, at, assets))
 }
 
 #' @rdname realized_beta
 #' @export
 sigma.dyncov_realized <- function(object, ...) {
   check_dots_empty(...)
-  k <- ncol(check_fit(object)$returns)
-  replace(
-    object$returns, TRUE, sqrt(t(matrix(object$values, k^2)[diagonal_cells(k), , drop = FALSE]))
-  )
+  replace(check_fit(object)$returns, TRUE, sqrt(diagonals(object$values)))
 }
 
 #' @rdname realized_beta
@@ -118,9 +114,8 @@ print.dyncov_realized <- function(x, digits = 4, ...) {
   )
   mean <- rowMeans(cond_cov(x, assets = shown), na.rm = TRUE, dims = 2)
   counts <- colMeans(x$counts)[shown]
-  print(
-    cbind(count = counts, volatility = sqrt(diag(mean)), unit_diagonal(mean)), digits = digits - 1
-  )
+  table <- cbind(count = counts, volatility = sqrt(diag(mean)), unit_diagonal(mean))
+  print(table, digits = digits - 1)
   note_hidden(ncol(x$returns), "cond_cov() gives")
   if (length(x$notes) > 0) cat_lines("", "Notes:", paste("*", x$notes))
   invisible(x)

@@ -60,8 +60,7 @@
 #' @export
 realized_cov <- function(prices, every = "5 min", by = c("day", "week", "month"),
                          method = c("plain", "subsampled", "kernel", "hayashi_yoshida"),
-                         step = NULL,
-                         bandwidth = NULL, overnight = FALSE, percent = FALSE, ...) {
+                         step = NULL, bandwidth = NULL, overnight = FALSE, percent = FALSE, ...) {
   check_dots_empty(...)
   by <- check_choice(by, "by")
   method <- check_choice(method, "method")
@@ -140,8 +139,7 @@ sampling_request <- function(every, method, step = NULL, bandwidth = NULL) {
   )
   list(
     clock = interval$clock, method = match(method, names(descriptions)) - 1,
-    step = interval$size / round(span),
-    span = round(span),
+    step = interval$size / round(span), span = round(span),
     bandwidth = if (is.null(bandwidth)) -1 else check_count(bandwidth, "bandwidth", 0, 1e6),
     description = descriptions[[method]]
   )

@@ -90,15 +90,6 @@ hessian <- function(likelihood, coefficients, free, unit) {
   (columns + t(columns)) / 2
 }
 
-is_well_conditioned <- function(x) {
-  all(is.finite(x)) && min(eigen(x, symmetric = TRUE, only.values = TRUE)$values) > 1e-10
-}
-
-matrix_power <- function(x, power) {
-  spectrum <- eigen(x, symmetric = TRUE)
-  spectrum$vectors %*% (spectrum$values^power * t(spectrum$vectors))
-}
-
 infer_dependence <- function(fit, margin_stages, type) {
   part <- fit$dependence
   rows <- seq_len(part$rows)

@@ -8,15 +8,6 @@ mean_crossproduct <- function(x, y = NULL) {
 
 large_spectrum <- function(x) cpp_spectrum(x, runtime("Computing eigenvalues"))
 
-unit_diagonal <- function(x) structure(cpp_unit_diagonal(x), dimnames = dimnames(x))
-
-zero_gaps <- function(x) replace(x, is.na(x), 0)
-
-# Each value down a column of this many rows, several times sooner than `rep(each =)` gives it.
-by_column <- function(values, rows) rep.int(values, rep.int(rows, length(values)))
-
-centre_columns <- function(x) x - by_column(colMeans(x, na.rm = TRUE), nrow(x))
-
 # Each pair from the rows that it shares, about the columns' own means, or about zero without
 # `centre`. A pair that shares too few rows gets zero.
 pairwise_correlation <- function(x, centre = TRUE) {

@@ -81,7 +81,7 @@ check_in_range <- function(value, name, space) {
 }
 
 abort_infeasible <- function(fixed, space) {
-  rules <- c(rownames(space$constraints), "positive definite matrices")
+  rules <- c(unique(rownames(space$constraints)), "positive definite matrices")
   abort(
     "fixed", "No valid model has {enumerate(paste(names(fixed), '=', fixed), Inf)}:",
     "it needs {enumerate(rules, Inf)}. Change `fixed`."

@@ -11,7 +11,8 @@
 #'   * `"heatmap"`: the correlation matrix at one date.
 #'   * `"forecast"`: a fan of future returns, as in [plot.dyncov_forecast()].
 #'   * `"residuals"`: the standardised residuals' quantiles against the model's law, and the
-#'     autocorrelations of the residuals and their squares, with 95% limits.
+#'     autocorrelations of the residuals and their squares, with 95% limits. The law is that of
+#'     forecasts, so this takes no `given`.
 #'
 #'   A model's help page lists any plots of its own.
 #' @param assets The series to draw, by name or position, or `NULL` for all.
@@ -125,6 +126,9 @@ plot_heatmap <- function(fit, view) {
 }
 
 view_residuals <- function(fit, view) {
+  if (view$given != "past") {
+    abort("argument", "`which = \"residuals\"` judges the forecasts. Drop `given`.")
+  }
   (raw_residuals(fit) / volatilities(fit))[, view$assets, drop = FALSE]
 }
 

@@ -72,9 +72,9 @@ read_bytes <- function(file) {
   connection <- gzfile(file, "rb") # which also reads plain files
   on.exit(close(connection))
   chunks <- list(raw())
-  while (length(
+  repeat {
     chunk <- reading(file, "Check that it is whole", readBin(connection, "raw", 2^22))
-  ) > 0) {
+    if (length(chunk) == 0) break
     chunks[[length(chunks) + 1]] <- chunk
     check_size(2^21 * (length(chunks) - 2), "Reading this file", "Split it")
   }
@@ -122,9 +122,8 @@ text_cells <- function(file, encoding) {
     sum(rowSums(date_likeness(cells)) > 0 & rowSums(cells != "") > 1)
   }, 0)
   # Spaces also lie inside dates and titles, so they serve only where no other mark is common.
-  separator <- separators[which.max(
-    dated * c(1, 1, 1, 1, 0.4 * (mean(grepl("[\t;|]|,\\S*$", sample)) < 0.9))
-  )]
+  spaces <- 0.4 * (mean(grepl("[\t;|]|,\\S*$", sample)) < 0.9)
+  separator <- separators[which.max(dated * c(1, 1, 1, 1, spaces))]
   list(
     cells = split_fields(records$text, separator), lines = records$lines, separator = separator,
     guessed = guessed

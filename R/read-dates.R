@@ -156,9 +156,8 @@ read_dates <- function(table, options) {
   invalid <- is.na(local) | hours > 24 | field(3) > 59 | field(4) >= 61
   if (any(invalid)) abort_date(table, which.max(invalid[rows]), "Correct it, or set `date_order`")
   daily <- !anyDuplicated(unique(local) %/% 86400)
-  marked <- grepl("[a-z+-]", paste0(clock[, 6], clock[, 7])) | grepl(
-    date_shapes[["unix"]], words, perl = TRUE
-  )
+  unix <- grepl(date_shapes[["unix"]], words, perl = TRUE)
+  marked <- unix | grepl("[a-z+-]", paste0(clock[, 6], clock[, 7]))
   if (daily && (is.null(options$tz) || !any(marked))) {
     return(.Date(local %/% 86400)[rows])
   }

@@ -59,9 +59,8 @@ read_numbers <- function(table, columns, options) {
   decimal <- options$decimal %||% decimal_mark(c(text, bare_numbers(others)), table)
   valid <- is_spelt_with(text, decimal)
   absent <- cells[spelt] %in% options$na
-  absent[!valid] <- absent[!valid] | tolower(cells[spelt][!valid]) %in% c(
-    missing_texts, tolower(options$na)
-  )
+  known <- c(missing_texts, tolower(options$na))
+  absent[!valid] <- absent[!valid] | tolower(cells[spelt][!valid]) %in% known
   digits <- gsub(setdiff(c(".", ","), decimal), "", text[valid & !absent], fixed = TRUE)
   values[spelt[valid & !absent]] <- as.double(
     if (decimal == ",") chartr(",", ".", digits) else digits
@@ -72,9 +71,8 @@ read_numbers <- function(table, columns, options) {
     abort_at(
       table, row(cells)[cell], "file_number", "\"{cells[cell]}\" in column",
       "{series_names(table$header[columns], length(columns), 'file')[col(cells)[cell]]} is not a",
-      "number",
-      "({length(wrong)} such cell{?s} in all). Correct it, list it in `na`,",
-      "or set `columns` or `decimal`."
+      "number ({length(wrong)} such cell{?s} in all). Correct it, list it in `na`, or set",
+      "`columns` or `decimal`."
     )
   }
   french <- !nzchar(table$header[table$date])

@@ -42,8 +42,7 @@
 #' read_series(file)
 #' @export
 read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, decimal = NULL,
-                        na = NULL,
-                        encoding = NULL, sheet = 1, tz = NULL, ...) {
+                        na = NULL, encoding = NULL, sheet = 1, tz = NULL, ...) {
   check_dots_empty(...)
   options <- list(
     columns = check_text(columns, "columns"), symbol = check_text(symbol, "symbol", most = 1),

@@ -5,9 +5,8 @@ find_table <- function(grid) {
   grid$date <- find_date_column(grid)
   dated <- date_likeness(grid$cells[, grid$date]) > 0
   has_number <- function(row) any(looks_numeric(grid$cells[row, -grid$date]))
-  first <- Find(
-    function(row) has_number(row) || isTRUE(dated[row + 1]), which(dated)
-  ) %||% which.max(dated)
+  starts_data <- function(row) has_number(row) || isTRUE(dated[row + 1])
+  first <- Find(starts_data, which(dated)) %||% which.max(dated)
   above <- seq_len(first - 1)
   if (first > 1 && has_number(first - 1) && grepl("[0-9]", grid$cells[first - 1, grid$date])) {
     abort_date(grid, first - 1)
@@ -58,8 +57,8 @@ table_header <- function(above, date) {
   }
   # Rows of units or codes may follow the one that names the dates.
   titled <- filled[grepl("^(observation)?(date|datum|time)", plain_name(above[filled, date]))]
-  titled <- titled[titled >= max(filled) -
-    2 & rowSums(above[titled, , drop = FALSE] != "") >= sum(above[max(filled), ] != "")]
+  widths <- rowSums(above != "")
+  titled <- titled[titled >= max(filled) - 2 & widths[titled] >= widths[max(filled)]]
   header <- above[max(if (length(titled) > 0) titled else filled), ]
   if (length(filled) > 1) {
     two_row_header(above[utils::tail(filled, 2), ], date) %||% header

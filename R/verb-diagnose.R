@@ -49,7 +49,7 @@ diagnose <- function(object, lags = 25, assets = NULL, given = c("past", "presen
     as_panel(object, "object")
   }
   check_finite(panel, "object")
-  z <- stats::na.omit(panel$values[, assets, drop = FALSE])[, , drop = FALSE]
+  z <- complete_rows(panel$values[, assets, drop = FALSE])
   if (nrow(z) < lags + 10) {
     abort(
       "too_few_rows",

@@ -39,11 +39,6 @@ predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"
 
 max_horizon <- 1e6
 
-accumulate <- function(x) {
-  x[] <- apply(x, 2, cumsum)
-  x
-}
-
 #' @rdname predict.dyncov_fit
 #' @export
 sigma.dyncov_forecast <- function(object, cumulative = FALSE, ...) {

@@ -47,8 +47,9 @@ plot.dyncov_response <- function(x, ...) {
   old <- open_panels(min(k, 2), 1)
   on.exit(graphics::par(old))
   time <- list(x = seq_len(dim(x)[3]), label = "Steps after the shock")
-  variances <- t(matrix(x, k^2)[diag(k) == 1, , drop = FALSE])
-  draw_paths(time, `colnames<-`(variances, rownames(x)), "Response of the variances", cover = 0)
+  variances <- diagonals(x)
+  colnames(variances) <- rownames(x)
+  draw_paths(time, variances, "Response of the variances", cover = 0)
   if (k > 1) draw_paths(time, pair_paths(x), "Response of the covariances", "pairs", cover = 0)
   invisible(x)
 }

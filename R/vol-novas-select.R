@@ -67,7 +67,10 @@ kolmogorov_tail <- function(x) {
 }
 
 #' @export
-tidy.dyncov_novas_choice <- function(x, ...) x$table
+tidy.dyncov_novas_choice <- function(x, ...) {
+  check_dots_empty(...)
+  x$table
+}
 
 #' @export
 print.dyncov_novas_choice <- function(x, ...) {
@@ -79,14 +82,8 @@ print.dyncov_novas_choice <- function(x, ...) {
     )
     labels <- list(unique(rows$objective), unique(paste(rows$target, rows$measure)))
     cat_lines("", paste0(name, ": ", describe(x$margins[[name]])))
-    print(
-      noquote(
-        matrix(
-          paste0(values, ifelse(rows$best, "*", " ")), ncol = 4, byrow = TRUE, dimnames = labels
-        )
-      ),
-      right = TRUE
-    )
+    cells <- paste0(values, ifelse(rows$best, "*", " "))
+    print(noquote(matrix(cells, ncol = 4, byrow = TRUE, dimnames = labels)), right = TRUE)
   }
   note_hidden(length(x$margins), "tidy() gives")
   invisible(x)

@@ -44,10 +44,10 @@ at most 50, and at most 500 parameters.
 
 The diagonal of \eqn{C} and the first elements of \eqn{A}, \eqn{B} and \eqn{G} are positive.
 The persistence, which is the largest eigenvalue of
-\eqn{A \otimes A + B \otimes B + G \otimes G / 2}, is kept under one. Each form starts from the
-estimates of the next narrower one and of its symmetric version, so its likelihood is never lower
-than theirs. The diagonal and full forms often have other maxima, some of them higher, above all
-on short samples and single stocks.
+\eqn{A \otimes A + B \otimes B + G \otimes G / 2}, is kept under one. The targeted scalar form
+has fixed starts. Each other starts from the estimates of the next narrower one and of its
+symmetric version, so its likelihood is never lower than theirs. The diagonal and full forms
+often have other maxima, some of them higher, above all on short samples and single stocks.
 
 Forecasts are exact at every horizon for the symmetric models. The asymmetric ones take the mean
 of \eqn{n_t n_t'} from a normal law at the forecast covariance, which is exact for two steps.

@@ -55,10 +55,11 @@ fit has two: \code{bandwidth} for the one-sided kernel and \code{bandwidth_all} 
 
 Both rules smooth the absolute products of the residuals, each series scaled to a unit mean
 square (above 20 series, the squares alone). \code{"cv"} minimises the leave-one-out squared error for
-each kind of kernel, on a grid with eight steps to a doubling, up to a sixth of the rows or
-256. \code{"plugin"} is the rule of Gasser, Kneip and Koehler (1991) with the
-pilot width of the lokern package, rescaled to the
-kernel, and by \eqn{2^{1/5}} for the one-sided one. A \code{\link[=backtest]{backtest()}} chooses from past rows alone.
+each kind of kernel, on a grid with eight steps to a doubling, up to a sixth of the rows or 256.
+\code{"plugin"} is the rule of Gasser, Kneip and Koehler (1991) with the pilot width of the lokern
+package, rescaled to the kernel, and by \eqn{2^{1/5}} for the one-sided one. A \code{\link[=backtest]{backtest()}}
+chooses from past rows alone.
+
 Both rules judge each element on its own, which would leave a large matrix nearly singular. So
 for k series they choose at least k rows, and at least the smaller of 6k and the number of pairs.
 }

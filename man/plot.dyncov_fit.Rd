@@ -25,7 +25,8 @@ volatilities for a \verb{vol_*} model.
 \item \code{"heatmap"}: the correlation matrix at one date.
 \item \code{"forecast"}: a fan of future returns, as in \code{\link[=plot.dyncov_forecast]{plot.dyncov_forecast()}}.
 \item \code{"residuals"}: the standardised residuals' quantiles against the model's law, and the
-autocorrelations of the residuals and their squares, with 95\% limits.
+autocorrelations of the residuals and their squares, with 95\% limits. The law is that of
+forecasts, so this takes no \code{given}.
 }
 
 A model's help page lists any plots of its own.}

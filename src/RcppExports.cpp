@@ -357,6 +357,17 @@ BEGIN_RCPP
     return R_NilValue;
 END_RCPP
 }
+// cpp_penalised_likelihood
+SEXP cpp_penalised_likelihood(SEXP likelihood, const Rcpp::List& penalty);
+RcppExport SEXP _dyncov_cpp_penalised_likelihood(SEXP likelihoodSEXP, SEXP penaltySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type penalty(penaltySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_penalised_likelihood(likelihood, penalty));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_maximise
 Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations, double precision, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_maximise(SEXP problemsSEXP, SEXP max_iterationsSEXP, SEXP precisionSEXP, SEXP settingsSEXP) {
@@ -903,6 +914,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_pearson_likelihood", (DL_FUNC) &_dyncov_cpp_pearson_likelihood, 2},
     {"_dyncov_cpp_evaluate", (DL_FUNC) &_dyncov_cpp_evaluate, 4},
     {"_dyncov_cpp_release", (DL_FUNC) &_dyncov_cpp_release, 1},
+    {"_dyncov_cpp_penalised_likelihood", (DL_FUNC) &_dyncov_cpp_penalised_likelihood, 2},
     {"_dyncov_cpp_maximise", (DL_FUNC) &_dyncov_cpp_maximise, 4},
     {"_dyncov_cpp_is_feasible", (DL_FUNC) &_dyncov_cpp_is_feasible, 2},
     {"_dyncov_cpp_linear_likelihood", (DL_FUNC) &_dyncov_cpp_linear_likelihood, 2},

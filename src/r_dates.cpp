@@ -11,8 +11,9 @@ double day_number(int year, int month, int day) {
   constexpr int kBefore[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
   if (year < 1 || month < 1 || month > 12) return NA_REAL;
   const int leap = static_cast<int>(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0));
-  if (day < 1 || day > kBefore[month] - kBefore[month - 1] + (month == 2 ? leap : 0))
+  if (day < 1 || day > kBefore[month] - kBefore[month - 1] + (month == 2 ? leap : 0)) {
     return NA_REAL;
+  }
   const int past = year - 1,
             leap_days = past / 4 - past / 100 + past / 400 + (month > 2 ? leap : 0);
   return 365 * past + leap_days + kBefore[month - 1] + day - 719163;

@@ -1,6 +1,9 @@
 // Bindings for evaluating and maximising any likelihood.
+#include <utility>
+
 #include "core/optimiser.h"
 #include "core/parallel.h"
+#include "core/penalty.h"
 #include "r_convert.h"
 
 using namespace dyncov;
@@ -36,6 +39,16 @@ Rcpp::List cpp_evaluate(SEXP likelihood, SEXP parameters, int derivatives,
 // Frees a likelihood's copy of the data now. R's collector does not see how large that is.
 // [[Rcpp::export(rng = false)]]
 void cpp_release(SEXP likelihood) { Rcpp::XPtr<Likelihood>(likelihood).release(); }
+
+// The result keeps R from collecting `likelihood`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_penalised_likelihood(SEXP likelihood, const Rcpp::List& penalty) {
+  Penalty parts{{}, as_vector(penalty["multipliers"]), number(penalty, "stiffness")};
+  for (SEXP rule : Rcpp::as<Rcpp::List>(penalty["rules"])) parts.rules.push_back(as_matrix(rule));
+  SEXP result = to_r(penalised_likelihood(pointee<Likelihood>(likelihood), std::move(parts)));
+  R_SetExternalPtrProtected(result, likelihood);
+  return result;
+}
 
 // Solves the problems in parallel. A single problem keeps the threads for its own likelihood.
 // [[Rcpp::export(rng = false)]]

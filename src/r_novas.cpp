@@ -125,7 +125,8 @@ SEXP cpp_novas_cor_likelihood(const Rcpp::List& form, SEXP residuals, SEXP first
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_product_log_density(SEXP z, double rho, bool uniform) {
   Vector values = as_vector(z);
-  for (double& x : values)
+  for (double& x : values) {
     x = uniform ? uniform_product_log_density(x, rho) : normal_product_log_density(x, rho);
+  }
   return to_r(values);
 }

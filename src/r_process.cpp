@@ -94,8 +94,9 @@ SEXP cpp_drive(SEXP margin, SEXP innovations) {
   Matrix paths = as_matrix(innovations);
   for (Index p = 0; p < paths.cols(); ++p) {
     const std::unique_ptr<Process> copy = pointee<Process>(margin).clone();
-    for (double* x = paths.col(p); x < paths.col(p + 1); copy->observe(x++))
+    for (double* x = paths.col(p); x < paths.col(p + 1); copy->observe(x++)) {
       *x *= std::sqrt(copy->variance(0));
+    }
   }
   return to_r(paths);
 }

@@ -29,8 +29,9 @@ SEXP cpp_survey_ticks(const Rcpp::List& series) {
   for (Index t = 0; t < ticks.count; ++t) {
     const double time = ticks.times[t], price = ticks.prices[t];
     repeats += static_cast<Index>(time == last);
-    if (!(time >= last && time < kInfinity && time > -kInfinity))
+    if (!(time >= last && time < kInfinity && time > -kInfinity)) {
       ++(std::isfinite(time) ? falls : untimed);
+    }
     if (!(price > 0.0 && price < kInfinity)) ++(std::isnan(price) ? missing : invalid);
     last = time;
   }
@@ -60,8 +61,9 @@ Rcpp::List cpp_realized(const Rcpp::List& series, SEXP midnights, const Rcpp::Li
     for (Index i = 0; i < k; ++i) {
       const Ticks ticks = assets[i].between(breaks[d], breaks[d + 1]);
       counts(d, i) = static_cast<double>(ticks.count);
-      if (ticks.count > 0)
+      if (ticks.count > 0) {
         opens(d, i) = ticks.level(-kInfinity), closes(d, i) = ticks.level(kInfinity);
+      }
       if (ticks.has_return()) trading.push_back(ticks), places.push_back(i);
     }
     if (trading.empty()) return;

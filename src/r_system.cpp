@@ -36,8 +36,9 @@ SEXP cpp_system(const Rcpp::List& parts) {
   for (SEXP margin : Rcpp::as<Rcpp::List>(parts["margins"])) {
     system.margins.push_back(&pointee<Process>(margin));
   }
-  for (const double wait : as_vector(parts["waits"]))
+  for (const double wait : as_vector(parts["waits"])) {
     system.waits.push_back(static_cast<Index>(wait));
+  }
   SEXP dependence = parts["dependence"];
   if (Rf_isNull(dependence) == FALSE) system.dependence = &pointee<Process>(dependence);
   return to_r(std::make_unique<System>(system));

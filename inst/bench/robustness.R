@@ -28,6 +28,11 @@ pairs <- windows(2)
 triples <- windows(3)
 fives <- windows(5)
 
+keeps_rules <- function(model, constants, p) {
+  !inherits(model, "dyncov_linear") ||
+    all(inside$linear_excess(model, inside$linear_form(model, constants), p) < inside$rule_slack)
+}
+
 # Starts are spread over the parameters' ranges, or around the estimate where those are unbounded.
 best_of_many <- function(m) {
   part <- m$dependence
@@ -39,9 +44,8 @@ best_of_many <- function(m) {
   space <- problem$space
   bounded <- is.finite(space$upper - space$lower)
   problem$starts <- replicate(20, {
-    ranged <- space$lower + pmin(space$upper - space$lower, 20) * runif(length(p))^sample(
-      c(0.2, 1, 4), length(p), TRUE
-    )
+    skews <- sample(c(0.2, 1, 4), length(p), TRUE)
+    ranged <- space$lower + pmin(space$upper - space$lower, 20) * runif(length(p))^skews
     spread <- if (length(space$widths) > 0) {
       p + rnorm(length(p)) * space$widths / 2
     } else {
@@ -51,12 +55,7 @@ best_of_many <- function(m) {
   })
   problem$starts <- matrix(problem$starts, length(p))
   found <- inside$maximise(list(problem), list(max_iterations = 500))[[1]]
-  valid <- found$converged && (!inherits(part$model, "dyncov_linear") ||
-    all(
-      inside$linear_excess(
-        part$model, inside$linear_form(part$model, m$dependence$constants), found$parameters
-      ) < 1e-7
-    ))
+  valid <- found$converged && keeps_rules(part$model, m$dependence$constants, found$parameters)
   if (valid) found$value - inside$evaluate(problem$likelihood, p, 0L)$value else 0
 }
 

@@ -35,14 +35,31 @@ Matrix constant_terms(const Matrix& correlations, const Matrix& y, double nu, bo
     terms(t, 0) = law.log_density(log_det, law.tail(distance));
     weights[t] = law.weight(distance);
   }
-  for (Index j = 0, p = 1; scores && j < k; ++j) {
-    for (Index i = j + 1; i < k; ++i, ++p) {
-      for (Index t = 0; t < y.rows(); ++t) {
-        terms(t, p) = weights[t] * solved(t, i) * solved(t, j) - inverse(i, j);
-      }
+  if (!scores) return terms;
+  for_each_pair(k, [&](Index pair, Index i, Index j) {
+    for (Index t = 0; t < y.rows(); ++t) {
+      terms(t, 1 + pair) = weights[t] * solved(t, i) * solved(t, j) - inverse(i, j);
     }
-  }
+  });
   return terms;
+}
+
+// `copula_target`, given the t scores y too.
+Matrix weighted_correlation(const Matrix& scores, const Matrix& y, double nu) {
+  Matrix target = correlation(scores);
+  if (std::isinf(nu)) return target;
+  const Law law(nu, y.cols());
+  for (int step = 0; step < 8; ++step) {
+    Matrix weighted = multiply(y, invert(target));
+    for (Index t = 0; t < y.rows(); ++t) {
+      double distance = 0.0;
+      for (Index i = 0; i < y.cols(); ++i) distance += y(t, i) * weighted(t, i);
+      const double root = std::sqrt(law.weight(distance));
+      for (Index i = 0; i < y.cols(); ++i) weighted(t, i) = root * y(t, i);
+    }
+    target = to_correlation(mean_crossproduct(weighted));
+  }
+  return target;
 }
 
 // nu moves the scores themselves, so its derivative is a difference; the others are analytic.
@@ -70,9 +87,11 @@ class EllipticalLikelihood : public Likelihood {
     const double nu = form_.student ? parameters.back() : kInfinity;
     const Matrix y = student_scores(scores_, nu);
     Matrix target = form_.free ? identity(y.cols()) : form_.target;
-    if (target.rows() == 0) target = copula_target(scores_, nu);
-    for (Index j = 0, p = 0; form_.free && j < y.cols(); ++j) {
-      for (Index i = j + 1; i < y.cols(); ++i) target(i, j) = target(j, i) = parameters.at(p++);
+    if (target.rows() == 0) target = weighted_correlation(scores_, y, nu);
+    if (form_.free) {
+      for_each_pair(y.cols(), [&](Index pair, Index i, Index j) {
+        target(i, j) = target(j, i) = parameters.at(pair);
+      });
     }
     Matrix result = form_.dynamic ? dynamic_terms(target, y, parameters, slopes)
                                   : constant_terms(target, y, nu, slopes && form_.free);
@@ -104,21 +123,7 @@ class EllipticalLikelihood : public Likelihood {
 }  // namespace
 
 Matrix copula_target(const Matrix& scores, double nu) {
-  Matrix target = correlation(scores);
-  if (std::isinf(nu)) return target;
-  const Matrix y = student_scores(scores, nu);
-  const Law law(nu, y.cols());
-  for (int step = 0; step < 8; ++step) {
-    Matrix weighted = multiply(y, invert(target));
-    for (Index t = 0; t < y.rows(); ++t) {
-      double distance = 0.0;
-      for (Index i = 0; i < y.cols(); ++i) distance += y(t, i) * weighted(t, i);
-      const double root = std::sqrt(law.weight(distance));
-      for (Index i = 0; i < y.cols(); ++i) weighted(t, i) = root * y(t, i);
-    }
-    target = to_correlation(mean_crossproduct(weighted));
-  }
-  return target;
+  return weighted_correlation(scores, student_scores(scores, nu), nu);
 }
 
 std::unique_ptr<Likelihood> copula_likelihood(const CopulaForm& form, const Matrix& scores) {

@@ -170,8 +170,9 @@ Matrix moving_start(const DccForm& form, const Dcc& dcc, const Bands& bands, con
       double* const totals = sums.data();
       bands.for_each_run([&](Index e, Index i, Index j) {
         Lanes shock = load(w + i) * load(w + j);
-        if (gap != nullptr)
+        if (gap != nullptr) {
           shock = mul_add(load(gap + e), load(roots + i) * load(roots + j), shock);
+        }
         store(totals + e, load(totals + e) + shock);
         for (Index p = 1; p <= count; ++p) {
           const Lanes log_slope = load(w + p * stride + i) + load(w + p * stride + j);
@@ -221,8 +222,9 @@ Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const 
       rows[lane] = shocks.observed(std::min(t + lane, shocks.dates() - 1));
       recursion.step({rows[lane], nullptr}, states[lane], states[lane + 1], scratch);
     }
-    if (!kernel.factor(matrices, rows, /*invert=*/true))
+    if (!kernel.factor(matrices, rows, /*invert=*/true)) {
       throw std::domain_error("a matrix is singular");
+    }
     PerLane weights{};
     for (Index lane = 0; lane < std::min(kLanes, shocks.dates() - t); ++lane) {
       weights[lane] = law.weight(kernel.distance(lane));

@@ -31,8 +31,9 @@ class FlexibleRecursion : public Recursion {
         bands_(std::move(bands)),
         columns_(tangents ? 1 + layout_.plain + 2 * layout_.sided : 1),
         sided_(tangents ? layout_.sided : 0) {
-    if (length(parameters) != layout_.parameters)
+    if (length(parameters) != layout_.parameters) {
       throw std::invalid_argument("wrong parameter count");
+    }
     for (Matrix* each : {&start_, &intercept_, &news_, &memory_, &curvature_}) {
       *each = Matrix(bands_.size(), 1 + layout_.plain + 2 * layout_.sided);
     }
@@ -142,8 +143,9 @@ class FlexibleRecursion : public Recursion {
     }
     bands_.for_each_run([&](Index e, Index i, Index j) {
       Lanes shock = load(w + i) * load(w + j);
-      if (gap != nullptr)
+      if (gap != nullptr) {
         shock = mul_add(load(gap + e), load(factors + i) * load(factors + j), shock);
+      }
       const Lanes q = load(from.col(0) + e), scale = load(inverses + i) * load(inverses + j);
       const Lanes rho = q * scale, curvature = load(curvature_.col(0) + e);
       const Lanes damped = exp(curvature * (rho + -1.0)) * shock;
@@ -197,8 +199,9 @@ class FlexibleLikelihood : public Likelihood {
     const Layout layout(form_);
     Indices owners = sequence(layout.plain);
     for (Index s = 0; s < layout.sided; ++s) {
-      for (const Index group : form_.groups.of)
+      for (const Index group : form_.groups.of) {
         owners.push_back(layout.plain + s * form_.groups.count + group);
+      }
     }
     if (form_.student) owners.push_back(layout.parameters - 1);
     Vector gradient(layout.parameters, 0.0);

@@ -43,11 +43,13 @@ class FrsdcLikelihood : public Likelihood {
       const double* const row = dates_.col(t);
       dispatch([&] { regimes.emit(previous.data(), matrices, moving); });
       if (!kernel.factor(lanes, {row, row, row, row}, derivatives)) return {};
-      for (Index s = 0; s < 2; ++s)
+      for (Index s = 0; s < 2; ++s) {
         filter.log_densities()[s] = normal.log_density(kernel.log_det(s), kernel.distance(s));
+      }
       if (derivatives) kernel.slopes({1.0, 1.0, 1.0, 1.0}, in_matrix);
-      if (forward)
+      if (forward) {
         tangents.differentiate(previous.data(), moving, in_matrix, filter.density_slopes());
+      }
       if (backward) tape.record(previous, moving, in_matrix, filter.predicted());
       filter.step(t, terms);
       if (forward) tangents.step(matrices, filter);
@@ -77,8 +79,9 @@ Regimes frsdc_regimes(const FrsdcForm& form, const Vector& parameters) {
     base(e, kHigh) = form.target(i, j);
     (i == j ? base : gain)(e, kLow) = form.target(i, j);
     if (form.two_lambda) gain(e, kHigh) = form.theta * (1.0 - form.target(i, j));
-    for (Index s = 0; s < 2; ++s)
+    for (Index s = 0; s < 2; ++s) {
       curvature(e, s) = form.groups.element(&parameters[first_phi(form, s)], i, j);
+    }
   });
   return {Chain(2, parameters.data()), bands, base, gain, curvature, bands.pack(form.target)};
 }

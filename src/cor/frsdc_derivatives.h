@@ -38,8 +38,9 @@ class Tangents {
       for (Index i = 0; i < length(of); ++i) {
         owners_.push_back(first + of[i]);
         for (Index j = 0; j < length(of); ++j) {
-          if (j != i)
+          if (j != i) {
             partners_.push_back({regimes.bands.position(i, j), parameters[first + of[j]]});
+          }
         }
       }
     }
@@ -104,8 +105,9 @@ class Tangents {
     for_each_row([&](Index s, Index p, const Partner* first, const Partner* last) {
       double* const slopes = slopes_.col(p);
       const double *const direct = direct_.col(s), probability = probabilities[s];
-      for (; first < last; ++first)
+      for (; first < last; ++first) {
         slopes[first->position] += probability * first->phi * direct[first->position];
+      }
     });
   }
 

@@ -116,8 +116,9 @@ void Hamilton::differentiate() {
     for (Index p = 0; p < count; ++p) filtered_slopes_(p, from) -= filtered_[from] * scores_[p];
     for (Index to = 0; to < n; ++to) {
       const double move = chain_.transition()(from, to);
-      for (Index p = 0; p < count; ++p)
+      for (Index p = 0; p < count; ++p) {
         predicted_slopes_(p, to) += move * filtered_slopes_(p, from);
+      }
     }
   }
   chain_.for_each_parameter([&](Index p, Index from, Index to, Index omitted) {

@@ -71,13 +71,14 @@ class NovasCorProcess : public Process {
       smoothers_.emplace_back(form, coefficients.col(c), coefficients.rows());
     }
     auto next = state.begin();
-    for_each_pair([&](Index e, Index i, Index j) {
+    for_each_pair(form_->target.rows(), [&](Index e, Index i, Index j) {
       sums_.push_back(state.empty() ? smoother(e).start(form.target(i, j))
                                     : Products{next[0], next[1], next[2]});
       if (!state.empty()) next += 3;
     });
-    for (const Index k = form.target.rows(); next < state.end(); next += k)
+    for (const Index k = form.target.rows(); next < state.end(); next += k) {
       window_.push_back(to_date(&*next));
+    }
   }
 
   std::unique_ptr<Process> clone() const override {
@@ -89,8 +90,9 @@ class NovasCorProcess : public Process {
   Vector state() const override {
     Vector all;
     for (const Products& sums : sums_) all.insert(all.end(), {sums.first, sums.second, sums.cross});
-    for (const auto& date : window_)
+    for (const auto& date : window_) {
       all.insert(all.end(), date->residuals.begin(), date->residuals.end());
+    }
     return all;
   }
 
@@ -112,7 +114,7 @@ class NovasCorProcess : public Process {
     const std::shared_ptr<const Date> date = to_date(residuals);
     const Date* const old =
         form_->lags > 0 && length(window_) == form_->lags ? window_.front().get() : nullptr;
-    for_each_pair([&](Index e, Index i, Index j) {
+    for_each_pair(form_->target.rows(), [&](Index e, Index i, Index j) {
       smoother(e).step(sums_[e], products(date->w.data(), date->gap.get(), i, j),
                        old != nullptr ? products(old->w.data(), old->gap.get(), i, j)
                                       : Products{1.0, 1.0, form_->target(i, j)});
@@ -127,14 +129,6 @@ class NovasCorProcess : public Process {
     Vector residuals, w;
     SharedGap gap;
   };
-
-  template <class Visit>
-  void for_each_pair(const Visit& visit) const {
-    const Index k = form_->target.rows();
-    for (Index j = 0, e = 0; j < k; ++j) {
-      for (Index i = j + 1; i < k; ++i) visit(e++, i, j);
-    }
-  }
 
   const Smoother& smoother(Index e) const { return smoothers_[length(smoothers_) > 1 ? e : 0]; }
 

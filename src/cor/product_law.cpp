@@ -72,8 +72,9 @@ Matrix copula_table() {
     }
     for (Index i = 0; i < table.rows(); ++i) {
       const double r = 2.0 * std::sin(kPi * std::tanh(kRhoAxis.at(i)) / 6.0), rest = 1.0 - r * r;
-      for (Index q = 0; q < kNodes; ++q)
+      for (Index q = 0; q < kNodes; ++q) {
         exponents[q] = r * (products[q] - 0.5 * r * squares[q]) / rest;
+      }
       const double top = *std::max_element(exponents.begin(), exponents.end());
       double total = 0.0;
       for (Index q = 0; q < kNodes; ++q) total += shares[q] * std::exp(exponents[q] - top);

@@ -73,8 +73,9 @@ class RegimeProcess : public Process {
 
   std::vector<Component> mixture() const override {
     std::vector<Component> components;
-    for (Index s = 0; s < count(); ++s)
+    for (Index s = 0; s < count(); ++s) {
       components.push_back({filter_.predicted()[s], emission_->whole[s]});
+    }
     return components;
   }
 
@@ -82,8 +83,9 @@ class RegimeProcess : public Process {
     return [emission = emission_, probabilities = filter_.predicted(), normal = law()](
                Random& random, double* out) {
       Index s = 0;
-      for (double u = random.uniform(); s + 1 < length(probabilities) && u > probabilities[s];)
+      for (double u = random.uniform(); s + 1 < length(probabilities) && u > probabilities[s];) {
         u -= probabilities[s++];
+      }
       draw_correlated(emission->factors[s], normal, random, out);
     };
   }
@@ -146,8 +148,9 @@ void mix(const Matrix& matrices, const Vector& probabilities, double* out) {
   dispatch([&] {
     for (Index e = 0; e < matrices.rows(); e += kLanes) {
       Lanes mean;
-      for (Index s = 0; s < matrices.cols(); ++s)
+      for (Index s = 0; s < matrices.cols(); ++s) {
         mean = probabilities[s] * load(matrices.col(s) + e) + mean;
+      }
       store(out + e, mean);
     }
   });

@@ -14,8 +14,9 @@ namespace dyncov {
 namespace {
 
 Vector lambdas(const Vector& parameters) {
-  if (parameters.size() != 3 && parameters.size() != 4)
+  if (parameters.size() != 3 && parameters.size() != 4) {
     throw std::invalid_argument("wrong parameter count");
+  }
   return {parameters.size() == 4 ? parameters[2] : 1.0, parameters.back()};
 }
 
@@ -42,8 +43,8 @@ class ScaledLikelihood : public Likelihood {
         const double slope = eigenvalues_[i] - 1.0, variance = 1.0 + scales[s] * slope;
         if (variance <= 0.0) return {};
         constants[s] -= 0.5 * std::log(2.0 * kPi * variance), weights(i, s) = -0.5 / variance;
-        constants[2 + s] -= 0.5 * slope / variance,
-            weights(i, 2 + s) = 0.5 * slope / (variance * variance);
+        constants[2 + s] -= 0.5 * slope / variance;
+        weights(i, 2 + s) = 0.5 * slope / (variance * variance);
       }
     }
     const Matrix sums = multiply(squares_, weights);
@@ -52,8 +53,9 @@ class ScaledLikelihood : public Likelihood {
     for (Index t = 0; t < dates; ++t) {
       for (Index s = 0; s < 2; ++s) {
         filter.log_densities()[s] = constants[s] + sums(t, s);
-        if (tangents + s >= 4)
+        if (tangents + s >= 4) {
           filter.density_slopes()(tangents - 2 + s, s) = constants[2 + s] + sums(t, 2 + s);
+        }
       }
       filter.step(t, terms);
     }
@@ -67,17 +69,11 @@ class ScaledLikelihood : public Likelihood {
 
 Index pair_count(Index k) { return k * (k - 1) / 2; }
 
-template <class Visit>
-void for_each_pair(Index k, const Visit& visit) {
-  for (Index j = 0, pair = 0; j < k; ++j) {
-    for (Index i = j + 1; i < k; ++i) visit(pair++, i, j);
-  }
-}
-
 Matrix free_matrix(Index k, Index regimes, const Vector& parameters, Index s) {
   const Index first = Chain::parameter_count(regimes);
-  if (length(parameters) != first + regimes * pair_count(k))
+  if (length(parameters) != first + regimes * pair_count(k)) {
     throw std::invalid_argument("wrong parameter count");
+  }
   Matrix matrix = identity(k);
   for_each_pair(k, [&](Index pair, Index i, Index j) {
     matrix(i, j) = matrix(j, i) = parameters[first + s * pair_count(k) + pair];
@@ -140,8 +136,9 @@ class FreeLikelihood : public Likelihood {
         });
       }
       filter.step(t, terms);
-      for (Index s = 0; path != nullptr && s < regimes_; ++s)
+      for (Index s = 0; path != nullptr && s < regimes_; ++s) {
         path->filtered(t, s) = filter.filtered()[s];
+      }
     }
     report_progress(0, 0);
     return add_up(terms, dates, wanted);

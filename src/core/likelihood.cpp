@@ -38,8 +38,9 @@ Evaluation add_up(const Matrix& terms, Index dates, Derivatives wanted) {
   if (!std::isfinite(all)) return {};
   if (wanted != Derivatives::kScores) return result;
   result.scores = Matrix(dates, terms.cols() - 1);
-  for (Index p = 1; p < terms.cols(); ++p)
+  for (Index p = 1; p < terms.cols(); ++p) {
     std::copy_n(terms.col(p), dates, result.scores.col(p - 1));
+  }
   return result;
 }
 

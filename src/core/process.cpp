@@ -63,8 +63,9 @@ Vector Process::log_densities(const Matrix& residuals) const {
   const auto flush = [&] {
     Criterion::Terms terms;
     if (!criterion->evaluate(matrices, rows, terms, nullptr)) terms.values.fill(-kInfinity);
-    for (Index lane = 0; lane < length(waiting); ++lane)
+    for (Index lane = 0; lane < length(waiting); ++lane) {
       densities[waiting[lane]] = terms.values[lane];
+    }
     waiting.clear();
   };
   for (Index t = 0; t < dates.cols(); ++t) {

@@ -98,6 +98,14 @@ Matrix tabulate(const Indices& assets, const Element& element) {
   return out;
 }
 
+// Calls visit(pair, i, j) for each cell below the diagonal of a k by k matrix, by columns.
+template <class Visit>
+void for_each_pair(Index k, const Visit& visit) {
+  for (Index j = 0, pair = 0; j < k; ++j) {
+    for (Index i = j + 1; i < k; ++i) visit(pair++, i, j);
+  }
+}
+
 inline Matrix select(const Matrix& symmetric, const Indices& assets) {
   return tabulate(assets, [&](Index i, Index j) { return symmetric(i, j); });
 }

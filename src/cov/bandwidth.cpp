@@ -20,8 +20,9 @@ class Products {
     for (Index j = 0; j < residuals.cols(); ++j) {
       const double squares = dot(residuals.col(j), residuals.col(j), dates());
       spreads_.push_back(std::sqrt(squares / static_cast<double>(dates())));
-      for (Index i = residuals.cols() > kMostForPairs ? j : 0; i <= j; ++i)
+      for (Index i = residuals.cols() > kMostForPairs ? j : 0; i <= j; ++i) {
         pairs_.emplace_back(i, j);
+      }
     }
   }
 

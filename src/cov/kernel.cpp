@@ -81,8 +81,9 @@ struct Neighbours {
 
   double mean_date() const {
     double total = 0.0;
-    for (Index s = 0; s < length(weights); ++s)
+    for (Index s = 0; s < length(weights); ++s) {
       total += weights[s] * static_cast<double>(first + s);
+    }
     return total;
   }
 };

@@ -49,12 +49,10 @@ Matrix equicorrelation_structure(const Matrix& average, bool by_moments) {
   const Index k = average.rows();
   Matrix common = volatility_products(average);
   double correlations = 0.0, weights = 0.0;
-  for (Index j = 0; j < k; ++j) {
-    for (Index i = j + 1; i < k; ++i) {
-      const double weight = by_moments ? common(i, j) : 1.0;
-      correlations += weight * average(i, j) / common(i, j), weights += weight;
-    }
-  }
+  for_each_pair(k, [&](Index /*pair*/, Index i, Index j) {
+    const double weight = by_moments ? common(i, j) : 1.0;
+    correlations += weight * average(i, j) / common(i, j), weights += weight;
+  });
   // With unequal variances, the moment estimator can pass the bound of positive definiteness.
   const double rho = std::max(correlations / weights, -0.999 / static_cast<double>(k - 1));
   for (Index e = 0; e < k * k; ++e) common.data()[e] *= rho;

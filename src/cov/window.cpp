@@ -50,8 +50,9 @@ DYNCOV_INLINE void WindowProcess::add(Sums& sums, Index date, double keep, doubl
 void WindowProcess::sum_afresh(Sums& sums) const {
   sums.values.assign(sums.bands->size(), 0.0);
   dispatch([&] {
-    for (Index lag = held() - 1; lag >= 0; --lag)
+    for (Index lag = held() - 1; lag >= 0; --lag) {
       add(sums, seen_ - 1 - lag, 1.0, form_->weights[lag]);
+    }
   });
   sums.peaks.assign(sums.values.begin(), sums.values.begin() + form_->dimension);
   sums.date = sums.fresh_at = seen_;

@@ -27,8 +27,9 @@ struct Ordering {
 
   double untied_pairs() const {
     Index pairs = 0;
-    for (Index run = 0; run + 1 < length(edges); ++run)
+    for (Index run = 0; run + 1 < length(edges); ++run) {
       pairs += edges[run] * (edges[run + 1] - edges[run]);
+    }
     return static_cast<double>(pairs);
   }
 

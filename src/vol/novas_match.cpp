@@ -112,8 +112,9 @@ void NovasMatch::remember(const NovasWeights& weights) {
   for (Index t = p; t < length(memory_); ++t) memory_[t] = weights.alpha * running_means_[t];
   if (scheme_ != NovasScheme::kKernel) {
     convolve(&g_[p - 1], weights.lags, -1, dates_ - p, &memory_[p]);
-    if (!weights.loss_lags.empty())
+    if (!weights.loss_lags.empty()) {
       convolve(&losses_[p - 1], weights.loss_lags, -1, dates_ - p, &memory_[p]);
+    }
     return;
   }
   if (kernel_lags_ != p || kernel_bandwidth_ != weights.bandwidth) {
@@ -122,11 +123,13 @@ void NovasMatch::remember(const NovasWeights& weights) {
         scheme_, {kMissing, kMissing, 0.0, static_cast<double>(p), weights.bandwidth, 0.0});
     const std::unique_ptr<Process> process = novas_process(whole, /*squared=*/false, 0.0, 1.0, {});
     kernel_means_.assign(dates_, 0.0);
-    for (Index t = 0; t < dates_; process->observe(&g_[t++]))
+    for (Index t = 0; t < dates_; process->observe(&g_[t++])) {
       kernel_means_[t] = std::sqrt(process->variance(0));
+    }
   }
-  for (Index t = p; t < dates_; ++t)
+  for (Index t = p; t < dates_; ++t) {
     memory_[t] += (1.0 - weights.a0 - weights.alpha) * kernel_means_[t];
+  }
 }
 
 void NovasMatch::transform(const NovasWeights& weights) {

@@ -34,8 +34,9 @@ class Line {
     }
     std::stable_sort(stretches.begin(), stretches.end(),
                      [](const Stretch& x, const Stretch& y) { return x.least < y.least; });
-    for (Index s = 0; s < std::min<Index>(4, length(stretches)) && !is_exact(); ++s)
+    for (Index s = 0; s < std::min<Index>(4, length(stretches)) && !is_exact(); ++s) {
       descend(stretches[s]);
+    }
     best_.reached = match_.target().is_signed()
                         ? is_exact() || (above_ && below_)
                         : best_at_ > 1.0001 * low && best_at_ < 0.9999 * high;
@@ -129,8 +130,9 @@ NovasCalibration search_rate(NovasMatch& match, const NovasSearch& search, doubl
     const double p = place(begin).p;
     double low = begin, high = 1.3 * begin;
     if (p > 100.0 || place(high).p == p) return high;
-    while (high - low > 1e-9 * low)
+    while (high - low > 1e-9 * low) {
       (place(0.5 * (low + high)).p == p ? low : high) = 0.5 * (low + high);
+    }
     return low;
   };
   return Line(match, place).search(std::min(slowest_rate(search), 1.0), kFastestRate, stretch_end);

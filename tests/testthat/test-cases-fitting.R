@@ -79,6 +79,11 @@ test_that("prices get a warning, and impossible prices an error", {
 test_that("degenerate columns are named", {
   expect_failure_of(fit(cor_dcc(), cbind(X, D = 0.01)), "constant_column", "D")
   expect_failure_of(fit(cor_dcc(), cbind(X, D = -2 * X[, "B"])), "duplicate_column", "D repeats B")
+  stale <- replace(X[, "A"], seq(1, 1000, 16), 0) # constant on the rows that are looked at first
+  for (twin in list(X[, "B"], stale)) {
+    repeated <- cbind(X[, c("A", "C")], D = twin, E = -2 * twin)
+    expect_failure_of(fit(cor_ccc(target = "shrink"), repeated), "duplicate_column", "E repeats D")
+  }
   expect_failure_of(fit(cor_dcc(), cbind(X, B = 1:1000)), "duplicate_column", "named B")
   expect_failure_of(fit(cor_ccc(), cbind(X, D = X[, 1] + X[, 3])), "collinear", "A, C and D")
   wide <- normal_matrix(100, 110)

@@ -43,6 +43,22 @@ test_that("the transform and its forecasts agree with their twin, and match the 
   )
 })
 
+test_that("asymmetric and kernel weights agree with their twins", {
+  lagged <- function(g, p) embed(g, p + 1)[, -1]
+  m <- fit(vol_novas(asymmetric = TRUE, fixed = c(b = 0.1, c = 0.3, p = 12)), ftse)
+  memory <- lagged(ftse^2, 12) %*% exp(-0.1 * 1:12) +
+    lagged(pmin(ftse, 0)^2, 12) %*% exp(-0.3 * 1:12)
+  total <- 1 + sum(exp(-0.1 * 1:12), exp(-0.3 * 1:12))
+  expect_equal(sigma(m, given = "present")[-(1:12)]^2, (ftse[-(1:12)]^2 + c(memory)) / total)
+
+  m <- fit(vol_novas(weights = "kernel", fixed = c(a0 = 0.1, p = 12, h = 2)), ftse)
+  g <- lagged(ftse^2, 12)
+  shares <- proportions(dnorm(g, rowMeans(g), 2 * rowMeans(g)), 1)
+  expect_equal(
+    sigma(m, given = "present")[-(1:12)]^2, 0.1 * ftse[-(1:12)]^2 + 0.9 * rowSums(shares * g)
+  )
+})
+
 test_that("no b on a fine grid matches better than the search", {
   x <- ftse[1:700]
   standard <- function(w) (w - mean(w)) / sqrt(mean((w - mean(w))^2))

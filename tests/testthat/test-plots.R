@@ -30,3 +30,14 @@ test_that("measures and responses draw", {
   expect_match(drawn_text(plot(realized_from_daily(dated(X)))), "Realized correlation")
   expect_match(drawn_text(plot(impulse_response(fit(cov_bekk(), X)))), "covariances")
 })
+
+test_that("arrays of matrices draw, whatever labels their dates", {
+  for (data in list(X, dated(X))) {
+    run <- backtest(cov_ewma(), data, 900, Inf)
+    m <- fit(cov_ewma(), data)
+    for (source in list(run, m, predict(m, 5))) {
+      expect_match(drawn_text(plot(cond_cor(source))), "Correlation.*A-B")
+    }
+  }
+  expect_failure_of(plot(m, "residuals", given = "all"), "argument", "Drop `given`")
+})

@@ -80,6 +80,13 @@ test_that("the estimators agree with highfrequency", {
   })
   refreshed <- highfrequency::refreshTime(ticks)
   expect_equal(first_day(ticks, "refresh"), unname(crossprod(diff(log(zoo::coredata(refreshed))))))
+  # Its Hayashi-Yoshida estimator first fills the prices to a grid of seconds.
+  filled <- merge(do.call(merge, ticks), zoo::index(prices))
+  filled <- zoo::na.locf(zoo::na.locf(filled, na.rm = FALSE), fromLast = TRUE)
+  expect_equal(
+    first_day(filled, method = "hayashi_yoshida")[2],
+    highfrequency::rHYCov(filled, makeReturns = TRUE, makePsd = FALSE)[2]
+  )
 })
 
 test_that("every layout gives the same result", {

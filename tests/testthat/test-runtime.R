@@ -12,6 +12,23 @@ test_that("the tinythread back end gives the same fit", {
   expect_identical(fit(cor_dcc(), eu), m)
 })
 
+test_that("threads that share one recursion give the same bits, and see a singular date", {
+  x <- normal_matrix(1003, 60)
+  x[5:9, 2] <- NA
+  models <- list(
+    cor_dcc(NULL, likelihood = "full", target = "sample"), cor_dcc(NULL, corrected = TRUE)
+  )
+  for (model in models) {
+    pointer <- likelihood(model, as_sample(model, x))
+    on_threads <- function(threads, p) {
+      withr::with_options(list(dyncov.threads = threads), evaluate(pointer, p, 2L))
+    }
+    expect_true(is.finite(on_threads(1, c(0.01, 0.9))$value))
+    expect_identical(on_threads(2, c(0.01, 0.9)), on_threads(1, c(0.01, 0.9)))
+    expect_identical(on_threads(2, c(1.5, 0))$value, -Inf)
+  }
+})
+
 test_that("requests past the limits are refused", {
   f <- predict(fit(cor_ccc(), X), 10)
   expect_failure_of(predict(f$fit, 1e7), "argument", "1000000")

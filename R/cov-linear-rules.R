@@ -1,0 +1,130 @@
+# The rules of BEKK and vec models that are not linear in their coefficients, and the search within
+# them.
+
+# Coefficients whose excess is under this keep a rule.
+rule_slack <- 1e-7
+
+# The operator on vech whose largest eigenvalue is the persistence.
+linear_decay <- function(operators) operators$A + operators$B + operators$G / 2
+
+# Where the variances lie in vech.
+variance_cells <- function(k) diag(from_vech(seq_len(k * (k + 1) / 2), k))
+
+# By how much the coefficients break each rule; at most zero if they keep it.
+linear_excess <- function(model, form, coefficients) {
+  operators <- linear_operators(form, coefficients)
+  decay <- linear_decay(operators)
+  k <- nrow(form$start)
+  # A diagonal operator is largest on a variance, and each of those has a smooth rule of its own.
+  roots <- if (ncol(decay) > 1) {
+    max(Mod(eigen(decay, FALSE, only.values = TRUE)$values))
+  } else {
+    decay[variance_cells(k)]
+  }
+  excess <- stats::setNames(roots - max_persistence, rep("stationarity", length(roots)))
+  if (isTRUE(model$targeted)) {
+    least <- relative_spectrum(from_vech(operators$C, k), form$start)$values[k]
+    excess[["a positive definite intercept"]] <- 1 - max_persistence - least
+  }
+  excess
+}
+
+# The tangent of one of those rules in the operators, where it is linear or nearly so. That makes it
+# a quadratic form in 1 and the coefficients, as src/core/penalty.h takes it.
+rule_tangent <- function(form, coefficients, excess, rule) {
+  terms <- form$terms
+  operators <- linear_operators(form, coefficients)
+  k <- nrow(form$start)
+  slopes <- if (names(excess)[rule] == "stationarity") {
+    decay <- linear_decay(operators)
+    own <- terms[, 2] == variance_cells(k)[rule]
+    c(0, 1, 1, 0.5)[terms[, 1]] * if (ncol(decay) > 1) radius_slopes(decay)[terms[, 2:3]] else own
+  } else {
+    direction <- relative_spectrum(from_vech(operators$C, k), form$start)$vectors[, k]
+    -(terms[, 1] == 1) * (tcrossprod(direction) * (2 - diag(k)))[vech_cells(k)][terms[, 2]]
+  }
+  z <- c(1, coefficients)
+  cells <- 1 + terms[, 5] + length(z) * terms[, 6]
+  tangent <- sum_into(matrix(0, length(z), length(z)), cells, slopes * terms[, 4])
+  tangent[1] <- tangent[1] + excess[[rule]] - quadratic(tangent, coefficients)
+  (tangent + t(tangent)) / 2
+}
+
+quadratic <- function(rule, coefficients) sum(rule * tcrossprod(c(1, coefficients)))
+
+# The derivatives of a matrix's spectral radius in its elements.
+radius_slopes <- function(x) {
+  right <- eigen(x, symmetric = FALSE)
+  left <- eigen(t(x), symmetric = FALSE)
+  root <- right$values[1]
+  v <- right$vectors[, 1]
+  w <- left$vectors[, which.min(Mod(left$values - root))]
+  if (Mod(sum(w * v)) < 1e-8) w <- Conj(v) # a repeated root has no derivative
+  Re(outer(w, v) / sum(w * v) * Conj(root) / Mod(root))
+}
+
+# Maximises within the rules. A maximum that breaks one adds its tangent to a penalty, and the
+# search goes on. No valid point is higher than the penalised maximum, so a valid one that is nearly
+# as high ends it.
+maximise_within <- function(model, form, problem, rows, control) {
+  penalty <- list(rules = list(), multipliers = numeric(), stiffness = 1e4)
+  search <- problem
+  for (round in 1:40) {
+    part <- estimated_part(model, maximise(list(search), control)[[1]], problem$space, rows)
+    p <- part$coefficients
+    excess <- linear_excess(model, form, p)
+    if (round == 1 && all(excess < rule_slack)) {
+      return(part)
+    }
+    valid <- shrink_inside(model, form, p, problem$space)
+    value <- if (is.null(valid)) -Inf else evaluate(problem$likelihood, valid, 0L)$value
+    settled <- value > part$log_likelihood - 1e-5
+    penalty <- tighten(penalty, form, p, excess)
+    if (settled) break
+    search$likelihood <- cpp_penalised_likelihood(problem$likelihood, penalty)
+    search[c("starts", "reach")] <- list(cbind(p, problem$starts), -1)
+  }
+  space <- with_binding_rules(problem$space, penalty, p)
+  if (!is.finite(value)) abort_infeasible(model$fixed, space)
+  part[c("coefficients", "log_likelihood", "converged", "held")] <- list(
+    valid, value, part$converged && settled, held_parameters(p, space)
+  )
+  part
+}
+
+# The penalty for the next round, after a maximum at p.
+tighten <- function(penalty, form, p, excess) {
+  known <- vapply(penalty$rules, quadratic, 0, p)
+  penalty$multipliers <- pmax(0, penalty$multipliers + penalty$stiffness * known)
+  penalty$stiffness <- min(4 * penalty$stiffness, 1e9)
+  for (rule in which(excess > rule_slack)) {
+    covered <- known[names(known) == names(excess)[rule]]
+    if (any(abs(covered - excess[[rule]]) < 0.1 * excess[[rule]])) next
+    tangent <- list(rule_tangent(form, p, excess, rule))
+    penalty$rules <- c(penalty$rules, stats::setNames(tangent, names(excess)[rule]))
+    penalty$multipliers <- c(penalty$multipliers, 0)
+  }
+  penalty
+}
+
+# The coefficients with their dynamics scaled down until they keep the rules, or NULL if none do.
+shrink_inside <- function(model, form, p, space) {
+  moving <- parameter_stem(names(p)) != "C" & space$lower < space$upper
+  scaled <- function(scale) p * ifelse(moving, scale, 1)
+  worst <- function(scale) max(linear_excess(model, form, scaled(scale)))
+  if (worst(1) < rule_slack) {
+    return(p)
+  }
+  if (worst(0) < 0) scaled(stats::uniroot(worst, 0:1, tol = 1e-10)$root)
+}
+
+# The space with the rules that bind at p, as linear constraints through it.
+with_binding_rules <- function(space, penalty, p) {
+  binding <- penalty$multipliers > 0 | vapply(penalty$rules, quadratic, 0, p) > -rule_slack
+  for (rule in which(binding)) {
+    normal <- drop(penalty$rules[[rule]] %*% c(1, p))[-1]
+    normal[abs(normal * space$widths) < 1e-8] <- 0
+    space <- add_constraint(space, normal, sum(normal * p), names(penalty$rules)[rule])
+  }
+  space
+}
