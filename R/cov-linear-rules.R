@@ -67,7 +67,7 @@ radius_slopes <- function(x) {
 # search goes on. No valid point is higher than the penalised maximum, so a valid one that is nearly
 # as high ends it.
 maximise_within <- function(model, form, problem, rows, control) {
-  penalty <- list(rules = list(), multipliers = numeric(), stiffness = 1e4)
+  penalty <- list(rules = list(), multipliers = numeric(), stiffness = 1e5)
   search <- problem
   for (round in 1:40) {
     part <- estimated_part(model, maximise(list(search), control)[[1]], problem$space, rows)
@@ -78,7 +78,7 @@ maximise_within <- function(model, form, problem, rows, control) {
     }
     valid <- shrink_inside(model, form, p, problem$space)
     value <- if (is.null(valid)) -Inf else evaluate(problem$likelihood, valid, 0L)$value
-    settled <- value > part$log_likelihood - 1e-5
+    settled <- value > part$log_likelihood - 1e-3
     penalty <- tighten(penalty, form, p, excess)
     if (settled) break
     search$likelihood <- cpp_penalised_likelihood(problem$likelihood, penalty)
@@ -96,7 +96,7 @@ maximise_within <- function(model, form, problem, rows, control) {
 tighten <- function(penalty, form, p, excess) {
   known <- vapply(penalty$rules, quadratic, 0, p)
   penalty$multipliers <- pmax(0, penalty$multipliers + penalty$stiffness * known)
-  penalty$stiffness <- min(4 * penalty$stiffness, 1e9)
+  penalty$stiffness <- min(4 * penalty$stiffness, 1e10)
   for (rule in which(excess > rule_slack)) {
     covered <- known[names(known) == names(excess)[rule]]
     if (any(abs(covered - excess[[rule]]) < 0.1 * excess[[rule]])) next

@@ -20,7 +20,8 @@ vech_cells <- function(k) cbind(sequence(k:1, 1:k), rep.int(1:k, k:1))
 # The symmetric matrix with this vech.
 from_vech <- function(x, k) {
   result <- matrix(0, k, k)
-  result[vech_cells(k)] <- result[vech_cells(k)[, 2:1, drop = FALSE]] <- x
+  cells <- vech_cells(k)
+  result[cells] <- result[cells[, 2:1, drop = FALSE]] <- x
   result
 }
 
@@ -83,7 +84,8 @@ block_terms <- function(shape, index, k) {
   if (shape == "gram") paired <- paired & outer(at[, 2], at[, 2], "==")
   first <- at[row(paired)[paired], , drop = FALSE]
   second <- at[col(paired)[paired], , drop = FALSE]
-  position <- function(side) from_vech(all, k)[cbind(first[, side], second[, side])]
+  positions <- from_vech(all, k)
+  position <- function(side) positions[cbind(first[, side], second[, side])]
   cbind(position(1), position(if (shape == "gram") 1 else 2), 1, index[first], index[second])
 }
 

@@ -25,10 +25,20 @@ class Bands {
   }
   explicit Bands(Index dimension) : Bands(dimension, dimension) {}
 
+  // The whole matrix with padding only at its end, for work that needs no `for_each_run`.
+  static Bands tight(Index dimension) {
+    Bands bands(dimension);
+    for (Index d = 0; d < dimension; ++d) bands.offsets_[d + 1] = bands.offsets_[d] + dimension - d;
+    bands.offsets_.back() = pad_to_lanes(bands.offsets_.back());
+    bands.runs_.clear();
+    return bands;
+  }
+
   Index dimension() const { return dimension_; }
   Index count() const { return length(offsets_) - 1; }
   bool is_whole() const { return count() == dimension_; }
   Index size() const { return offsets_.back(); }
+  Index elements() const { return count() * (2 * dimension_ - count() + 1) / 2; }
   Index position(Index i, Index j) const { return offsets_[std::abs(i - j)] + std::min(i, j); }
 
   // Calls visit(position, i, j) for each element, with i >= j.

@@ -70,8 +70,9 @@ class Climb {
   }
 
   void search(const Chart& chart) {
-    const Index limit = std::min(problem_.max_iterations,
-                                 best_.iterations + kStepsPerChart + length(last_.point) / 2);
+    // Learning the curvature takes a step or two for each parameter.
+    const Index n = length(last_.point), steps = kStepsPerChart + std::clamp<Index>(40, n, 2 * n);
+    const Index limit = std::min(problem_.max_iterations, best_.iterations + steps);
     Index calls = 0;
     const auto objective = [&](const Vector& point, double& value, Vector& gradient) {
       const bool repeat = point == last_.point;

@@ -72,11 +72,10 @@ class LinearProcess : public Process {
 }  // namespace
 
 Operator::Operator(const Bands& bands, bool dense)
-    : values_(bands.size(), dense ? bands.size() : 1) {
-  if (dense) bands.for_each([&](Index e, Index /*i*/, Index /*j*/) { cols_.push_back(e); });
-}
+    : values_(bands.size(), dense ? bands.elements() : 1), cols_(dense ? bands.elements() : 0) {}
 
-LinearLayout::LinearLayout(const LinearForm& form) : bands(form.start.rows()), terms(form.terms) {
+LinearLayout::LinearLayout(const LinearForm& form)
+    : bands(Bands::tight(form.start.rows())), terms(form.terms) {
   Indices positions;
   for (Index j = 0; j < bands.dimension(); ++j) {
     for (Index i = j; i < bands.dimension(); ++i) positions.push_back(bands.position(i, j));

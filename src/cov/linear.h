@@ -63,20 +63,19 @@ class Operator {
   Operator() = default;
   Operator(const Bands& bands, bool dense);
 
-  double& at(Index row, Index col) { return values_(row, cols_.empty() ? 0 : col); }
+  double& at(Index row, Index col) { return values_(row, cols_ == 0 ? 0 : col); }
   // Of a diagonal operator, only element `col` belongs to the column.
-  const double* column(Index col) const { return values_.col(cols_.empty() ? 0 : col); }
+  const double* column(Index col) const { return values_.col(cols_ == 0 ? 0 : col); }
 
   // out += this * x.
   DYNCOV_INLINE void apply(const double* x, double* out) const {
-    for (Index e = 0; cols_.empty() && e < values_.rows(); e += kLanes) {
+    for (Index e = 0; cols_ == 0 && e < values_.rows(); e += kLanes) {
       store(out + e, mul_add(load(values_.data() + e), load(x + e), load(out + e)));
     }
-    if (cols_.empty()) return;
+    if (cols_ == 0) return;
     add_terms(
-        values_.rows(), length(cols_),
-        [&](Index c, Index e) { return load(values_.col(cols_[c]) + e); },
-        [&](Index c, Index /*e*/) { return broadcast(x[cols_[c]]); }, out);
+        values_.rows(), cols_, [&](Index c, Index e) { return load(values_.col(c) + e); },
+        [&](Index c, Index /*e*/) { return broadcast(x[c]); }, out);
   }
 
   // this += the sum over t under `dates` of y(t) x(t)', within the operator's shape.
@@ -84,16 +83,16 @@ class Operator {
   DYNCOV_INLINE void add_products(Index dates, const Left& y, const Right& x) {
     const auto left = [&](Index t, Index e) { return load(y(t) + e); };
     const auto beside = [&](Index t, Index e) { return load(x(t) + e); };
-    if (cols_.empty()) add_terms(values_.rows(), dates, left, beside, values_.data());
-    for (const Index c : cols_) {
+    if (cols_ == 0) add_terms(values_.rows(), dates, left, beside, values_.data());
+    for (Index c = 0; c < cols_; ++c) {
       const auto across = [&](Index t, Index /*e*/) { return broadcast(x(t)[c]); };
       add_terms(values_.rows(), dates, left, across, values_.col(c));
     }
   }
 
  private:
-  Matrix values_;  // one column if the operator is diagonal
-  Indices cols_;   // those in use, if it is dense
+  Matrix values_;   // one column if the operator is diagonal
+  Index cols_ = 0;  // those in use, or none if it is diagonal
 };
 
 // A form whose rows and columns are positions in band layout.

@@ -146,8 +146,7 @@ class LinearLikelihood : public Likelihood {
   void write_scores(const Vector& parameters, const Matrix& path, const Matrix& pulls,
                     Matrix& terms) const {
     const Operator backward = transposed_memory(parameters);
-    Indices cells;
-    layout_.bands.for_each([&](Index e, Index /*i*/, Index /*j*/) { cells.push_back(e); });
+    const Index cells = layout_.bands.elements();
     // A column for each element of H, so that the parameters run along the lanes.
     const Index width = pad_to_lanes(length(parameters));
     Matrix now(width, size()), next(width, size());
@@ -155,18 +154,18 @@ class LinearLikelihood : public Likelihood {
     Vector scores(width), input(kBlocks * size());
     // to = the sum of weights[c] times the derivatives of element c, over `used` cells from
     // `first`.
-    const auto combine = [&](double* to, const Index* first, Index used, const double* weights) {
+    const auto combine = [&](double* to, Index first, Index used, const double* weights) {
       for (Index p = 0; p < width; p += kLanes) store(to + p, broadcast(0.0));
       add_terms(
-          width, used, [&](Index c, Index p) { return load(now.col(first[c]) + p); },
-          [&](Index c, Index /*p*/) { return broadcast(weights[first[c]]); }, to);
+          width, used, [&](Index c, Index p) { return load(now.col(first + c) + p); },
+          [&](Index c, Index /*p*/) { return broadcast(weights[first + c]); }, to);
     };
     for (Index t = 0; t < count(); ++t) {
       dispatch([&] {
-        combine(scores.data(), cells.data(), length(cells), pulls.col(t));
-        for (const Index& cell : cells) {
-          combine(next.col(cell), layout_.dense ? cells.data() : &cell,
-                  layout_.dense ? length(cells) : 1, backward.column(cell));
+        combine(scores.data(), 0, cells, pulls.col(t));
+        for (Index cell = 0; cell < cells; ++cell) {
+          combine(next.col(cell), layout_.dense ? 0 : cell, layout_.dense ? cells : 1,
+                  backward.column(cell));
         }
       });
       for (Index p = 0; p < length(parameters); ++p) terms(t, p + 1) = scores[p];
