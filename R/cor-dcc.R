@@ -222,6 +222,8 @@ gradient_probe.cor_dcc <- function(model, part, x, steps) {
     (slope(steps[i]) - slope(-steps[i])) / (2 * steps[[i]])
   })
   function(j) {
-    function(column, margin) vapply(mixed, function(each) sum(each[, j] * (column - x[, j])), 0)
+    own <- vapply(mixed, function(each) each[, j], numeric(nrow(x)))
+    before <- x[, j]
+    function(column, margin) drop(crossprod(own, column - before))
   }
 }

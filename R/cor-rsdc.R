@@ -9,9 +9,9 @@
 #'   of \eqn{\bar R}. That is the bound for a positive definite matrix; the one that Bauwens and
 #'   Otranto print is looser.
 #' * `"free"` gives each regime a matrix of its own, with coefficients such as `rho_h.DAX.CAC`. The
-#'   EM algorithm runs from four fixed starts, and the optimiser finishes the best. Regimes are
-#'   ordered from the highest mean correlation to the lowest, unless `fixed` names them. More than
-#'   two are numbered, and `p_12` is the probability of moving from 1 to 2.
+#'   EM algorithm runs from four fixed starts, and the optimiser finishes those that end near the
+#'   best. Regimes are ordered from the highest mean correlation to the lowest, unless `fixed` names
+#'   them. More than two are numbered, and `p_12` is the probability of moving from 1 to 2.
 #'
 #' `p_hh` and `p_ll` are the probabilities of staying in a regime. The chain starts from its
 #' stationary probabilities. `cond_cor()` is the regimes' mean under the probabilities that `given`
@@ -110,9 +110,10 @@ search_plan.cor_rsdc <- function(model, x) {
       vapply(pulls, function(w) rho + w * if (w > 0) 1 - rho else rho, rho)
     )
   })
-  starts <- apply(cpp_rsdc_em(n, x, starts, 1e-3, runtime("Running EM")), 2, order_regimes, n)
+  # EM ends in many small steps, which the optimiser takes in few.
+  starts <- apply(cpp_rsdc_em(n, x, starts, 0.02, runtime("Running EM")), 2, order_regimes, n)
   rownames(starts) <- names(parameter_space(model, x)$lower)
-  list(starts = starts, reach = -1)
+  list(starts = starts, reach = 2)
 }
 
 # Free regimes' coefficients, with the highest mean correlation first.

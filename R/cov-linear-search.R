@@ -32,6 +32,12 @@ estimate_linear <- function(model, x, control, known) {
   form <- linear_form(model, constants)
   problem <- new_problem(model, x, plan = list(starts = starts, reach = 25))
   on.exit(cpp_release(problem$likelihood))
+  # Beside a nested fit on its boundary, a targeted intercept may leave the matrices singular.
+  if (isTRUE(model$targeted) && model$form != "scalar") {
+    problem$starts <- apply(problem$starts, 2, function(p) {
+      shrink_inside(model, form, p, problem$space) %||% p
+    })
+  }
   part <- maximise_within(model, form, problem, nrow(x), control)
   # A search that ends lower than a nested fit starts again from that very fit.
   for (each in nested) {

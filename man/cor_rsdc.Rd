@@ -43,9 +43,9 @@ residuals, the high and low regimes have \eqn{\lambda \bar R + (1 - \lambda) I}.
 of \eqn{\bar R}. That is the bound for a positive definite matrix; the one that Bauwens and
 Otranto print is looser.
 \item \code{"free"} gives each regime a matrix of its own, with coefficients such as \code{rho_h.DAX.CAC}. The
-EM algorithm runs from four fixed starts, and the optimiser finishes the best. Regimes are
-ordered from the highest mean correlation to the lowest, unless \code{fixed} names them. More than
-two are numbered, and \code{p_12} is the probability of moving from 1 to 2.
+EM algorithm runs from four fixed starts, and the optimiser finishes those that end near the
+best. Regimes are ordered from the highest mean correlation to the lowest, unless \code{fixed} names
+them. More than two are numbered, and \code{p_12} is the probability of moving from 1 to 2.
 }
 
 \code{p_hh} and \code{p_ll} are the probabilities of staying in a regime. The chain starts from its

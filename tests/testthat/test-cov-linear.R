@@ -112,22 +112,42 @@ test_that("an impulse response follows the recursion without its intercept", {
 
 test_that("stationarity holds on data whose variance explodes", {
   growing <- normal_matrix(600, 2) * exp(seq(0, 5, length.out = 600))
-  for (form in bekk_forms) {
-    m <- fit(cov_bekk(form), growing)
-    expect_true(glance(m)$converged)
-    expect_lt(
-      max(
-        linear_excess(
-          m$model, linear_form(m$model, m$dependence$constants), m$dependence$coefficients
-        )
-      ),
-      1e-6
-    )
-    expect_match(tidy(m)$note, "boundary", all = FALSE)
+  uneven <- eu4[1:500, 1:3] * exp(outer(1:500 / 500, c(0, 1, 3)))
+  for (x in list(growing, uneven)) {
+    models <- c(lapply(bekk_forms, cov_bekk), list(cov_vec(), cov_bekk("diagonal", TRUE, TRUE)))
+    fits <- lapply(models, fit, x)
+    for (m in fits) {
+      part <- m$dependence
+      expect_true(part$converged)
+      form <- linear_form(m$model, part$constants)
+      expect_lt(max(linear_excess(m$model, form, part$coefficients)), 1e-6)
+      if (!isTRUE(m$model$targeted)) expect_match(tidy(m)$note, "boundary", all = FALSE)
+    }
+    expect_gt(min(logLik(fits[[3]]), logLik(fits[[4]])), logLik(fits[[2]]) - 1e-3)
   }
   expect_failure_of(
     fit(cov_bekk("diagonal", fixed = c(A = 0.5, B = 0.9)), X), "fixed", "stationarity"
   )
+})
+
+test_that("a rule's tangent has the rule's value and slopes", {
+  models <- list(cov_bekk("full", TRUE, TRUE), cov_bekk("diagonal", TRUE), cov_vec())
+  for (model in models) {
+    part <- fit(model, eu4[1:600, 1:2])$dependence
+    form <- linear_form(model, part$constants)
+    p <- part$coefficients + 0.01 * sin(seq_along(part$coefficients))
+    step <- 1e-6 * cos(seq_along(p))
+    excess <- function(p) linear_excess(model, form, p)
+    for (rule in seq_along(excess(p))) {
+      tangent <- rule_tangent(form, p, excess(p), rule)
+      expect_equal(quadratic(tangent, p), excess(p)[[rule]])
+      expect_equal(
+        (quadratic(tangent, p + step) - quadratic(tangent, p - step)) * 1e6,
+        (excess(p + step) - excess(p - step))[[rule]] * 1e6,
+        tolerance = 1e-6
+      )
+    }
+  }
 })
 
 test_that("independent data give a boundary, not a failure", {
