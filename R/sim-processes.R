@@ -31,7 +31,8 @@
 #' simulate_intraday_process(200, seed = 1)$realized[, , 200]
 #' @export
 simulate_garch_process <- function(n = 1250, process = c("garch", "break", "switching"),
-                                   alpha = 0.08, beta = 0.9, nu = 4, stay = 0.99, seed = NULL, ...) {
+                                   alpha = 0.08, beta = 0.9, nu = 4, stay = 0.99, seed = NULL,
+                                   ...) {
   check_dots_empty(...)
   n <- check_count(n, "n", most = 1e7)
   process <- check_choice(process, "process")
