@@ -85,7 +85,7 @@ timed_columns <- function(times, columns) {
       "\"2020-01-31 09:30:00\". For daily data use `realized_from_daily()`."
     )
   }
-  storage.mode(times) <- "double"
+  if (!is.double(times)) storage.mode(times) <- "double" # which copies, even to change nothing
   lapply(columns, function(prices) list(times = times, prices = as.double(prices)))
 }
 
