@@ -7,13 +7,25 @@ seconds_each <- function(call, times = 1) {
 }
 
 # Seconds a call, with a row for each of `calls` and a column for each round. A shared machine's
-# speed drifts, so they take turns, in batches long enough for the clock.
+# speed drifts, so they take turns, in batches that last at least a fifth of the slowest call.
 take_turns <- function(calls, budget = 4) {
   gc()
   once <- vapply(calls, seconds_each, 0)
-  batch <- pmax(1, floor(0.05 / once))
+  batch <- pmax(1, floor(max(0.05, once / 5) / once))
   rounds <- max(3, min(31, floor(budget / sum(batch * once))))
   matrix(replicate(rounds, mapply(seconds_each, calls, batch)), length(calls))
+}
+
+# The cores that this process may use, where the system tells.
+cores <- if (.Platform$OS.type == "unix") parallel::mcaffinity()
+
+# A shared machine's cores differ in speed, so code on one thread is held to one of them.
+on_core <- function(core, code) {
+  if (length(core) == 1) {
+    parallel::mcaffinity(core)
+    on.exit(parallel::mcaffinity(cores))
+  }
+  code
 }
 
 median_seconds <- function(...) apply(take_turns(list(...)), 1, stats::median)

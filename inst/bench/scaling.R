@@ -2,15 +2,19 @@
 
 if (is_available("rugarch")) {
   x <- dji(30)
-  on_threads <- function(threads) {
+  dcc <- function(threads, core = NULL) {
     function() {
       old <- options(dyncov.threads = threads)
       on.exit(options(old))
-      fit(cor_dcc(vol_garch("zero")), x)
+      on_core(core, fit(cor_dcc(vol_garch("zero")), x))
     }
   }
-  times <- apply(take_turns(lapply(1:2, on_threads), 10), 1, stats::median)
-  cat(sprintf("\nDCC on dji30: two threads are %.2f times as fast as one\n", times[1] / times[2]))
+  times <- take_turns(list(dcc(2), dcc(1, cores[1]), dcc(1, utils::tail(cores, 1))), 10)
+  gain <- function(one) stats::median(one / times[1, ])
+  cat(sprintf(
+    "\nDCC on dji30: two threads are %.2f times as fast as one (%.2f and %.2f on each core)\n",
+    gain(1 / colMeans(1 / times[-1, ])), gain(times[2, ]), gain(times[3, ])
+  ))
 }
 
 # Memory is measured in a new process, whose allocator has nothing to reuse.
@@ -27,7 +31,8 @@ fresh_memory <- function(call, x) {
 
 growth <- function(name, call, sample, rows) {
   samples <- lapply(c(1, 10) * rows, sample)
-  times <- median_seconds(function() call(samples[[1]]), function() call(samples[[2]]))
+  calls <- lapply(samples, function(x) function() call(x))
+  times <- on_core(cores[1], do.call(median_seconds, calls))
   memory <- vapply(samples, fresh_memory, 0, call = call)
   ratio <- times[2] / times[1]
   cat(sprintf("%-22s %8.0f %11.1f %9.0f %9.0f\n", name, rows, ratio, memory[1], memory[2]))
