@@ -5,6 +5,7 @@
 #include <cmath>
 #include <memory>
 #include <mutex>
+#include <random>
 #include <thread>
 #include <utility>
 
@@ -19,6 +20,7 @@ namespace {
 struct Relay {
   Matrix state;  // before date `next`
   Index next = 0;
+  std::minstd_rand lengths;  // of the turns, which no result depends on
   std::mutex turn;
   std::atomic<bool> feasible{true};
 };
@@ -63,8 +65,8 @@ class Walker {
         if (!record(t, std::min(kLanes, end - t), &states_[t - begin], terms)) {
           relay.feasible = false;
         }
+        if (t % 256 == 0) report_progress(0, 0);
       }
-      if (begin % 256 == 0) report_progress(0, 0);
     }
   }
 
@@ -74,7 +76,10 @@ class Walker {
     // A turn is over sooner than a sleeping thread wakes.
     while (!relay.turn.try_lock()) std::this_thread::yield();
     const std::lock_guard<std::mutex> lock(relay.turn, std::adopt_lock);
-    const Index begin = relay.next, end = std::min(begin + length(states_), shocks_.dates());
+    // With turns of one length, a faster thread would catch a slower one up and stay behind it.
+    const Index most = length(states_) / kLanes;
+    const Index groups = most - static_cast<Index>(relay.lengths()) % (most - most / 4);
+    const Index begin = relay.next, end = std::min(begin + kLanes * groups, shocks_.dates());
     std::swap(states_[0], relay.state);
     for (Index t = begin; t < end; ++t) {
       const Shock shock{shocks_.filled(t),
