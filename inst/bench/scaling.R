@@ -9,11 +9,15 @@ if (is_available("rugarch")) {
       on_core(core, fit(cor_dcc(vol_garch("zero")), x))
     }
   }
-  times <- take_turns(list(dcc(2), dcc(1, cores[1]), dcc(1, utils::tail(cores, 1))), 10)
-  gain <- function(one) stats::median(one / times[1, ])
+  # R's own share of a call stays on the core that it last used, so two threads follow each in turn.
+  calls <- list(dcc(1, cores[1]), dcc(2), dcc(1, utils::tail(cores, 1)), dcc(2))
+  speeds <- 1 / take_turns(calls, 10)
+  gain <- function(rows) {
+    stats::median(colMeans(speeds[c(2, 4), ]) / colMeans(speeds[rows, , drop = FALSE]))
+  }
   cat(sprintf(
     "\nDCC on dji30: two threads are %.2f times as fast as one (%.2f and %.2f on each core)\n",
-    gain(1 / colMeans(1 / times[-1, ])), gain(times[2, ]), gain(times[3, ])
+    gain(c(1, 3)), gain(1), gain(3)
   ))
 }
 
