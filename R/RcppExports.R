@@ -77,6 +77,10 @@ cpp_mcs <- function(losses, statistic, bootstrap, settings) {
     .Call(`_dyncov_cpp_mcs`, losses, statistic, bootstrap, settings)
 }
 
+cpp_coverage <- function(breaches, limits, level, lags, draws, settings) {
+    .Call(`_dyncov_cpp_coverage`, breaches, limits, level, lags, draws, settings)
+}
+
 cpp_garch_likelihood <- function(form, returns) {
     .Call(`_dyncov_cpp_garch_likelihood`, form, returns)
 }
@@ -161,6 +165,10 @@ cpp_profile <- function(x) {
     .Call(`_dyncov_cpp_profile`, x)
 }
 
+cpp_screen <- function(x) {
+    .Call(`_dyncov_cpp_screen`, x)
+}
+
 cpp_load_nlopt <- function() {
     invisible(.Call(`_dyncov_cpp_load_nlopt`))
 }
@@ -213,8 +221,8 @@ cpp_filter_margins <- function(margins, returns, means, settings) {
     .Call(`_dyncov_cpp_filter_margins`, margins, returns, means, settings)
 }
 
-cpp_matrix_path <- function(process, residuals, at, assets, scale, correlation, settings) {
-    .Call(`_dyncov_cpp_matrix_path`, process, residuals, at, assets, scale, correlation, settings)
+cpp_matrix_path <- function(process, residuals, calendar, at, assets, scale, correlation, settings) {
+    .Call(`_dyncov_cpp_matrix_path`, process, residuals, calendar, at, assets, scale, correlation, settings)
 }
 
 cpp_whiten <- function(process, residuals, values, settings) {
@@ -285,8 +293,8 @@ cpp_system_covariances <- function(pointer, rows, origins, request, settings) {
     .Call(`_dyncov_cpp_system_covariances`, pointer, rows, origins, request, settings)
 }
 
-cpp_system_whiten <- function(pointer, rows, settings) {
-    .Call(`_dyncov_cpp_system_whiten`, pointer, rows, settings)
+cpp_system_whiten <- function(pointer, rows, values, settings) {
+    .Call(`_dyncov_cpp_system_whiten`, pointer, rows, values, settings)
 }
 
 cpp_system_risk <- function(pointer, rows, origins, outcomes, request, settings) {

@@ -15,6 +15,33 @@ inform <- function(cause, ..., .envir = parent.frame()) {
   message(condition)
 }
 
+# Runs the code, and gives one warning in place of all of ours that it raised. That has all their
+# classes, and the first message of each class.
+as_one_warning <- function(code) {
+  raised <- list()
+  value <- withCallingHandlers(code, dyncov_warning = function(condition) {
+    cause <- class(condition)[1]
+    raised[[cause]] <<- raised[[cause]] %||% condition
+    invokeRestart("muffleWarning")
+  })
+  if (length(raised) > 0) {
+    text <- paste(vapply(raised, conditionMessage, ""), collapse = "\n")
+    own <- grep("^dyncov_warning_", unlist(lapply(raised, class), use.names = FALSE), value = TRUE)
+    warning(warningCondition(text, class = c(unique(own), "dyncov_warning")))
+  }
+  value
+}
+
+# The code's value or, after an error, what `handler` makes of that. The error that `setTimeLimit()`
+# raises is meant for the caller, so it passes.
+on_error <- function(code, handler) {
+  tryCatch(code, error = function(condition) {
+    limits <- paste0("reached ", c("", "session "), rep(c("elapsed", "CPU"), each = 2), " time limit")
+    if (conditionMessage(condition) %in% gettext(limits, domain = "R")) stop(condition)
+    handler(condition)
+  })
+}
+
 phrase <- function(..., .envir = parent.frame()) {
   cli::ansi_strip(cli::format_inline(paste(...), .envir = .envir))
 }
@@ -35,5 +62,8 @@ show_value <- function(x) {
   }
   paste0("an object of class ", class(x)[1], " and length ", length(x))
 }
+
+# Unlike `tolower()`, it gives "i" for "I" in a Turkish locale too.
+lower_case <- function(x) tolower(chartr("A-Z", "a-z", x))
 
 `%||%` <- function(x, y) if (is.null(x)) y else x

@@ -144,7 +144,9 @@ dcc_starts <- function(k) {
 
 #' @export
 search_plan.cor_dcc <- function(model, x) {
-  static <- if (is.null(model$groups)) list(shocks = c(a = 0, g = 0), memory = c(b = 0))
+  groups <- nlevels(constants_of(model, x)$groups)
+  least <- if (groups > 0) 1e-8 else 0
+  static <- list(shocks = c(a = least, g = 0), memory = c(b = least), df = 2 * max(groups, 1))
   list(starts = dcc_starts(criterion_size(model, x)), reach = 5, static = static)
 }
 

@@ -68,7 +68,7 @@ search_plan.cor_frsdc <- function(model, x) {
   power <- if (is.null(model$groups)) 1 else 0.5
   plan <- regime_plan(
     phi_h = c(2, 1.5, 4, 30)^power, phi_l = c(1.5, 1, 0.4, 3)^power,
-    shocks = if (is.null(model$groups)) c(phi_h = most_phi(model), phi_l = 0)
+    shocks = c(phi_h = most_phi(model), phi_l = 0)
   )
   # And one in which the high regime is brief and near its ceiling.
   plan$starts <- cbind(plan$starts, c(0.65, 0.85, c(0.1, 0.5)^power))

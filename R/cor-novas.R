@@ -77,6 +77,9 @@ describe.cor_novas <- function(model, part = NULL) {
 }
 
 #' @export
+model_arguments.cor_novas <- function(model) without(NextMethod(), if (model$multiple == 3) "multiple")
+
+#' @export
 takes_gaps.cor_novas <- function(model) TRUE
 
 #' @export

@@ -30,7 +30,7 @@ regime_plan <- function(..., shocks) {
   list(
     starts = rbind(p_hh = c(0.96, 0.8, 0.99, 0.98), p_ll = c(0.3, 0.5, 0.98, 0.85), ...),
     reach = 15,
-    static = if (!is.null(shocks)) list(shocks = shocks, memory = c(p_hh = 0.5, p_ll = 0.5))
+    static = list(shocks = shocks, memory = c(p_hh = 0.5, p_ll = 0.5))
   )
 }
 
@@ -58,7 +58,7 @@ regimes <- function(object, given = c("past", "present", "all"), ...) {
   }
   if (!ahead) {
     values <- regime_path(fit$dependence, devolatilised(fit), given)
-    return(repack(fit$data$shape, values, fit$data$index))
+    return(restore(fit$data, values, colnames(values)))
   }
   if (given != "past") abort("argument", "A forecast knows only the past. Drop `given`.")
   values <- cpp_regime_path(live(fit$dependence), NULL, object$h, runtime("Forecasting"))$past

@@ -113,7 +113,10 @@ search_plan.cor_rsdc <- function(model, x) {
   # EM ends in many small steps, which the optimiser takes in few.
   starts <- apply(cpp_rsdc_em(n, x, starts, 0.02, runtime("Running EM")), 2, order_regimes, n)
   rownames(starts) <- names(parameter_space(model, x)$lower)
-  list(starts = starts, reach = 2)
+  values <- stats::setNames(c(rep(1 / n, n * (n - 1)), rep(rho, n)), rownames(starts))
+  chain <- seq_len(n * (n - 1))
+  static <- list(shocks = values[-chain], memory = values[chain], df = length(values) - length(rho))
+  list(starts = starts, reach = 2, static = static)
 }
 
 # Free regimes' coefficients, with the highest mean correlation first.
@@ -136,7 +139,9 @@ estimate.cor_rsdc <- function(model, samples, control) {
     ordered <- order_regimes(parts[[1]]$coefficients, model$regimes)
     if (!identical(ordered, parts[[1]]$coefficients)) {
       parts[[1]]$coefficients <- ordered
-      parts[[1]]$held <- held_parameters(ordered, parameter_space(model, samples[[1]]))
+      if (!unidentified %in% parts[[1]]$held) {
+        parts[[1]]$held <- held_parameters(ordered, parameter_space(model, samples[[1]]))
+      }
     }
   }
   parts

@@ -136,3 +136,21 @@ draw_lag_weights <- function(fit, view) {
     list(x = lags, label = "Lag"), paths, "Weight of each lag", ylab = "log10 of the weight"
   )
 }
+
+#' @export
+model_arguments.cov_ewma <- function(model) {
+  lags <- if (model$lags > 0) model$lags else Inf
+  list(lambda = model$fixed[["lambda"]], lags = lags, mean = model$margins$mean)
+}
+
+# The times and their weights give the arguments back.
+#' @export
+model_arguments.cov_rm2006 <- function(model) {
+  logs <- log(-1 / log(model$lambdas))
+  w <- model$weights
+  arguments <- list(tau1 = exp(logs[1]), components = length(w), mean = model$margins$mean)
+  if (length(w) == 1) {
+    return(c(arguments, tau0 = max(1560, 2 * arguments$tau1)))
+  }
+  c(arguments, rho = exp(logs[2] - logs[1]), tau0 = exp((w[1] * logs[2] - w[2] * logs[1]) / (w[1] - w[2])))
+}

@@ -25,12 +25,13 @@ confint.cov_kernel_fit <- function(object, parm = "covariance", level = 0.95, at
     return(confint.dyncov_fit(object, parm, level, type))
   }
   width <- stats::qnorm((1 + check_fraction(level, "level")) / 2)
+  rows <- check_input_rows(at, check_fit(object)$data)
+  rows <- rows[!is.na(panel_row(object$data, rows))]
   request <- list(
     given = check_choice(given, "given"), correlation = parm == "correlation",
-    rows = check_rows(at, check_fit(object)$data$index, nobs(object)),
-    assets = check_assets(assets, names(object$margins))
+    rows = panel_row(object$data, rows), assets = check_assets(assets, names(object$margins))
   )
-  table <- as.data.frame(fit_matrices(object, at, assets, request$given, request$correlation))
+  table <- as.data.frame(fit_matrices(object, rows, assets, request$given, request$correlation))
   form <- kernel_form(object$model, object$dependence, request$given)
   errors <- cpp_kernel_errors(form, devolatilised(object), request, runtime("Computing bands"))
   cells <- diag(length(request$assets))
@@ -60,7 +61,8 @@ model_plots.cov_kernel <- function(model) {
 #' @export
 path_bands.cov_kernel <- function(model, fit, parm, rows, view) {
   if (length(view$assets) <= 4) {
-    bands <- confint(fit, parm, at = rows, assets = view$assets, given = view$given)
+    at <- input_row(fit$data, rows)
+    bands <- confint(fit, parm, at = at, assets = view$assets, given = view$given)
     by_path <- function(x) matrix(x, length(rows), byrow = TRUE)
     # `confint()` runs down the upper triangle's columns, and plots down the lower one's.
     pairs <- which(upper.tri(diag(length(view$assets))), arr.ind = TRUE)

@@ -77,6 +77,17 @@ cov_kernel <- function(bandwidth = "cv", kernel = c("gaussian", "exponential"),
   )
 }
 
+#' @export
+model_arguments.cov_kernel <- function(model) {
+  arguments <- c(NextMethod(), bandwidth = model$rule)
+  if (model$rule == "given") {
+    arguments$bandwidth <- model$fixed[["bandwidth"]]
+    same <- bandwidth_terms[model$fixed[bandwidth_terms] == arguments$bandwidth]
+    arguments$fixed <- without(model$fixed, same)
+  }
+  arguments
+}
+
 bandwidth_terms <- c("bandwidth", "bandwidth_all")
 bandwidth_range <- c(0.01, 1e4)
 

@@ -2,7 +2,20 @@
 
 #' @export
 estimate.dyncov_linear <- function(model, samples, control) {
-  list(estimate_linear(model, samples[[1]], more_steps(control), new.env()))
+  x <- samples[[1]]
+  list(mark_if_constant(estimate_linear(model, x, more_steps(control), new.env()), x))
+}
+
+# As `mark_if_static()`, against a covariance that stays at the sample's mean outer product.
+mark_if_constant <- function(part, x) {
+  target <- constants_of(part$model, x)$target
+  constant <- -nrow(x) * (ncol(x) * (log(2 * pi) + 1) + c(determinant(target)$modulus)) / 2
+  names <- names(part$coefficients)
+  blocks <- linear_blocks[parameter_stem(names)]
+  free <- !names %in% names(part$held)[part$held == "fixed"]
+  shocks <- blocks %in% c(2, 4)
+  moving <- names[shocks & part$coefficients != 0]
+  mark_unidentified(part, moving, names[!shocks & (free | blocks == 3)], sum(blocks > 1 & free), constant)
 }
 
 # These models have many parameters, and ridges where a matrix nears singularity.

@@ -61,9 +61,15 @@ estimate.cov_vec <- function(model, samples, control) {
   }
   x <- samples[[1]]
   control$warm <- NULL
-  part <- sums <- estimate_linear(replace(model, "form", "sums"), x, more_steps(control), new.env())
+  sums <- estimate_linear(replace(model, "form", "sums"), x, more_steps(control), new.env())
+  part <- sums <- mark_if_constant(sums, x)
   part[c("model", "held", "sums")] <- list(model, character(), sums)
   part$coefficients <- vec_coefficients(model, sums, x)(sums$coefficients)
+  if (unidentified %in% sums$held) {
+    causes <- sums$held[match(parameter_stem(names(part$coefficients)), parameter_stem(names(sums$held)))]
+    part$held <- stats::setNames(causes, names(part$coefficients))
+    part$sums <- NULL
+  }
   list(part)
 }
 

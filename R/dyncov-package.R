@@ -56,9 +56,10 @@
 #'
 #' @useDynLib dyncov, .registration = TRUE
 #' @importFrom nloptr nloptr
+#' @importFrom parallelly availableCores
 #' @importFrom Rcpp sourceCpp
 #' @importFrom RcppParallel defaultNumThreads
-#' @importFrom stats coef confint fitted logLik nobs predict residuals sigma simulate vcov
+#' @importFrom stats coef confint fitted logLik nobs predict residuals sigma simulate update vcov
 "_PACKAGE"
 
 #' @importFrom generics fit

@@ -9,8 +9,8 @@
 #'
 #' A refit has failed if it raises an error, or if the optimiser does not converge for the joint
 #' model or for every margin. The last good fit then carries on, and rows before the first good one
-#' are `NA`. One warning at the end counts the failures and other warnings, and `$refits` lists
-#' them.
+#' are `NA`. One warning at the end counts the failures and other warnings, which `$refits` lists,
+#' and names anything that the [checks of a fit][fit.dyncov_model] find in the data.
 #'
 #' @section Clusters:
 #' Refits run in chunks of ten through the future framework, so [future::plan()] spreads them over
@@ -29,6 +29,7 @@
 #' @param models A named list of model descriptions, or one.
 #' @inheritParams fit.dyncov_model
 #' @param start The first row forecast: a row number, or a date, for the first row on or after it.
+#'   A time given as text is read in the data's time zone.
 #' @param refit_every A whole number: the rows between refits. `Inf` estimates once.
 #' @param window `NULL` to estimate on all earlier rows, or a whole number of the latest.
 #' @param h Whole numbers: the horizons. Every origin from the row before `start` is used, so at
@@ -49,18 +50,20 @@
 #' @export
 backtest <- function(models, data, start, refit_every = 1, window = NULL, h = 1,
                      cumulative = FALSE, type = c("mean", "median", "local"), checkpoint = NULL,
-                     ..., max_iterations = 500) {
+                     ..., max_iterations = 500, gaps = c("auto", "span", "skip")) {
   check_dots_empty(...)
   if (missing(models) || missing(data) || missing(start)) {
     abort("argument", "A backtest needs `models`, `data` and `start`, the first row to forecast.")
   }
   models <- check_models(models)
   panel <- as_panel(data)
+  # Each refit repeats these checks on its own sample, and keeps their warnings.
   suppressWarnings({
     absent <- check_returns(panel)
     for (model in models) check_model_data(model, panel, absent)
   })
   start <- check_start(start, panel)
+  panel$gaps <- gap_rule(gaps, panel, start - 1)
   job <- list(
     models = models, data = panel, schedule = refit_schedule(start, refit_every, window, panel),
     control = list(max_iterations = check_count(max_iterations, "max_iterations"))
@@ -71,12 +74,21 @@ backtest <- function(models, data, start, refit_every = 1, window = NULL, h = 1,
     cumulative = check_flag(cumulative, "cumulative"), type = check_choice(type, "type"),
     schedule = job$schedule
   )
-  refits <- run_refits(job, checkpoint)
+  saved <- open_checkpoint(checkpoint, job, chosen = length(gaps) == 1 && gaps != "auto")
+  job$data$gaps <- result$data$gaps <- saved$job$gaps %||% panel$gaps
+  inform_of_unused_tails(models)
+  refits <- run_refits(job, saved, checkpoint)
   result$estimates <- lapply(stats::setNames(nm = names(models)), function(name) {
     lapply(refits, function(refit) refit[[name]]$estimates)
   })
   result$refits <- refit_table(refits, job)
-  warn_of_refits(result$refits)
+  as_one_warning({
+    screen_returns(panel, 2)
+    screen_new_rows(panel, start)
+    joint <- !all(vapply(models, inherits, NA, "dyncov_vol"))
+    if (joint && !identical(gaps, "skip")) warn_of_unequal_spans(panel$values)
+    warn_of_refits(result$refits)
+  })
   structure(result, class = "dyncov_backtest")
 }
 
@@ -107,18 +119,11 @@ name_entries <- function(entries, defaults, name) {
 }
 
 check_start <- function(start, panel) {
-  index <- panel$index
+  if (inherits(start, "POSIXlt")) start <- as.POSIXct(start)
   if (length(start) != 1) reject(start, "start", "one row or date")
-  date <- if (is.character(start)) parse_dates(start) else if (is.object(start)) start
-  if (inherits(date, c("Date", "POSIXt")) && inherits(index, c("Date", "POSIXct"))) {
-    later <- if (inherits(date, "Date")) {
-      format(index, "%F") >= format(date)
-    } else {
-      as.POSIXct(index) >= date
-    }
-    start <- if (isTRUE(any(later))) which.max(later) else start
-  }
-  row <- check_rows(start, index, nobs_of(panel), "start")
+  row <- first_row_from(start, panel$index)
+  if (is.na(row)) row <- match(TRUE, input_row(panel, TRUE) >= check_input_rows(start, panel, "start"))
+  if (is.na(row)) reject(start, "start", "a row with values at or after it")
   if (row <= fewest_rows) {
     abort(
       "too_few_rows", "`start` leaves {row - 1} row{?s} for the first fit, which needs at least",
@@ -126,6 +131,17 @@ check_start <- function(start, panel) {
     )
   }
   row
+}
+
+# The first row on or after a date or time, or NA. Text is read in the data's time zone.
+first_row_from <- function(date, index) {
+  if (is.character(date) && is_calendar(index)) date <- parse_like(date, index)
+  if (!is_calendar(date) || !is_calendar(index)) {
+    return(NA)
+  }
+  timed <- inherits(date, "POSIXct") && inherits(index, "POSIXct")
+  position <- if (timed) as.numeric else local_days
+  match(TRUE, position(index) >= position(date))
 }
 
 check_horizons <- function(h, rows) {
@@ -143,9 +159,6 @@ refit_schedule <- function(start, refit_every, window, panel) {
   }
   list(first = last - check_count(window, "window", fewest_rows, start - 1) + 1L, last = last)
 }
-
-# Rows as the user knows them: by date, or else by number.
-row_keys <- function(panel, rows) if (is_dated(panel$index)) panel$index[rows] else rows
 
 refit_table <- function(refits, job) {
   names <- names(job$models)

@@ -12,7 +12,8 @@
 #'   an array, whose `as.data.frame()` has the `origin` too. `sigma()` gives a matrix of dates by
 #'   series, and `residuals()` one of whitened one-step residuals. `coef()` has a row for each
 #'   refit, labelled by its origin. `tidy()` has a row for each `model`, `h`, `series`, `origin` and
-#'   `target`, with the forecast `mean` and `sigma` and the `observed` return.
+#'   `target`, with the forecast `mean` and `sigma` and the `observed` return, and whether those
+#'   are `cumulative`.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
 #' bt <- backtest(list(dcc = cor_dcc(), ewma = cov_ewma()), r, start = 1800, refit_every = 20)
@@ -28,11 +29,12 @@ cond_cov.dyncov_backtest <- function(object, model = NULL, at = NULL, assets = N
   assets <- check_assets(assets, names)
   k <- length(assets)
   check_matrices_size(k, length(record$origins))
-  values <- replay(record, names(record$spans), k^2, function(step) {
+  values <- replay(record, names(record$periods), k^2, function(step) {
     step_covariances(step, record, assets)
   })
   dim(values) <- c(k, k, length(record$origins))
-  axis <- time_axis(record$data$index, record$origins + record$h)
+  axis <- time_axis(input_index(record$data), input_row(record$data, record$origins + record$h))
+  if (record$h > 1) axis$horizon <- record[c("h", "cumulative")]
   axis$labels <- target_labels(record)
   axis$column$origin <- row_keys(record$data, record$origins)
   new_matrices(values, names[assets], axis)
@@ -42,7 +44,7 @@ narrow_record <- function(record, at) {
   if (is.null(at)) {
     return(record)
   }
-  origins <- check_rows(at, record$data$index, nobs_of(record$data)) - record$h
+  origins <- panel_row(record$data, check_input_rows(at, record$data)) - record$h
   if (!all(origins %in% record$origins)) {
     span <- row_label(record$data, range(record$origins) + record$h)
     abort("argument", "`at` must lie among the rows forecast, from {span[1]} to {span[2]}.")
@@ -73,9 +75,10 @@ sigma.dyncov_backtest <- function(object, model = NULL, h = NULL, cumulative = N
                                   ...) {
   check_dots_empty(...)
   record <- one_model(as_record(object, model, h, cumulative, type))
-  sqrt(replay_series(record, names(record$spans), function(step) {
+  variances <- replay_series(record, names(record$periods), function(step) {
     step_covariances(step, record, diagonal = TRUE)
-  }))
+  })
+  record_result(sqrt(variances), "Volatility", record)
 }
 
 #' @rdname cond_cov.dyncov_backtest
@@ -83,18 +86,17 @@ sigma.dyncov_backtest <- function(object, model = NULL, h = NULL, cumulative = N
 residuals.dyncov_backtest <- function(object, model = NULL, ...) {
   check_dots_empty(...)
   record <- one_model(as_record(object, model, h = 1))
-  replay_series(record, names(record$spans), step_innovations)
+  values <- replay_series(record, names(record$periods), step_innovations)
+  record_result(values, "Whitened residuals", record)
 }
 
-step_innovations <- function(step) {
-  matrix(cpp_system_whiten(step$system, step$rows, runtime("Whitening")), ncol(step$rows))
-}
+step_innovations <- function(step) whiten_rows(step$system, step$rows)
 
 #' @rdname cond_cov.dyncov_backtest
 #' @export
 coef.dyncov_backtest <- function(object, model = NULL, ...) {
   check_dots_empty(...)
-  name <- names(one_model(as_record(object, model))$spans)
+  name <- names(one_model(as_record(object, model))$periods)
   rows <- lapply(object$estimates[[name]], function(estimates) {
     if (!is.null(estimates)) names(estimates$margins) <- colnames(object$data$values)
     by_term(estimates, identity)
@@ -113,17 +115,18 @@ tidy.dyncov_backtest <- function(x, model = NULL, h = x$h, cumulative = NULL, ty
   k <- length(names)
   tables <- lapply(check_horizons(h, nobs_of(x$data)), function(horizon) {
     record <- as_record(x, model, horizon, cumulative, type)
-    lapply(names(record$spans), function(name) {
+    lapply(names(record$periods), function(name) {
       values <- t(replay(record, name, 2 * k, function(step) {
         means <- summed_dates(record) * t(mean_path(step$fit, length(step$origins)))
-        rbind(means, sqrt(step_covariances(step, record, diagonal = TRUE)))
+        volatilities <- sqrt(step_covariances(step, record, diagonal = TRUE))
+        rbind(means + 0 * volatilities, volatilities) # no mean where there is no forecast
       }))
       origins <- rep(record$origins, k)
       data.frame(
         model = name, h = horizon, series = rep(names, each = nrow(values)),
         origin = row_keys(x$data, origins), target = row_keys(x$data, origins + horizon),
         mean = c(values[, seq_len(k)]), sigma = c(values[, k + seq_len(k)]),
-        observed = c(outcomes(record))
+        observed = c(observed_returns(record)), cumulative = record$cumulative
       )
     })
   })

@@ -19,14 +19,17 @@
 #' @param realized `NULL`, or the target in the returns' units squared: the result of
 #'   [realized_cov()], an array of matrices whose third dimension is labelled by date, or a series
 #'   of variances for each column, in which case only variances are compared. It is matched by
-#'   date, or by row if there are none. A forecast with no target is `NA`, with a warning.
+#'   date, or by row if there are none. A forecast with no target, or with one that lacks a day of
+#'   its horizon, is `NA`, with a warning. There is a warning too if the target's level is over 8
+#'   times that of the squared returns or under an eighth of it, or if it moves as a volatility does.
 #' @param weights One portfolio's weights, to score only its variance or its quantile.
 #' @param expected For `"variance"`: as in [min_variance()].
 #' @param level For `"quantile"`: a number between 0 and 1.
 #' @param model The names of the models wanted, or `NULL` for all.
 #' @inheritParams cond_cov.dyncov_backtest
 #' @param ... For `"quantile"`: `method`, `nsim` and `seed`, as in [value_at_risk()].
-#' @return A matrix of dates by models, for [mcs()] and [dm_test()].
+#' @return A matrix of dates by models, for [mcs()] and [dm_test()]. Beyond one step it
+#'   [carries its horizon][dyncov_result].
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
 #' bt <- backtest(list(dcc = cor_dcc(), ewma = cov_ewma()), r, start = 1500, refit_every = 100)
@@ -49,8 +52,9 @@ losses <- function(object, loss = c("qlike", "frobenius", "mse", "mad", "varianc
     abort("argument", "This `loss` does not use `{names(which(unused))[1]}`. Drop it.")
   }
   if (identical(loss, "quantile")) {
-    level <- check_fraction(level, "level")
-    return(quantile_losses(record, one_portfolio(weights, names), level, ...))
+    level <- check_levels(check_fraction(level, "level"))
+    values <- quantile_losses(record, one_portfolio(weights, names), level, ...)
+    return(record_result(values, paste("Quantile losses at", names(level)), record))
   }
   check_dots_empty(...)
   if (!is.null(weights)) weights <- one_portfolio(weights, names)
@@ -64,15 +68,20 @@ losses <- function(object, loss = c("qlike", "frobenius", "mse", "mad", "varianc
     (!is.null(weights) || identical(loss, "variance"))) {
     abort("argument", "A portfolio's loss needs covariances, and `realized` has only variances.")
   }
-  by_model(record, function(name) replay_losses(record, name, list(score), target, weights))
+  values <- as_one_warning({
+    if (!is.null(weights)) check_record_holdings(weights, record)
+    by_model(record, function(name) replay_losses(record, name, list(score), target, weights))
+  })
+  record_result(values, paste("Losses:", if (is.function(loss)) "user's function" else loss), record)
 }
 
 quantile_losses <- function(record, weights, level, method = "model", nsim = 10000, seed = 1, ...) {
   check_dots_empty(...)
-  request <- risk_request(weights, level, method, nsim, seed, colnames(record$data$values))
+  request <- risk_request(weights, level, method, nsim, seed)
   returns <- c(portfolio_outcomes(record, weights))
+  limits <- record_risk(record, request)
   by_model(record, function(name) {
-    excess <- returns - replay_risk(record, name, request)[1, ]
+    excess <- returns - limits[[name]][1, ]
     excess * (level - (excess < 0))
   })
 }
@@ -85,7 +94,7 @@ replay_losses <- function(record, name, scores, realized, weights) {
     k <- nrow(forecasts)
     if (is.null(realized)) {
       means <- summed_dates(record) * margin_means(step$fit)
-      target <- list(residuals = t(outcomes(record, step$origins)) - means)
+      target <- list(residuals = t(observed_returns(record, step$origins)) - means)
     } else {
       target <- list(matrices = t(outcomes(record, step$origins, realized)))
       if (nrow(target$matrices) < k^2) { # variances alone
@@ -137,7 +146,11 @@ loss_functions <- function(expected) {
   list(
     qlike = function(forecasts, target) {
       whole <- !is.null(target$matrices)
-      cpp_qlike(forecasts, target$matrices %||% target$residuals, whole, runtime("Scoring"))
+      seen <- target$matrices %||% target$residuals
+      values <- cpp_qlike(forecasts, seen, whole, runtime("Scoring"))
+      if (whole) seen <- seen[diagonal_cells(nrow(forecasts)), , drop = FALSE]
+      warn_of_singular(is.na(values), t(diagonals(forecasts)) + seen)
+      values
     },
     frobenius = elementwise(2, total = TRUE), mse = elementwise(2), mad = elementwise(1),
     variance = function(forecasts, target) {

@@ -17,7 +17,9 @@
 #' @param B A whole number: the bootstrap draws, at most ten million.
 #' @param statistic See the details.
 #' @param block A whole number: the (mean) length of a block. `NULL` takes the cube root of the
-#'   number of dates; use at least the horizon for overlapping forecasts.
+#'   number of dates, and at least 4 (h - 1) for forecasts that overlap.
+#' @param h A whole number: the horizon. `NULL` takes the one that the losses
+#'   [carry][dyncov_result], or else one.
 #' @param seed A whole number, or `NULL` to take one from R's random numbers.
 #' @param bootstrap `"block"` for circular blocks of fixed length, or `"stationary"` for geometric
 #'   lengths.
@@ -32,7 +34,7 @@
 #' mcs(losses(backtest(models, r, start = 1200, refit_every = 200)), seed = 1)
 #' @export
 mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "semi_quadratic"),
-                block = NULL, seed = NULL, bootstrap = c("block", "stationary"), ...) {
+                block = NULL, seed = NULL, bootstrap = c("block", "stationary"), ..., h = NULL) {
   check_dots_empty(...)
   alpha <- check_fraction(alpha, "alpha")
   statistic <- check_choice(statistic, "statistic")
@@ -48,9 +50,11 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
   if (ncol(values) < 2) {
     abort("too_few_columns", "`losses` needs a column for each of two or more models.")
   }
+  overlap <- overlap_of(test_horizon(list(losses = losses), h), attr(values, "rows"))
+  usual <- min(max(ceiling(nrow(values)^(1 / 3)), 4 * (overlap - 1)), nrow(values) - 1)
   draws <- list(
     draws = check_count(B, "B", most = 1e7), stationary = bootstrap == "stationary",
-    block = check_count(block %||% ceiling(nrow(values)^(1 / 3)), "block", most = nrow(values) - 1)
+    block = check_count(block %||% usual, "block", most = nrow(values) - 1)
   )
   check_size(as.double(B) * ncol(values), "The bootstrap", "Lower `B`")
   draws$seed <- check_seed(seed)
@@ -70,7 +74,7 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
     list(
       table = table, included = table$model[table$included], alpha = alpha, statistic = statistic,
       bootstrap = bootstrap, B = draws$draws, block = draws$block, seed = draws$seed,
-      dates = nrow(values)
+      dates = nrow(values), overlap = overlap
     ),
     class = "dyncov_mcs"
   )
@@ -88,7 +92,7 @@ print.dyncov_mcs <- function(x, digits = 4, ...) {
     paste0("Model confidence set at ", 100 * (1 - x$alpha), "%: ", toString(rev(x$included))),
     phrase(
       "{x$dates} dates, {sub('_', '-', x$statistic)} statistic,",
-      "{x$B} {x$bootstrap} bootstrap draws with blocks of {x$block}"
+      "{x$B} {x$bootstrap} bootstrap draws with blocks of {x$block}{describe_overlap(x$overlap %||% 1) %||% ''}"
     ),
     "", "In the order of elimination:"
   )

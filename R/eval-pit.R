@@ -2,8 +2,11 @@
 #'
 #' The forecast probability of a return under the one that came. If the forecast laws are right,
 #' these are independent and uniform, which [pit_test()] tests. Where the law is simulated or
-#' resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Cumulative
-#' returns over h rows overlap, so keep every h-th for a test.
+#' resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Beyond one step the
+#' result [carries its horizon][dyncov_result], which the test allows for.
+#'
+#' The rugarch package has a `pit()` too. Whichever package is attached last, each one's objects
+#' reach their own method.
 #'
 #' @param object A fit or a [backtest()].
 #' @inheritParams value_at_risk
@@ -20,22 +23,27 @@ pit <- function(object, weights = NULL, type = c("returns", "whitened"),
                 method = c("model", "historical", "normal"), cumulative = NULL, h = NULL,
                 model = NULL, nsim = 10000, seed = 1, ...) {
   check_dots_empty(...)
+  if (is_rugarch_object(object)) {
+    return(rugarch_pit()(object))
+  }
   if (!inherits(object, c("dyncov_fit", "dyncov_backtest"))) {
     reject(object, "object", "a fit or a backtest")
   }
-  request <- risk_request(weights, no_levels, method, nsim, seed, object_series(object))
+  request <- object_request(object, weights, numeric(), method, nsim, seed)
+  record <- as_record(object, model, h, cumulative)
+  what <- "Probability integral transforms"
   if (check_choice(type, "type") == "returns") {
-    values <- risk_measures(object, request, 1, cumulative, h, model)
+    values <- plain_values(risk_measures(object, request, what, 1, cumulative, h, model))
   } else if (!is.null(c(weights, h, cumulative)) || request$method != "model") {
     abort("argument", "`type = \"whitened\"` takes no `weights`, `method`, `h` or `cumulative`.")
   } else {
     record <- one_model(as_record(object, model, h = 1))
-    values <- replay_series(record, names(record$spans), function(step) {
+    values <- replay_series(record, names(record$periods), function(step) {
       z <- step_innovations(step)
       for (j in seq_len(nrow(z))) z[j, ] <- series_law(step$fit, j)$cdf(z[j, ])
       z
     })
   }
   whole <- inherits(object, "dyncov_fit") && is.null(weights) && nrow(values) == nobs(object)
-  if (whole) restore(object$data, values) else values
+  if (whole) restore(object$data, values) else record_result(values, what, record)
 }

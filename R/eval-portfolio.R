@@ -1,45 +1,8 @@
-# Portfolio weights: checking those that are given, and finding those of least variance.
-
-# A matrix with a row for each series and a named column for each portfolio. NULL stands for each
-# series on its own.
-check_weights <- function(weights, names, name = "weights") {
-  k <- length(names)
-  if (is.null(weights)) {
-    return(matrix(diag(k), k, dimnames = list(names, names)))
-  }
-  if (!is.numeric(weights) || length(weights) == 0 || length(dim(weights)) > 2 ||
-    !all(is.finite(weights))) {
-    reject(weights, name, "finite numbers: one for each series, or a column of them a portfolio")
-  }
-  weights <- as.matrix(weights)
-  keys <- rownames(weights) %||% if (nrow(weights) == k) names
-  if (is.null(keys) || !all(keys %in% names) || anyDuplicated(keys)) {
-    abort(
-      "weights", "`{name}` must have one value (or row) for each of {enumerate(names)}, or be",
-      "named after some of them. It has {enumerate(keys %||% nrow(weights))}."
-    )
-  }
-  if (any(colSums(weights != 0) == 0)) {
-    abort("weights", "A column of `{name}` is all zero. Give it a value.")
-  }
-  numbers <- if (ncol(weights) > 1) seq_len(ncol(weights))
-  labels <- colnames(weights) %||% paste0("portfolio", numbers)
-  full <- matrix(0, k, ncol(weights), dimnames = list(names, labels))
-  full[keys, ] <- weights
-  full
-}
-
-one_portfolio <- function(weights, names) {
-  weights <- check_weights(weights, names)
-  if (ncol(weights) > 1) {
-    abort("weights", "Give `weights` for one portfolio: a number for each of {enumerate(names)}.")
-  }
-  weights
-}
+# What portfolios returned, and those of least variance.
 
 # One row for each origin and one column for each portfolio.
 portfolio_outcomes <- function(record, weights, origins = record$origins) {
-  returns <- outcomes(record, origins)
+  returns <- outcomes(record, origins, partial = TRUE)
   totals <- zero_gaps(returns) %*% weights
   if (anyNA(returns)) totals[(!is.na(returns)) %*% (weights != 0) == 0] <- NA
   totals
@@ -52,7 +15,8 @@ portfolio_outcomes <- function(record, weights, origins = record$origins) {
 #'
 #' @param object A [backtest()] or a fit.
 #' @inheritParams value_at_risk
-#' @return A vector named by date, or for several portfolios a matrix with a column for each.
+#' @return A vector named by date, or for several portfolios a matrix with a column for each. It
+#'   [carries its horizon][dyncov_result].
 #' @examples
 #' bt <- backtest(cov_ewma(), log_returns(EuStockMarkets), start = 1850, refit_every = Inf)
 #' portfolio_returns(bt, rep(0.25, 4))
@@ -60,9 +24,15 @@ portfolio_outcomes <- function(record, weights, origins = record$origins) {
 portfolio_returns <- function(object, weights = NULL, h = NULL, cumulative = NULL, ...) {
   check_dots_empty(...)
   record <- as_record(object, NULL, h, cumulative)
-  returns <- portfolio_outcomes(record, check_weights(weights, colnames(record$data$values)))
-  rownames(returns) <- target_labels(record)
-  if (ncol(returns) == 1) returns[, 1] else returns
+  held <- check_weights(weights, colnames(record$data$values))
+  meaning <- record_meaning("Returns", record)
+  if (!is.null(weights)) {
+    check_not_ended(held, record$data, max(record$origins) + 1)
+    meaning$held <- held_names(held)
+  }
+  returns <- portfolio_outcomes(record, held)
+  rownames(returns) <- meaning$labels
+  new_result(if (ncol(returns) == 1) returns[, 1] else returns, meaning)
 }
 
 #' Minimum-variance weights
@@ -77,7 +47,8 @@ portfolio_returns <- function(object, weights = NULL, h = NULL, cumulative = NUL
 #' @param ... Passed to [cond_cov()] for a fit or a forecast. For a backtest: `model`, `h` and
 #'   `cumulative`, as in [cond_cov.dyncov_backtest()].
 #' @return For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series. A
-#'   series with no forecast is left out and gets `NA`, as do all if a matrix is singular.
+#'   series with no forecast, such as one that has [ended][missing_values], is left out and gets
+#'   `NA`. So do all, with a warning, if a matrix is singular.
 #' @references Engle and Colacito (2006), *Journal of Business and Economic Statistics* 24, 238-253.
 #' @examples
 #' m <- fit(cor_dcc(), log_returns(EuStockMarkets))
@@ -91,7 +62,7 @@ min_variance.default <- function(object, expected = NULL, ...) {
   shape <- dim(object)
   square <- is.numeric(object) && length(shape) %in% 2:3 && shape[1] == shape[2] &&
     length(object) > 0
-  if (!square || (length(shape) == 2 && !(isSymmetric(unname(object)) && is_definite(object)))) {
+  if (!square || (length(shape) == 2 && !is_covariance(object))) {
     reject(
       object, "object", "a positive definite covariance matrix, a fit, a forecast or a backtest"
     )
@@ -99,7 +70,20 @@ min_variance.default <- function(object, expected = NULL, ...) {
   names <- dimnames(object)[[2]]
   weights <- t(optimal_weights(object, check_expected(expected, names %||% seq_len(shape[1]))))
   dimnames(weights) <- list(if (length(shape) == 3) dimnames(object)[[3]], names)
-  if (length(shape) == 2) weights[1, ] else weights
+  if (length(shape) == 2) {
+    return(weights[1, ])
+  }
+  horizon <- attr(object, "horizon")
+  if (is.null(horizon)) weights else new_result(weights, c(what = weights_title, horizon))
+}
+
+weights_title <- "Minimum-variance weights"
+
+# Series whose variance is NA have no forecast, and are passed over.
+is_covariance <- function(x) {
+  known <- !is.na(diag(x))
+  x <- plain_values(x)[known, known, drop = FALSE]
+  isSymmetric(unname(x)) && is_definite(x)
 }
 
 #' @export
@@ -116,9 +100,10 @@ min_variance.dyncov_backtest <- function(object, expected = NULL, model = NULL, 
   check_dots_empty(...)
   record <- one_model(as_record(object, model, h, cumulative))
   expected <- check_expected(expected, colnames(record$data$values))
-  replay_series(record, names(record$spans), function(step) {
+  weights <- as_one_warning(replay_series(record, names(record$periods), function(step) {
     optimal_weights(step_covariances(step, record), expected)
-  })
+  }))
+  record_result(weights, weights_title, record)
 }
 
 check_expected <- function(expected, names) {
@@ -136,5 +121,17 @@ check_expected <- function(expected, names) {
 }
 
 optimal_weights <- function(forecasts, expected) {
-  cpp_min_variance(forecasts, expected %||% rep(1, nrow(forecasts)), runtime("Optimising"))
+  weights <- cpp_min_variance(forecasts, expected %||% rep(1, nrow(forecasts)), runtime("Optimising"))
+  warn_of_singular(colSums(!is.na(weights)) == 0, t(diagonals(forecasts)))
+  weights
+}
+
+# Where a date has `failed` although some of its `variances` (a column of them) are known.
+warn_of_singular <- function(failed, variances) {
+  if (any(failed) && !all(is.na(variances[, failed]))) {
+    warn(
+      "singular", "Some forecast matrices are singular, and their results are NA. With many series,",
+      "use a longer memory, a factor structure or `cor_dcc()`."
+    )
+  }
 }

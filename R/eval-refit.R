@@ -16,7 +16,9 @@ refit_chunk <- function(job, positions) {
       if (owners[i] == i) shared[[i]] <- and_then(checked, function(absent) {
         control <- c(job$control, list(warm = previous[[i]]$margins))
         model <- job$models[[i]]
-        new_fit(model, panel, estimate_margins(model, panel$values, control, absent))
+        fit <- new_fit(model, panel, estimate_margins(model, panel, control, absent))
+        warn_of_dominant_rows(fit)
+        fit
       })
       outcome <- and_then(shared[[owners[i]]], function(fit) {
         refit_model(job$models[[i]], fit, checked$value, job$control, previous[[i]])
@@ -29,9 +31,7 @@ refit_chunk <- function(job, positions) {
 }
 
 refit_panel <- function(job, position) {
-  panel <- panel_rows(job$data, job$schedule$first[position]:job$schedule$last[position])
-  panel$dropped <- integer()
-  panel
+  panel_rows(job$data, job$schedule$first[position]:job$schedule$last[position])
 }
 
 # The coefficients of the `margins` (NULL for a series with no estimate) and of the `dependence`.
@@ -56,7 +56,7 @@ refit_model <- function(model, fit, absent, control, previous) {
 attempt <- function(code, warnings = character()) {
   error <- NULL
   value <- withCallingHandlers(
-    tryCatch(code, error = function(condition) {
+    on_error(code, function(condition) {
       error <<- conditionMessage(condition)
       NULL
     }),
@@ -88,11 +88,12 @@ rebuild_fit <- function(backtest, name, position) {
   estimates <- backtest$estimates[[name]][[position]]
   panel <- refit_panel(backtest, position)
   margins <- margin_entries(model, colnames(panel$values))
+  values <- one_row_returns(panel)
   for (j in seq_along(margins)) {
     coefficients <- estimates$margins[[j]]
     entry <- if (is.null(coefficients)) vol_absent() else margins[[j]]
     part <- new_part(entry, coefficients %||% numeric(), 0L)
-    margins[[j]] <- complete_margin(part, observed(panel$values[, j]), nobs_of(panel))
+    margins[[j]] <- complete_margin(part, observed(values[, j]), nobs_of(panel))
   }
   fit <- new_fit(model, panel, margins)
   if (inherits(model, "dyncov_vol")) {

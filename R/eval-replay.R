@@ -1,15 +1,15 @@
 # Going over past forecasts again, whether from a backtest or within fits' own samples.
 #
 # A record is a list of the `data`, the `origins` (the last row that each forecast saw), `h`,
-# `cumulative`, `type`, and for each model its `spans`. A span is a list of consecutive `origins`,
-# a function that gives the `fit` which served them, and whether that stands at the first of them
-# `from` its "start" or its "state".
+# `cumulative`, `type`, the `models`, and for each model its `periods`. A period is a list of
+# consecutive `origins` and a function that gives the `fit` which served them. The fits stand at the
+# first of those `from` their "start" or their "state".
 
 as_record <- function(object, model = NULL, h = NULL, cumulative = NULL, type = NULL) {
   if (inherits(object, "dyncov_fit")) object <- list(fit = object)
   backtest <- inherits(object, "dyncov_backtest")
   record <- if (backtest) backtest_record(check_fit(object)) else sample_record(object)
-  record$spans <- record$spans[check_assets(model, names(record$spans), "model")]
+  record$periods <- record$periods[check_assets(model, names(record$periods), "model")]
   record$h <- check_count(h %||% record$h, "h", most = length(record$origins))
   record$origins <- record$origins[record$origins + record$h <= nobs_of(record$data)]
   record$cumulative <- check_flag(cumulative %||% record$cumulative, "cumulative")
@@ -19,18 +19,17 @@ as_record <- function(object, model = NULL, h = NULL, cumulative = NULL, type = 
 
 backtest_record <- function(backtest) {
   last <- nobs_of(backtest$data) - 1L
-  spans <- lapply(stats::setNames(nm = names(backtest$models)), function(name) {
+  periods <- lapply(stats::setNames(nm = names(backtest$models)), function(name) {
     good <- which(!vapply(backtest$estimates[[name]], is.null, NA))
     firsts <- backtest$schedule$last[good]
     Map(function(position, first, end) {
-      list(
-        origins = first:end, fit = function() rebuild_fit(backtest, name, position), from = "state"
-      )
+      list(origins = first:end, fit = function() rebuild_fit(backtest, name, position))
     }, good, firsts, c(firsts[-1] - 1L, last)[seq_along(good)])
   })
   list(
-    data = backtest$data, origins = (backtest$start - 1L):last, spans = spans, h = backtest$h[1],
-    cumulative = backtest$cumulative, type = backtest$type, models = backtest$models
+    data = backtest$data, origins = (backtest$start - 1L):last, periods = periods, from = "state",
+    h = backtest$h[1], cumulative = backtest$cumulative, type = backtest$type,
+    models = backtest$models
   )
 }
 
@@ -39,26 +38,26 @@ sample_record <- function(fits) {
   if (!listed || !all(vapply(fits, inherits, NA, "dyncov_fit"))) {
     reject(fits, "object", "a backtest, a fit, or a named list of fits")
   }
-  models <- lapply(fits, function(fit) check_fit(fit)$model)
+  fits <- lapply(fits, check_fit)
+  models <- lapply(fits, `[[`, "model")
   fits <- name_entries(fits, vapply(models, function(model) class(model)[1], ""), "object")
   panel <- fits[[1]]$data
   if (!all(vapply(fits, function(fit) identical(fit$data$values, panel$values), NA))) {
     abort("argument", "The fits in `object` hold different data. Fit them to the same returns.")
   }
   origins <- seq_len(nobs_of(panel)) - 1L
-  spans <- lapply(fits, function(fit) {
-    list(list(origins = origins, fit = function() fit, from = "start"))
-  })
+  periods <- lapply(fits, function(fit) list(list(origins = origins, fit = function() fit)))
   list(
-    data = panel, origins = origins, spans = spans, h = 1, cumulative = FALSE, type = "mean",
+    data = panel, origins = origins, periods = periods, from = "start", h = 1L, cumulative = FALSE,
+    type = "mean",
     models = stats::setNames(models, names(fits))
   )
 }
 
 # The record of one model, which may go unnamed only if there is no other.
 one_model <- function(record) {
-  if (length(record$spans) != 1) {
-    abort("argument", "Choose one `model`, from {enumerate(names(record$spans), Inf)}.")
+  if (length(record$periods) != 1) {
+    abort("argument", "Choose one `model`, from {enumerate(names(record$periods), Inf)}.")
   }
   record
 }
@@ -66,20 +65,24 @@ one_model <- function(record) {
 # A matrix with `width` rows and a column for each of the record's origins; NA where the model has
 # no forecast. `compute(step)` gives the columns for some consecutive origins. A step has the `fit`,
 # the `system` standing at the first of its `origins`, and the `rows` of returns that follow them;
-# `compute` must move the system over those.
-replay <- function(record, name, width, compute, resample = FALSE) {
+# `compute` must move the system over those. `stand(fit, calendar)` makes the `system`.
+replay <- function(record, name, width, compute,
+                   stand = function(fit, calendar) live_system(fit, record$from, calendar)) {
   wanted <- record$origins
   check_size(as.double(width) * length(wanted), "The result", "Ask for fewer dates or series")
   result <- matrix(NA_real_, width, length(wanted))
   block <- max(1, 4e6 %/% max(width, ncol(record$data$values)^2))
-  spans <- record$spans[[name]]
-  bar <- cli::cli_progress_bar(paste("Forecasting with", name), total = length(spans))
-  for (span in spans) {
+  periods <- record$periods[[name]]
+  calendar <- record_calendar(record)
+  bar <- cli::cli_progress_bar(paste("Forecasting with", name), total = length(periods))
+  for (period in periods) {
     cli::cli_progress_update(id = bar)
-    if (!any(span$origins %in% wanted)) next
-    origins <- span$origins[span$origins <= max(wanted)]
-    fit <- span$fit()
-    system <- live_system(fit, span$from, resample)
+    if (!any(period$origins %in% wanted)) next
+    origins <- period$origins[period$origins <= max(wanted)]
+    fit <- period$fit()
+    # Fits within their own samples may each have their own rule for gaps.
+    own <- if (identical(fit$data$gaps, record$data$gaps)) calendar else sample_calendar(fit$data)
+    system <- stand(fit, calendar_rows(own, origins + 1))
     for (some in split(origins, (seq_along(origins) - 1) %/% block)) {
       rows <- record$data$values[some + 1, , drop = FALSE]
       values <- catch_singular(
@@ -90,6 +93,10 @@ replay <- function(record, name, width, compute, resample = FALSE) {
     }
   }
   result
+}
+
+record_calendar <- function(record) {
+  if (record$from == "start") sample_calendar(record$data) else panel_calendar(record$data)
 }
 
 # A step's forecasts, as an array of matrices or with `diagonal` a column of variances for each.
@@ -109,24 +116,33 @@ step_covariances <- function(step, record, assets = seq_len(ncol(step$rows)), di
 # The dates that a forecast adds up.
 summed_dates <- function(record) if (record$cumulative) record$h else 1
 
-# What came of each origin's forecast: a row of `values`, or the sum of several. NA if all are.
-outcomes <- function(record, origins = record$origins, values = record$data$values) {
+# What came of each origin's forecast: a row of `values`, or the sum of several. Where some of those
+# are missing, the sum is NA or, with `partial`, that of the rest.
+outcomes <- function(record, origins = record$origins, values = record$data$values,
+                     partial = FALSE) {
   last <- origins + record$h
   last[last > nrow(values)] <- NA
   rows <- lapply(seq_len(summed_dates(record)) - 1, function(back) {
     values[last - back, , drop = FALSE]
   })
-  if (length(rows) == 1) {
-    return(rows[[1]])
+  if (!partial || length(rows) == 1) {
+    return(Reduce(`+`, rows))
   }
-  total <- Reduce(`+`, lapply(rows, zero_gaps))
-  replace(total, Reduce(`&`, lapply(rows, is.na)), NA)
+  replace(Reduce(`+`, lapply(rows, zero_gaps)), Reduce(`&`, lapply(rows, is.na)), NA)
+}
+
+# The returns to judge each forecast by. A return that spans a gap makes up for the rows missed, so
+# a sum is then whole if its last row has a value.
+observed_returns <- function(record, origins = record$origins) {
+  spanned <- identical(record$data$gaps, "span")
+  returns <- outcomes(record, origins, partial = spanned)
+  replace(returns, is.na(record$data$values[origins + record$h, , drop = FALSE]), NA)
 }
 
 target_labels <- function(record) {
   targets <- record$origins + record$h
   if (is.null(record$data$index)) {
-    as.character(targets)
+    as.character(input_row(record$data, targets))
   } else {
     format_index(record$data$index)[targets]
   }
@@ -134,7 +150,7 @@ target_labels <- function(record) {
 
 # One row for each origin and one column for each model, from `column(name)`.
 by_model <- function(record, column) {
-  names <- names(record$spans)
+  names <- names(record$periods)
   values <- vapply(names, function(name) c(column(name)), numeric(length(record$origins)))
   matrix(values, ncol = length(names), dimnames = list(target_labels(record), names))
 }

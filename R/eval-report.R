@@ -44,8 +44,8 @@ print.dyncov_backtest <- function(x, ...) {
 #' @param which `"volatility"` draws each model's forecast of a portfolio's volatility, `"var"` its
 #'   value at risk with the returns and their breaches, and `"loss"` its cumulative loss less the
 #'   models' mean, so that the lowest line is the best.
-#' @param weights One portfolio's weights. The default is equal weights, or the first series if some
-#'   model has no correlations.
+#' @param weights One portfolio's weights. The default is equal weights on the series that have a
+#'   forecast throughout, or the first of those if some model has no correlations.
 #' @param level A number between 0 and 1, for the value at risk.
 #' @param loss As in [losses()].
 #' @param ... Must be empty.
@@ -81,9 +81,9 @@ glance.dyncov_backtest <- function(x, ...) {
   kinds <- c("qlike", "mse", "mad", if (ncol(x$data$values) > 1) "variance")
   tables <- lapply(x$h, function(h) {
     record <- as_record(x, h = h)
-    each <- lapply(names(x$models), function(name) {
+    each <- as_one_warning(lapply(names(x$models), function(name) {
       replay_losses(record, name, loss_functions(expected = NULL)[kinds], NULL, NULL)
-    })
+    }))
     served <- vapply(each, function(values) any(!is.na(values)), NA)
     common <- !is.na(colSums(Reduce(`+`, each[served], matrix(0, length(kinds), ncol(each[[1]])))))
     mean_losses <- function(values) rowMeans(values[, common, drop = FALSE])
@@ -104,8 +104,11 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
   check_dots_empty(...)
   which <- check_choice(which, "which")
   record <- as_record(x)
-  time <- plot_time(x$data$index, record$origins + record$h)
-  weights <- one_portfolio(weights %||% default_weights(x), colnames(x$data$values))
+  time <- plot_time(input_index(x$data), input_row(x$data, record$origins + record$h))
+  if (which != "loss" || !is.null(weights)) {
+    weights <- one_portfolio(weights %||% default_weights(x), colnames(x$data$values))
+    check_not_ended(weights, x$data, max(record$origins) + 1)
+  }
   if (which == "var") {
     level <- check_fraction(level, "level")
     plot_breaches(time, portfolio_returns(x, weights), value_at_risk(x, weights, level), level)
@@ -126,12 +129,12 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
 }
 
 default_weights <- function(backtest) {
-  k <- ncol(backtest$data$values)
-  if (any(vapply(backtest$models, inherits, NA, "dyncov_vol"))) {
-    c(1, numeric(k - 1))
-  } else {
-    rep(1 / k, k)
-  }
+  inactive <- panel_calendar(backtest$data, backtest$start:nobs_of(backtest$data))$inactive
+  seen <- !is.na(backtest$data$values[seq_len(backtest$start - 1), , drop = FALSE])
+  held <- colSums(seen) >= fewest_rows & if (is.null(inactive)) TRUE else colSums(inactive) == 0
+  if (any(vapply(backtest$models, inherits, NA, "dyncov_vol"))) held <- held & !duplicated(held)
+  if (!any(held)) abort("weights", "No series has a forecast throughout. Give `weights`.")
+  unname(held / sum(held))
 }
 
 plot_breaches <- function(time, returns, limits, level) {

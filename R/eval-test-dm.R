@@ -5,7 +5,8 @@
 #' Student's t. Bartlett's weights keep the variance from being negative.
 #'
 #' @param x,y Losses by date, such as two columns of [losses()].
-#' @param h A whole number: the forecasts' horizon.
+#' @param h A whole number: the forecasts' horizon. By default, the one that the losses
+#'   [carry][dyncov_result], if they do.
 #' @param alternative `"less"` is that `x` has the lower loss.
 #' @param lags A whole number: the autocovariances used. `NULL` takes the larger of
 #'   \eqn{4 (n/100)^{2/9}} and \eqn{3 (h - 1)}, since Bartlett's weights discount the h - 1 that
@@ -24,10 +25,19 @@ dm_test <- function(x, y, h = 1, alternative = c("two.sided", "less", "greater")
   check_dots_empty(...)
   alternative <- check_choice(alternative, "alternative")
   label <- call_names(substitute(x), substitute(y))
-  values <- test_columns(list(x = x, y = y), single = TRUE)
+  series <- list(x = x, y = y)
+  horizon <- test_horizon(series, if (!missing(h)) check_count(h, "h"))
+  values <- test_columns(series, single = TRUE)
+  described <- !vapply(lapply(series, meaning_of), is.null, NA)
+  if (missing(h) && horizon > 1 && !all(described) && !is.null(row_names(series[!described][[1]]))) {
+    warn(
+      "horizon", "`{names(which(described))}` is for {horizon} steps, and `{names(which(!described))}`",
+      "does not say, as one-step losses do not. If it is for the same horizon, give `h`."
+    )
+  }
   difference <- values[, 1] - values[, 2]
   n <- length(difference)
-  h <- check_count(h, "h", most = n - 1)
+  h <- check_count(overlap_of(horizon, attr(values, "rows")), "h", most = n - 1)
   lags <- check_count(
     lags %||% min(n - 1, max(floor(4 * (n / 100)^(2 / 9)), 3 * (h - 1))), "lags", 0, n - 1
   )

@@ -1,11 +1,15 @@
-# Spreading a backtest's refits over workers, and saving them as they finish.
+# Spreading a backtest's refits over workers.
 
 refits_per_chunk <- 10
 
-run_refits <- function(job, checkpoint) {
+refit_chunks <- function(job) {
   positions <- seq_along(job$schedule$last)
-  chunks <- unname(split(positions, (positions - 1) %/% refits_per_chunk))
-  saved <- open_checkpoint(checkpoint, job, length(chunks))
+  unname(split(positions, (positions - 1) %/% refits_per_chunk))
+}
+
+# `saved` is from `open_checkpoint()`.
+run_refits <- function(job, saved, checkpoint) {
+  chunks <- refit_chunks(job)
   pending <- which(vapply(saved$chunks, is.null, NA))
   bar <- cli::cli_progress_bar("Refitting", total = length(pending))
   finish <- function(i, refits) {
@@ -26,7 +30,7 @@ run_on_workers <- function(job, chunks, pending, finish) {
   running <- list()
   lost <- integer()
   guard <- function(i, code) {
-    tryCatch(code, error = function(condition) {
+    on_error(code, function(condition) {
       lost <<- c(lost, as.integer(i))
       running[[as.character(i)]] <<- NULL
       NULL
@@ -64,49 +68,4 @@ refit_on_worker <- function(job, positions, settings) {
   old <- options(settings)
   on.exit(options(old))
   refit_chunk(job, positions)
-}
-
-# A checkpoint is a list of the `format`, the `job` less its data, a `hash` of those, and the
-# `chunks`, with NULL for each that is not finished.
-open_checkpoint <- function(path, job, count) {
-  fresh <- list(chunks = vector("list", count))
-  if (is.null(path)) {
-    return(fresh)
-  }
-  if (!is.character(path) || length(path) != 1 || is.na(path) || dir.exists(path)) {
-    reject(path, "checkpoint", "the path of a file")
-  }
-  values <- job$data$values
-  hash <- cli::hash_raw_md5(
-    writeBin(replace(c(values), is.na(values), Inf), raw(), endian = "little")
-  )
-  described <- c(job[c("models", "schedule", "control")], list(series = colnames(values)))
-  fresh <- c(list(format = fit_format, job = described, hash = hash), fresh)
-  if (!file.exists(path) || file.size(path) == 0) {
-    write_checkpoint(fresh, path)
-    return(fresh)
-  }
-  saved <- attempt(readRDS(path))$value
-  if (!is.list(saved) || !identical(names(saved), names(fresh))) {
-    abort("checkpoint", "{path} is not a backtest's checkpoint. Choose another file.")
-  }
-  if (!identical(check_fit(saved)[c("job", "hash")], fresh[c("job", "hash")])) {
-    abort(
-      "checkpoint", "{path} belongs to a backtest with other models, data or settings.",
-      "Choose another file, or delete it."
-    )
-  }
-  saved
-}
-
-# A run that is killed while writing leaves the earlier file whole.
-write_checkpoint <- function(saved, path) {
-  draft <- paste0(path, ".part")
-  written <- attempt({
-    saveRDS(saved, draft, compress = FALSE)
-    file.rename(draft, path)
-  })
-  if (!isTRUE(written$value)) {
-    abort("checkpoint", "Cannot write {path}. Choose a file in a folder that exists and has room.")
-  }
 }

@@ -47,7 +47,7 @@ unpack.ts <- function(x, name) {
   )
 }
 
-# A ts has no gaps, so rows that were dropped come back as NA.
+# A ts has no gaps, so rows that are absent come back as NA.
 #' @export
 repack.shape_ts <- function(shape, values, index) {
   rows <- round((index - index[1]) * shape$frequency) + 1
@@ -59,7 +59,7 @@ repack.shape_ts <- function(shape, values, index) {
 unpack.zoo <- function(x, name) {
   kind <- if (inherits(x, "xts")) "xts" else "zoo"
   need_package(kind)
-  index <- zoo::index(x)
+  index <- unname(zoo::index(x))
   attr(index, "tclass") <- NULL
   if (!inherits(index, "POSIXct")) attr(index, "tzone") <- NULL
   list(
@@ -87,23 +87,30 @@ unpack.data.frame <- function(x, name) {
   dates <- Map(column_dates, columns, names(columns))
   dated <- utils::head(which(!vapply(dates, is.null, NA)), 1)
   series <- columns[setdiff(seq_along(columns), dated)]
+  shape <- new_shape(
+    "frame",
+    date_column = names(columns)[dated],
+    flavour = intersect(c("data.table", "tbl_df", "data.frame"), class(x))[1]
+  )
+  symbol <- if (length(dated)) find_symbols(series, dates[[dated]])
+  if (!is.null(symbol)) {
+    shape$long <- TRUE
+    return(c(widen_table(series, symbol, dates[[dated]], name), list(shape = shape)))
+  }
   other <- !vapply(series, function(column) is_series(column) && NCOL(column) == 1, NA)
   if (any(other)) {
     abort(
       "not_numeric", "In `{name}`, {enumerate(names(series)[other])} must hold numbers or be",
-      "removed. One column may hold dates: of class Date or POSIXct, or text like \"2020-01-31\"."
+      "removed. One column may hold dates: of class Date or POSIXct, or text like \"2020-01-31\".",
+      "A long table needs that, a column named `symbol` and one of numbers."
     )
   }
   labels <- if (is.character(attr(x, "row.names"))) attr(x, "row.names")
   values <- as.numeric(unlist(lapply(series, as.numeric), use.names = FALSE))
   list(
     values = matrix(values, nrow(x), length(series), dimnames = list(NULL, names(series))),
-    index = if (length(dated)) dates[[dated]] else parse_dates(labels) %||% labels,
-    shape = new_shape(
-      "frame",
-      date_column = names(columns)[dated],
-      flavour = intersect(c("data.table", "tbl_df", "data.frame"), class(x))[1]
-    )
+    index = if (length(dated)) unname(dates[[dated]]) else parse_dates(labels) %||% labels,
+    shape = shape
   )
 }
 
@@ -113,7 +120,7 @@ repack.shape_frame <- function(shape, values, index) {
   if (length(shape$date_column)) {
     frame <- cbind(stats::setNames(data.frame(index), shape$date_column), frame)
   } else if (!is.null(index)) {
-    rownames(frame) <- make.unique(format_index(index))
+    rownames(frame) <- make.unique(paste(format_index(index)))
   }
   if (shape$flavour == "data.table") {
     need_package("data.table")

@@ -1,7 +1,9 @@
 #' Log returns from prices
 #'
 #' The return at a date is the log of its price over the last price before it, so a move across
-#' missing prices is kept and falls on the first date after the gap.
+#' missing prices is kept and falls on the first date after the gap. [missing_values] says how the
+#' models allow for that. If over 15% of a series' returns follow such a gap, as when a market that
+#' closes at weekends stands beside one that does not, a warning points to `align`.
 #'
 #' @param prices Positive prices, in any of the classes that [fit()][fit.dyncov_model] takes.
 #' @param percent `TRUE` or `FALSE`: whether to multiply by 100.
@@ -11,7 +13,8 @@
 #'   and last periods may be partial.
 #' @param ... Must be empty.
 #' @return The returns in the class of `prices`, oldest first, without the first date. A return is
-#'   `NA` where the price is missing or no earlier price is known.
+#'   `NA` where the price is missing or no earlier price is known. Dates with no price at all are
+#'   left out. A long table gives a wide one, with a column for each symbol.
 #' @examples
 #' head(log_returns(EuStockMarkets, percent = TRUE))
 #' prices <- data.frame(date = as.Date("2024-01-29") + 0:4, A = 101:105, B = c(50, NA, 51, 52, NA))
@@ -27,6 +30,11 @@ log_returns <- function(prices, percent = FALSE, align = c("none", "common", "we
   if (nobs_of(panel) < 2) {
     kept <- if (align == "none") "" else " after aligning"
     abort("too_few_rows", "`prices` has {nobs_of(panel)} row{?s}{kept}, and a return needs 2.")
+  }
+  if (align == "none") {
+    warn_of_unequal_spans(panel$values)
+    # Without dates, only its position says which row a return belongs to.
+    if (is.null(panel$index)) panel <- with_empty_rows(panel)
   }
   returns <- apply(log(panel$values), 2, function(level) {
     known <- which(!is.na(level))

@@ -50,14 +50,14 @@ tick_series <- function(x) {
   timed <- utils::head(which(vapply(dates, inherits, NA, "POSIXct")), 1)
   times <- if (length(timed) > 0) dates[[timed]]
   columns <- columns[vapply(dates, is.null, NA)]
-  labels <- which(!vapply(columns, is_series, NA) | tolower(names(columns)) %in% symbol_names)
-  price <- which(tolower(names(columns)) == "price")
+  labels <- which(!vapply(columns, is_series, NA) | lower_case(names(columns)) %in% symbol_names)
+  price <- which(lower_case(names(columns)) == "price")
   if (length(labels) == 0 || is.null(times)) {
     trades <- length(price) == 1 &&
-      all(tolower(names(columns))[-price] %in% c("size", "volume", "bid", "ask"))
+      all(lower_case(names(columns))[-price] %in% c("size", "volume", "bid", "ask"))
     return(timed_columns(times, if (trades) columns[price] else columns))
   }
-  symbol <- if (length(labels) > 1) which(tolower(names(columns)) %in% symbol_names) else labels
+  symbol <- if (length(labels) > 1) which(lower_case(names(columns)) %in% symbol_names) else labels
   if (length(price) == 0) price <- seq_along(columns)[-labels]
   if (length(symbol) != 1 || length(price) != 1 || anyNA(columns[[symbol[1]]])) {
     abort(
@@ -73,10 +73,6 @@ tick_series <- function(x) {
     split(as.double(times), symbols), split(as.double(columns[[price]]), symbols)
   )
 }
-
-symbol_names <- c(
-  "symbol", "ticker", "asset", "series", "id", "name", "code", "permno", "ric", "isin"
-)
 
 timed_columns <- function(times, columns) {
   if (!inherits(times, "POSIXct")) {

@@ -17,7 +17,7 @@ accumulate <- function(x) {
 }
 
 is_definite <- function(x) {
-  all(is.finite(x)) && !is.null(tryCatch(chol(x), error = function(condition) NULL))
+  all(is.finite(x)) && !is.null(on_error(chol(x), function(condition) NULL))
 }
 
 is_well_conditioned <- function(x) {

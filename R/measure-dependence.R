@@ -30,7 +30,8 @@ dependence <- function(x, method = c("pearson", "spearman", "kendall"), window =
     return(matrix(values, k, dimnames = list(names, names)))
   }
   values <- array(c(rep(NA, k^2 * (size - 1)), values), c(k, k, n))
-  new_matrices(values, names, time_axis(panel$index, seq_len(n)))
+  axis <- time_axis(input_index(panel), seq_len(input_count(panel)))
+  new_matrices(values[, , panel_row(panel), drop = FALSE], names, axis)
 }
 
 as_joint_panel <- function(x, user) {

@@ -78,26 +78,42 @@ unidentified <- "not identified, since shocks have no clear effect"
 # fit the noise best, and their t-ratios mean nothing. That holds on the boundary, and also when a
 # likelihood-ratio test at 5% cannot tell the estimate from it.
 mark_if_static <- function(part, problem, settings) {
+  if (is.null(problem$static)) {
+    return(part)
+  }
   estimates <- part$coefficients
-  shocks <- problem$static$shocks
-  memory <- problem$static$memory
-  shocks <- shocks[names(shocks) %in% names(estimates)]
-  memory <- memory[names(memory) %in% names(estimates)]
+  # A value for a grouped parameter's stem serves all its groups.
+  expand <- function(values) {
+    keys <- names(estimates)
+    keys <- ifelse(keys %in% names(values), keys, parameter_stem(keys))
+    stats::setNames(values[keys], names(estimates))[keys %in% names(values)]
+  }
+  shocks <- expand(problem$static$shocks)
+  memory <- expand(problem$static$memory)
+  if (length(memory) == 0) {
+    return(part)
+  }
   moving <- names(shocks)[abs(estimates[names(shocks)] - shocks) > 1e-8]
-  fixed <- names(part$model$fixed)
-  if (length(memory) == 0 || !part$converged || any(c(moving, names(memory)) %in% fixed)) {
+  estimates[c(names(shocks), names(memory))] <- c(shocks, memory)
+  mark_unidentified(
+    part, moving, names(memory), problem$static$df %||% 2,
+    cpp_evaluate(problem$likelihood, estimates, 0L, settings)$value
+  )
+}
+
+# `moving` names the shocks' coefficients that are off the boundary, and `static` is the
+# log-likelihood on it, which has `df` fewer parameters.
+mark_unidentified <- function(part, moving, memory, df, static) {
+  if (!part$converged || any(c(moving, memory) %in% names(part$held)[part$held == "fixed"])) {
     return(part)
   }
   if (length(moving) > 0) {
-    static <- c(shocks, memory)
-    estimates[names(static)] <- static
-    gain <- part$log_likelihood - cpp_evaluate(problem$likelihood, estimates, 0L, settings)$value
-    if (gain > -log(0.05)) { # half the chi-squared quantile, on two degrees of freedom
+    if (2 * (part$log_likelihood - static) > stats::qchisq(0.95, df)) {
       return(part)
     }
     part$held[moving] <- "not distinguishable from the boundary without dynamics"
   }
-  part$held[names(memory)] <- unidentified
+  part$held[memory] <- unidentified
   part
 }
 

@@ -9,9 +9,10 @@ difference_step <- 1e-3
 # A list of the `influence`, and the `causes` for the coefficients that are not in it.
 infer <- function(fit, type) {
   rows <- max(vapply(fit_parts(fit), `[[`, 0L, "rows"))
+  values <- one_row_returns(fit$data)
   stages <- lapply(seq_along(fit$margins), function(j) {
     part <- fit$margins[[j]]
-    returns <- fit$data$values[seq_len(part$rows), j]
+    returns <- values[seq_len(part$rows), j]
     stage <- infer_part(part$model, part, observed(returns), type)
     influence <- matrix(0, rows, ncol(stage$influence))
     influence[which(!is.na(returns)), ] <- stage$influence
@@ -99,6 +100,7 @@ infer_dependence <- function(fit, margin_stages, type) {
     return(stage)
   }
   count <- length(stage$steps)
+  spans <- panel_calendar(fit$data, rows)$spans
   probe <- gradient_probe(part$model, part, x, stage$steps)
   bar <- cli::cli_progress_bar("Computing standard errors", total = length(margin_stages))
   for (j in seq_along(margin_stages)) {
@@ -107,8 +109,8 @@ infer_dependence <- function(fit, margin_stages, type) {
     change <- probe(j)
     returns <- fit$data$values[rows, j]
     effects <- vapply(names(steps), function(name) {
-      margin <- shift_margin(fit$margins[[j]], returns, steps[name])
-      residuals <- returns - part_mean(margin)
+      margin <- shift_margin(fit$margins[[j]], per_row(returns, spans[, j]), steps[name])
+      residuals <- per_row(returns - part_mean(margin), spans[, j])
       change(residuals / run_part(margin, residuals)$sigma, margin) / steps[[name]]
     }, numeric(count))
     stage$influence <- stage$influence +

@@ -30,6 +30,7 @@ parameter_space <- function(model, x) UseMethod("parameter_space")
 # A list of `starts`, with a named row for each parameter and a column for each start, and `reach`
 # (see src/core/optimiser.h). A model that can lose its dynamics adds `static`: the values of its
 # `shocks` parameters that do so, and values for the `memory` parameters that are then unidentified.
+# Its `df`, two by default, counts the parameters that the model then loses.
 search_plan <- function(model, x) UseMethod("search_plan")
 
 # Coefficients to start from that come from fitting a model which this one nests, or NULL.

@@ -25,7 +25,8 @@ margin_entries <- function(model, names) {
 
 # One part for each column, estimated on the rows where it is observed. Columns that share a
 # description are estimated together. Those that are `absent` get no estimate.
-estimate_margins <- function(model, values, control, absent = FALSE) {
+estimate_margins <- function(model, panel, control, absent = FALSE) {
+  values <- one_row_returns(panel)
   parts <- margin_entries(model, colnames(values))
   if (any(absent)) parts[absent] <- list(vol_absent())
   warm <- control$warm
@@ -34,7 +35,7 @@ estimate_margins <- function(model, values, control, absent = FALSE) {
     entry <- parts[[which.max(waiting)]]
     columns <- which(waiting & vapply(parts, identical, NA, entry))
     parts[columns] <- if (is_vol_fit(entry)) {
-      lapply(columns, function(j) fitted_margin(names(parts)[j], values[, j], entry))
+      lapply(columns, function(j) fitted_margin(names(parts)[j], panel$values[, j], entry))
     } else {
       samples <- lapply(columns, function(j) observed(values[, j]))
       control$warm <- warm[columns]

@@ -37,6 +37,33 @@ ragged_correlation <- function(x, many = ncol(x) > many_series, centre = TRUE) {
   unit_diagonal(moments)
 }
 
+# What the long-run matrix of ragged data could not take from the pairs, as sentences for the fit to
+# print. They are also given as a message.
+note_pairwise_repairs <- function(model, x) {
+  if (!anyNA(x) || is.matrix(model$target)) {
+    return(NULL)
+  }
+  x <- x[, colSums(!is.na(x)) > 0, drop = FALSE]
+  apart <- mean_crossproduct(1 - is.na(x)) * nrow(x) < fewest_rows - 0.5
+  pairs <- if (any(apart)) pair_names(colnames(x), "-")[apart[lower.tri(apart)]]
+  notes <- c(
+    if (ncol(x) < nrow(x) && !is_definite(pairwise_correlation(x))) {
+      paste(
+        "The correlations of the pairs, each from the rows that it shares, do not form a positive",
+        "definite matrix. It was repaired by raising its small eigenvalues."
+      )
+    },
+    if (length(pairs) > 0) {
+      phrase(
+        "Pairs that share fewer than {fewest_rows} rows have their correlation inferred from the",
+        "other series: {enumerate(pairs)}."
+      )
+    }
+  )
+  if (length(notes) > 0) inform("repaired", "{paste(notes, collapse = ' ')}")
+  notes
+}
+
 from_spectrum <- function(values, vectors) {
   length(values) * mean_crossproduct(sqrt(values) * t(vectors))
 }

@@ -33,7 +33,7 @@ plot.dyncov_fit <- function(x, which = NULL, assets = NULL, at = NULL, h = 20,
   plots <- model_plots(x$model)
   which <- if (is.null(which)) "overview" else check_choice(which, "which", names(plots))
   view <- list(
-    assets = check_assets(assets, names(x$margins)), at = at %||% nobs(x), h = h,
+    assets = check_assets(assets, names(x$margins)), at = at, h = h,
     given = check_choice(given, "given")
   )
   plots[[which]](x, view)
@@ -71,7 +71,9 @@ plot_overview <- function(fit, view) {
   }
 }
 
-fit_time <- function(fit, rows = seq_len(nobs(fit))) plot_time(fit$data$index, rows)
+fit_time <- function(fit, rows = seq_len(nobs(fit))) {
+  plot_time(input_index(fit$data), input_row(fit$data, rows))
+}
 
 # The `lower` and `upper` 95% limits of the "volatility" or "correlation" paths, or NULL.
 path_bands <- function(model, fit, parm, rows, view) UseMethod("path_bands")
@@ -110,7 +112,7 @@ correlation_backdrop.dyncov_model <- function(model, fit) list(title = "Correlat
 draw_correlation <- function(fit, view) {
   check_pairs(fit, view$assets)
   rows <- thin_rows(nobs(fit), length(view$assets))
-  paths <- pair_paths(cond_cor(fit, at = rows, assets = view$assets, given = view$given))
+  paths <- pair_paths(cond_cor(fit, input_row(fit$data, rows), view$assets, view$given))
   backdrop <- correlation_backdrop(fit$model, fit)
   bands <- path_bands(fit$model, fit, "correlation", rows, view)
   title <- with_bands(backdrop$title, bands)
@@ -119,9 +121,8 @@ draw_correlation <- function(fit, view) {
 
 plot_heatmap <- function(fit, view) {
   check_pairs(fit, view$assets)
-  row <- check_rows(view$at, fit$data$index, nobs(fit))
-  if (length(row) != 1) reject(view$at, "at", "one row or date")
-  correlation <- cond_cor(fit, at = row, assets = view$assets, given = view$given)[, , 1]
+  row <- check_one_row(view$at, fit$data)
+  correlation <- cond_cor(fit, input_row(fit$data, row), view$assets, view$given)[, , 1]
   draw_heatmap(correlation, paste("Correlation at", row_label(fit$data, row)))
 }
 

@@ -16,7 +16,8 @@ plot.dyncov_forecast <- function(x, which = c("fan", "volatility", "correlation"
                                  ...) {
   check_dots_empty(...)
   which <- check_choice(which, "which")
-  fit <- check_fit(x)$fit
+  x <- check_fit(x)
+  fit <- x$fit
   assets <- check_assets(assets, names(fit$margins))
   past <- utils::tail(seq_len(nobs(fit)), max(20, 2 * x$h))
   time <- list(
@@ -31,7 +32,8 @@ plot.dyncov_forecast <- function(x, which = c("fan", "volatility", "correlation"
     paths <- rbind(volatilities(fit)[past, assets, drop = FALSE], sigma(x)[, assets, drop = FALSE])
   } else {
     check_pairs(fit, assets)
-    paths <- rbind(pair_paths(cond_cor(fit, past, assets)), pair_paths(cond_cor(x, NULL, assets)))
+    before <- cond_cor(fit, input_row(fit$data, past), assets)
+    paths <- rbind(pair_paths(before), pair_paths(cond_cor(x, NULL, assets)))
   }
   old <- open_panels(1)
   on.exit(graphics::par(old))

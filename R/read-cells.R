@@ -1,6 +1,7 @@
 # From a file to its cells. A "grid" is a list of the `file`, its `cells` as a character matrix, and
 # the `lines` that the rows came from. Text adds its `separator`, and the encoding if that was
-# `guessed`; a workbook adds `numbers`, a matrix with those of its numeric cells.
+# `guessed`. If its last line has no line end, `unfinished` counts the cells of the last few lines.
+# A workbook adds `numbers`, a matrix with those of its numeric cells.
 
 read_cells <- function(file, options) {
   if (!file.exists(file) || dir.exists(file) || file.access(file, 4) != 0) {
@@ -18,7 +19,7 @@ read_cells <- function(file, options) {
   }
   filled <- rowSums(grid$cells != "") > 0
   if (!any(filled)) abort("file_layout", "{basename(file)} is empty.")
-  grid_rows(c(grid, file = file), filled)
+  check_last_line(grid_rows(c(grid, file = file), filled))
 }
 
 grid_rows <- function(grid, rows) {
@@ -31,9 +32,10 @@ grid_rows <- function(grid, rows) {
 # Turns a reader's own errors and warnings into ours.
 reading <- function(file, remedy, code) {
   fail <- function(condition) {
+    if (inherits(condition, "dyncov_error")) stop(condition)
     abort("file", "Cannot read {basename(file)}: {conditionMessage(condition)}. {remedy}.")
   }
-  result <- tryCatch(code, error = identity, warning = identity)
+  result <- tryCatch(on_error(code, identity), warning = identity)
   if (inherits(result, "condition")) fail(result) else result
 }
 
@@ -68,19 +70,6 @@ tidy_cells <- function(cells) {
   replace(cells, odd, gsub("[\u2212\u2013\u2014]", "-", gsub("\u2019", "'", text)))
 }
 
-read_bytes <- function(file) {
-  connection <- gzfile(file, "rb") # which also reads plain files
-  on.exit(close(connection))
-  chunks <- list(raw())
-  repeat {
-    chunk <- reading(file, "Check that it is whole", readBin(connection, "raw", 2^22))
-    if (length(chunk) == 0) break
-    chunks[[length(chunks) + 1]] <- chunk
-    check_size(2^21 * (length(chunks) - 2), "Reading this file", "Split it")
-  }
-  unlist(chunks)
-}
-
 # By a byte-order mark, or by the zero bytes that ASCII has in UTF-16.
 marked_encoding <- function(bytes) {
   marks <- c(
@@ -98,7 +87,7 @@ marked_encoding <- function(bytes) {
 text_cells <- function(file, encoding) {
   bytes <- read_bytes(file)
   decode <- function(from) {
-    tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(condition) NA)
+    on_error(iconv(list(bytes), from, "UTF-8"), function(condition) NA)
   }
   encoding <- marked_encoding(bytes) %||% encoding
   text <- decode(encoding %||% "UTF-8")
@@ -113,6 +102,7 @@ text_cells <- function(file, encoding) {
   }
   text <- gsub("\r\n?|\032", "\n", text, useBytes = TRUE, perl = TRUE)
   lines <- strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+  check_line_lengths(lines, file)
   Encoding(lines) <- "UTF-8"
   records <- join_quoted(sub("^\ufeff", "", lines))
   sample <- records$text[sample_rows(length(records$text))]
@@ -126,7 +116,10 @@ text_cells <- function(file, encoding) {
   separator <- separators[which.max(dated * c(1, 1, 1, 1, spaces))]
   list(
     cells = split_fields(records$text, separator), lines = records$lines, separator = separator,
-    guessed = guessed
+    guessed = guessed,
+    unfinished = if (!endsWith(text, "\n") && isTRUE(max(records$lines, 0) == length(lines))) {
+      field_counts(utils::tail(records$text, 21), separator)
+    }
   )
 }
 
@@ -158,21 +151,27 @@ split_fields <- function(records, separator) {
   if (length(records) == 0) {
     return(matrix("", 0, 0))
   }
-  run <- function(reader, ...) {
-    connection <- textConnection(records, encoding = "bytes")
-    on.exit(close(connection))
-    suppressWarnings(
-      reader(
-        connection, sep = separator, quote = "\"", comment.char = "", blank.lines.skip = FALSE, ...
-      )
-    )
+  width <- max(field_counts(records, separator), na.rm = TRUE)
+  if (width > most_columns) {
+    abort("too_large", "A line has {width} cells, and the limit is {most_columns}. Split the file.")
   }
-  width <- max(run(utils::count.fields), na.rm = TRUE)
   check_size(as.double(width) * length(records), "The table", "Split the file")
-  fields <- run(
-    scan,
-    what = rep(list(""), width), fill = TRUE, multi.line = FALSE, na.strings = character(),
-    quiet = TRUE, encoding = "UTF-8"
+  fields <- read_fields(
+    scan, records, separator,
+    what = rep(list(""), width), nmax = length(records), fill = TRUE, multi.line = FALSE,
+    na.strings = character(), quiet = TRUE, encoding = "UTF-8"
   )
   matrix(tidy_cells(unlist(fields)), ncol = width)
+}
+
+field_counts <- function(records, separator) read_fields(utils::count.fields, records, separator)
+
+read_fields <- function(reader, records, separator, ...) {
+  connection <- textConnection(records, encoding = "bytes")
+  on.exit(close(connection))
+  suppressWarnings(
+    reader(
+      connection, sep = separator, quote = "\"", comment.char = "", blank.lines.skip = FALSE, ...
+    )
+  )
 }

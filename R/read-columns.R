@@ -15,7 +15,7 @@ choose_columns <- function(table, dates, options) {
   ranged <- sum(c("open", "high", "low") %in% names) >= 2
   bars <- length(preferred) > 0 && (ranged || any(value_names[1:3] %in% names))
   values <- if (!is.null(options$columns)) {
-    others[match(tolower(options$columns), tolower(table$header[others]))]
+    others[match(lower_case(options$columns), lower_case(table$header[others]))]
   } else if (bars || (!is.null(symbol) && length(preferred) > 0)) {
     others[names[others] == names[preferred[1]]]
   } else {
@@ -60,7 +60,7 @@ spare_columns <- function(table) {
 # repeat.
 symbol_column <- function(table, others, wordy, repeats, given) {
   if (!is.null(given)) {
-    return(others[check_assets(tolower(given), tolower(table$header[others]), "symbol")])
+    return(others[check_assets(lower_case(given), lower_case(table$header[others]), "symbol")])
   }
   rank <- match(plain_name(table$header[others]), symbol_names)
   named <- others[order(rank, na.last = NA)]
@@ -69,6 +69,6 @@ symbol_column <- function(table, others, wordy, repeats, given) {
 }
 
 is_wordy <- function(texts, na) {
-  texts <- texts[!tolower(texts) %in% c(missing_texts, tolower(na))]
+  texts <- texts[!lower_case(texts) %in% c(missing_texts, lower_case(na))]
   length(texts) > 0 && !any(grepl("^\\W*\\d", texts, perl = TRUE) | looks_numeric(texts))
 }

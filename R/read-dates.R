@@ -30,7 +30,7 @@ capture <- function(text, pattern) {
 
 # The text's date in lower case, with its words turned to numbers: "m1" for January.
 date_words <- function(text) {
-  text <- sub(clock_pattern, "\\1", tolower(text), perl = TRUE)
+  text <- sub(clock_pattern, "\\1", lower_case(text), perl = TRUE)
   wordy <- grep("[a-z]", text)
   words <- gsub(
     "^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+|(?<=\\d)(st|nd|rd|th)\\b| (of|de)\\b", "",
@@ -74,7 +74,7 @@ day_numbers <- function(year, month, day) {
 
 # Dates in three parts. A year of four digits or a month's name settles the order; else the order
 # that gives real dates throughout does.
-days_from_parts <- function(parts, table, order) {
+days_from_parts <- function(parts, file, order) {
   numbers <- matrix(as.double(sub("m", "", parts)), ncol = 3)
   read <- function(order) {
     at <- match(c("y", "m", "d"), strsplit(order, "")[[1]])
@@ -87,7 +87,7 @@ days_from_parts <- function(parts, table, order) {
   open <- which(own == "")
   if (length(open) > 0) {
     readings <- lapply(c(dmy = "dmy", mdy = "mdy", ymd = "ymd"), function(each) read(each)[open])
-    own[open] <- order %||% settle_order(readings, parts[open, , drop = FALSE], table$file)
+    own[open] <- order %||% settle_order(readings, parts[open, , drop = FALSE], file)
   }
   days <- rep(NA_real_, nrow(parts))
   for (each in unique(observed(own))) days[which(own == each)] <- read(each)[which(own == each)]
@@ -114,14 +114,14 @@ settle_order <- function(readings, parts, file) {
 }
 
 # Seconds since 1970 on the file's own clock, from the date alone.
-date_seconds <- function(words, table, order) {
+date_seconds <- function(words, file, order) {
   number <- function(groups) matrix(as.double(groups), nrow(groups))
   month <- number(capture(words, date_shapes[["month"]]))
   compact <- number(capture(words, date_shapes[["compact"]]))
   plain <- suppressWarnings(as.double(chartr(",", ".", words)))
   fits <- function(shape) grepl(date_shapes[[shape]], words, perl = TRUE)
   readings <- list(
-    86400 * days_from_parts(capture(words, date_shapes[["parts"]]), table, order),
+    86400 * days_from_parts(capture(words, date_shapes[["parts"]]), file, order),
     86400 * day_numbers(
       rowSums(month[, c(1, 4), drop = FALSE], TRUE), rowSums(month[, 2:3, drop = FALSE], TRUE), 1
     ),
@@ -145,39 +145,54 @@ read_dates <- function(table, options) {
   }
   distinct <- unique(text)
   rows <- match(text, distinct)
-  words <- date_words(distinct)
-  clock <- capture(tolower(distinct), clock_pattern)
+  stamps <- read_stamps(distinct, table$file, options$date_order)
+  if (anyNA(stamps$local)) {
+    abort_date(table, which.max(is.na(stamps$local[rows])), "Correct it, or set `date_order`")
+  }
+  daily <- !anyDuplicated(unique(stamps$local) %/% 86400)
+  if (daily && (is.null(options$tz) || !any(stamps$marked))) {
+    return(.Date(stamps$local %/% 86400)[rows])
+  }
+  times <- stamp_instants(stamps, options$tz %||% "UTC")[rows]
+  if (anyNA(times)) {
+    abort_date(table, which.max(is.na(times)), "Its zone has no such time: correct it, or `tz`")
+  }
+  if (daily) as.Date(as.POSIXlt(times)) else times
+}
+
+# For each text: the seconds since 1970 on its `local` clock, or NA if it is no date; whether it is
+# `timed`; whether it is `marked` with a zone; and that zone's `name` or `offset` from UTC.
+read_stamps <- function(text, file, order) {
+  words <- date_words(text)
+  clock <- capture(lower_case(text), clock_pattern)
   field <- function(i) zero_gaps(as.double(chartr(",", ".", clock[, i])))
   hours <- ifelse(
     clock[, 5] %in% c("am", "pm"), field(2) %% 12 + 12 * (clock[, 5] %in% "pm"), field(2)
   )
-  local <- date_seconds(unique(words), table, options$date_order)[match(words, unique(words))] +
+  local <- date_seconds(unique(words), file, order)[match(words, unique(words))] +
     3600 * hours + 60 * field(3) + field(4)
-  invalid <- is.na(local) | hours > 24 | field(3) > 59 | field(4) >= 61
-  if (any(invalid)) abort_date(table, which.max(invalid[rows]), "Correct it, or set `date_order`")
-  daily <- !anyDuplicated(unique(local) %/% 86400)
   unix <- grepl(date_shapes[["unix"]], words, perl = TRUE)
-  marked <- unix | grepl("[a-z+-]", paste0(clock[, 6], clock[, 7]))
-  if (daily && (is.null(options$tz) || !any(marked))) {
-    return(.Date(local %/% 86400)[rows])
+  list(
+    local = replace(local, hours > 24 | field(3) > 59 | field(4) >= 61, NA),
+    timed = !is.na(clock[, 2]) | zero_gaps(local) %% 86400 != 0,
+    marked = unix | grepl("[a-z+-]", paste0(clock[, 6], clock[, 7])), name = clock[, 6],
+    offset = ifelse(clock[, 7] %in% "-", -1, 1) * (3600 * field(8) + 60 * field(9)) +
+      3600 * zero_gaps(unname(zone_hours[clock[, 6]]))
+  )
+}
+
+# Stamps that are not marked are read in `zone`. NA for a time that the clocks skip.
+stamp_instants <- function(stamps, zone) {
+  zones <- ifelse(stamps$marked, "UTC", zone)
+  named <- grep("/", stamps$name)
+  if (length(named) > 0) {
+    zones[named] <- OlsonNames()[match(stamps$name[named], lower_case(OlsonNames()))]
   }
-  zone <- options$tz %||% "UTC"
-  zones <- ifelse(marked, "UTC", zone)
-  named <- grep("/", clock[, 6])
-  if (length(named) > 0) zones[named] <- OlsonNames()[match(clock[named, 6], tolower(OlsonNames()))]
-  offset <- ifelse(clock[, 7] %in% "-", -1, 1) * (3600 * field(8) + 60 * field(9)) +
-    3600 * zero_gaps(unname(zone_hours[clock[, 6]]))
-  times <- rep(NA_real_, length(local))
+  times <- rep(NA_real_, length(zones))
   for (each in unique(observed(zones))) {
-    times[zones %in% each] <- clock_times((local - offset)[zones %in% each], each)
+    times[zones %in% each] <- clock_times((stamps$local - stamps$offset)[zones %in% each], each)
   }
-  if (anyNA(times)) {
-    abort_date(
-      table, which.max(is.na(times[rows])), "Its zone has no such time: correct it, or `tz`"
-    )
-  }
-  times <- .POSIXct(times[rows], zone)
-  if (daily) as.Date(as.POSIXlt(times)) else times
+  .POSIXct(times, zone)
 }
 
 # The instants at which a zone's clocks show these times, or NA for one that they skip.

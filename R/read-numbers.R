@@ -59,8 +59,8 @@ read_numbers <- function(table, columns, options) {
   decimal <- options$decimal %||% decimal_mark(c(text, bare_numbers(others)), table)
   valid <- is_spelt_with(text, decimal)
   absent <- cells[spelt] %in% options$na
-  known <- c(missing_texts, tolower(options$na))
-  absent[!valid] <- absent[!valid] | tolower(cells[spelt][!valid]) %in% known
+  known <- c(missing_texts, lower_case(options$na))
+  absent[!valid] <- absent[!valid] | lower_case(cells[spelt][!valid]) %in% known
   digits <- gsub(setdiff(c(".", ","), decimal), "", text[valid & !absent], fixed = TRUE)
   values[spelt[valid & !absent]] <- as.double(
     if (decimal == ",") chartr(",", ".", digits) else digits

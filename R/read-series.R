@@ -20,6 +20,9 @@
 #' * **Missing values:** empty cells, `NA`, `N/A`, `#N/A`, `NaN`, `null`, `ND`, `.` and `-`; and
 #'   Kenneth French's `-99.99`, with `-999` in files of his layout. Any other cell that is not a
 #'   number is an error.
+#' * **Damage:** a compressed file that stops short is an error, and so is a last line that has no
+#'   line end and fewer cells or digits than the lines before it. A line may have a million bytes
+#'   and 50,000 cells.
 #'
 #' @param file One or more paths. Several files are merged by date, with `NA` where one has no row.
 #'   Names on the paths name the files' series.
@@ -92,7 +95,7 @@ value_names <- c(
   "return", "ret"
 )
 
-plain_name <- function(x) gsub("[^[:alnum:]]", "", tolower(x))
+plain_name <- function(x) gsub("[^\\p{L}\\p{N}]", "", lower_case(x), perl = TRUE)
 
 # Stops with a message about a line of a grid (see read-cells.R).
 abort_at <- function(grid, row, cause, ..., .envir = parent.frame()) {

@@ -3,8 +3,9 @@ host <- new.env(parent = emptyenv())
 .onLoad <- function(libname, pkgname) {
   cpp_load_nlopt()
   host$pid <- Sys.getpid()
-  host$threads <- default_threads()
+  host$threads <- as.integer(default_threads())
   host$memory <- memory_cap()
+  share_pit_with_rugarch()
 }
 
 # The bytes that Linux allows this process, by its address space or its container; else Inf.
@@ -17,18 +18,34 @@ memory_cap <- function() {
   min(as.double(grep("^[0-9]+$", caps, value = TRUE)), Inf)
 }
 
+# The cores that this process may use, by its affinity, its container and its job scheduler.
 default_threads <- function() {
   in_worker <- any(grepl("(work|slave)RSOCK", commandArgs()))
-  check_limit <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+  check_limit <- !lower_case(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
   checking <- check_limit || nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
-  if (in_worker) 1L else min(defaultNumThreads(), if (checking) 2L)
+  old <- options(mc.cores = NULL) # it may change, so `thread_count()` reads it
+  on.exit(options(old))
+  if (in_worker) 1L else min(defaultNumThreads(), availableCores(), if (checking) 2L)
 }
 
 thread_count <- function() {
   threads <- getOption("dyncov.threads")
   if (!is.null(threads)) check_count(threads, "options(dyncov.threads)", most = 1024)
   # The thread pool does not survive a fork.
-  if (Sys.getpid() != host$pid) 1L else threads %||% host$threads
+  if (Sys.getpid() != host$pid) {
+    return(1L)
+  }
+  threads %||% as_thread_limit(Sys.getenv("RCPP_PARALLEL_NUM_THREADS")) %||% min(
+    host$threads, as_thread_limit(getOption("mc.cores", Sys.getenv("MC_CORES"))),
+    as_thread_limit(Sys.getenv("OMP_THREAD_LIMIT"))
+  )
+}
+
+# NULL for a setting that is not a count, such as "auto".
+as_thread_limit <- function(setting) {
+  if (length(setting) == 1 && nzchar(setting) && grepl("^[0-9]{1,4}$", setting)) {
+    min(max(as.integer(setting), 1L), 1024L)
+  }
 }
 
 # The settings that C++ runs under. Work that lasts shows a progress bar until `frame` exits.

@@ -2,7 +2,8 @@
 #'
 #' Runs a fitted model over rows that follow its data. The coefficients, targets and start values
 #' stay those of the estimation sample, so nothing about earlier rows changes, and the result is the
-#' same whether rows arrive together or one at a time.
+#' same whether rows arrive together or one at a time. The new rows get the
+#' [checks of a fit][fit.dyncov_model], and one warning sums up what those find.
 #'
 #' @param object A fitted model.
 #' @param newdata The new rows alone, with the fit's columns (matched by name, if they have names)
@@ -25,22 +26,27 @@ advance.dyncov_fit <- function(object, newdata, ...) {
   check_dots_empty(...)
   object <- check_fit(object)
   if (missing(newdata)) abort("argument", "`newdata` is missing. Pass the rows to move over.")
-  new <- as_continuation(newdata, object$data)
-  check_finite(new, "newdata")
-  check_gaps(object$model, new, "newdata")
-  if (nrow(new$values) == 0) object else advance_fit(object, new)
+  first <- nobs(object) + 1
+  object$data <- append_rows(object$data, newdata)
+  if (nobs(object) < first) {
+    return(object)
+  }
+  check_finite(object$data, "newdata")
+  check_gaps(object$model, object$data, "newdata")
+  as_one_warning(screen_new_rows(object$data, first))
+  advance_fit(object, first:nobs(object))
 }
 
-advance_fit <- function(fit, new) {
-  run <- run_margins(fit$margins, new$values, "state")
+# Moves the parts over these `rows`, which are the last of the fit's data.
+advance_fit <- function(fit, rows) {
+  values <- fit$data$values[rows, , drop = FALSE]
+  run <- run_margins(fit$margins, values, sample_calendar(fit$data, rows), "state")
   fit$margins <- run$margins
   if (!is.null(fit$dependence)) {
-    x <- raw_residuals(fit, new$values) / run$scale
-    joint <- run_part(fit$dependence, x, fit$dependence$state)
+    joint <- run_part(fit$dependence, raw_residuals(fit, values) / run$scale, fit$dependence$state)
     fit$dependence$state <- joint$state
     if (!is.null(fit$volatility)) fit$volatility <- rbind(fit$volatility, joint$sigma * run$scale)
   }
   fit$scale <- rbind(fit$scale, run$scale)
-  fit$data <- append_panel(fit$data, new)
   fit
 }

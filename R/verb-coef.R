@@ -54,10 +54,13 @@ logLik.dyncov_fit <- function(object, ...) {
   values <- object$data$values
   rows <- nrow(values)
   if (is.null(object$dependence)) {
-    value <- 0
+    spans <- panel_calendar(object$data)$spans
+    value <- if (is.null(spans)) 0 else -sum(log(spans[!is.na(values + object$scale)])) / 2
     for (j in seq_along(object$margins)) {
       part <- object$margins[[j]]
-      value <- value + part_log_likelihood(part, values[, j] - part_mean(part), rows)$value
+      if (!is.null(spans)) part["log_likelihood"] <- list(NULL) # it scaled the mean with the span
+      residuals <- per_row(values[, j] - part_mean(part), spans[, j])
+      value <- value + part_log_likelihood(part, residuals, rows)$value
     }
   } else {
     joint <- part_log_likelihood(object$dependence, devolatilised(object), rows)

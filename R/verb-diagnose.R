@@ -172,7 +172,7 @@ print.dyncov_diagnostics <- function(x, ...) {
     table <- cbind(shown(table), if (!is.null(absolute)) shown(absolute))
     table <- table[rowSums(!is.na(table)) > 0, colSums(!is.na(table)) > 0, drop = FALSE]
     cat_lines("", paste0(titles[[test]], if (!is.null(absolute)) "; then absolute values", ":"))
-    print(noquote(ifelse(is.na(table), "", sprintf("%.3f", table))), right = TRUE)
+    print(noquote(ifelse(is.na(table), "", format_p_values(table, 3))), right = TRUE)
   }
   for (title in names(x$details)) {
     cat_lines("", paste0(title, ":"))

@@ -10,14 +10,29 @@ fit_format <- 1L
 #' fit has converged when the gradient puts the maximum within 0.001 standard errors; if it has
 #' not, there is a warning. Parameters on a boundary are listed by `print()` and `summary()`.
 #'
+#' @section Suspicious data:
+#' These get a warning that names the series, from `fit()` and, for new rows, from [advance()] and
+#' [backtest()]. The data are used as they are. Each class starts with `dyncov_warning_`.
+#'
+#' | Class | Sign |
+#' |---|---|
+#' | `prices` | Values that are all positive, or that follow each other closely |
+#' | `split` | A return of over 8 standard deviations that a usual split ratio explains |
+#' | `scale_change` | A lasting change of over twentyfold in the size of the returns |
+#' | `zeros` | A run of 20 zeros, or zeros on a quarter of the rows |
+#' | `unequal_spans` | Over 15% of a series' returns follow rows that only other series have |
+#'
 #' @param object A model description, such as [vol_garch()] or [cor_dcc()].
 #' @param data Returns, one column a series: a numeric vector or matrix, a `ts`, `zoo` or `xts`
-#'   series, or a data frame, tibble or data.table. Dates come from the series' index, from a
-#'   column of dates, or from row names like `"2020-01-31"`, and rows are sorted by them. Rows with
-#'   no value at all are dropped and counted. At least 30 rows are needed. [missing_values] has the
-#'   rules for missing cells.
+#'   series, or a data frame, tibble or data.table. A long table, with a date, a symbol and a return
+#'   in each row, is taken too, and gives wide results. Dates come from the series' index, from a
+#'   column of dates, or from row names in any spelling that [read_series()] takes, and rows are
+#'   sorted by them. At least 30 rows are needed. [missing_values] has the rules for missing cells
+#'   and empty rows.
 #' @param max_iterations A whole number: the most steps that the optimiser takes from each start.
 #'   BEKK and vec models take ten times as many.
+#' @param gaps What a return after missing cells covers: `"span"` for the rows since the series' last
+#'   value, `"skip"` for its own row alone, or `"auto"` to let the data say. See [missing_values].
 #' @param ... Must be empty.
 #' @return A fitted model, of class `dyncov_fit`. See [dyncov] for its verbs.
 #' @examples
@@ -25,41 +40,42 @@ fit_format <- 1L
 #' m <- fit(cor_dcc(margins = vol_gjr()), r)
 #' m
 #' @export
-fit.dyncov_model <- function(object, data, ..., max_iterations = 500) {
+fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
+                             gaps = c("auto", "span", "skip")) {
   check_dots_empty(...)
   if (missing(data)) abort("argument", "`data` is missing. Call `fit(model, returns)`.")
   control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
   panel <- as_panel(data)
   absent <- check_returns(panel)
   check_model_data(object, panel, absent)
-  result <- new_fit(object, panel, estimate_margins(object, panel$values, control, absent))
-  if (!inherits(object, "dyncov_vol")) {
+  panel$gaps <- gap_rule(gaps, panel)
+  screen_returns(panel)
+  joint <- !inherits(object, "dyncov_vol")
+  if (joint && !identical(gaps, "skip")) warn_of_unequal_spans(panel$values)
+  result <- new_fit(object, panel, estimate_margins(object, panel, control, absent))
+  if (joint) {
     x <- dependence_sample(result)
     result <- add_dependence(result, estimate(object, list(x), control)[[1]], x)
+    result$dependence$note <- c(result$dependence$note, note_pairwise_repairs(object, x))
   }
   warn_if_not_converged(unconverged(result), control)
+  warn_of_dominant_rows(result)
+  inform_of_unused_tails(list(object))
   result
 }
 
 # A fit is a list of its `model`, the `data` (a panel), `margins` (a part for each column), `scale`
 # (their volatilities, like the data) and `dependence` (a part, or NULL). See model-interface.R.
-# A `cov_*` model's scale is one, and the fit's `volatility` holds its dependence model's.
+# A `cov_*` model's scale is one for a return that covers one row, and the fit's `volatility` holds
+# the scale times its dependence model's.
 new_fit <- function(model, panel, margins) {
-  run <- run_margins(margins, panel$values, "start")
-  if (anyNA(panel$values)) {
-    run$scale[row(run$scale) <= by_column(waits(panel), nobs_of(panel))] <- NA
-  }
+  run <- run_margins(margins, panel$values, sample_calendar(panel), "start")
   result <- list(
     format = fit_format, model = model, data = panel, margins = run$margins, scale = run$scale
   )
   class(result) <- c(paste0(class(model)[1], "_fit"), "dyncov_fit")
   result
 }
-
-nobs_of <- function(panel) nrow(panel$values)
-
-# For each series, the rows before it lists.
-waits <- function(panel) apply(is.na(panel$values), 2, function(gap) which.min(c(gap, FALSE)) - 1)
 
 dependence_sample <- function(fit) as_sample(fit$model, devolatilised(fit), fit$margins)
 
@@ -73,11 +89,16 @@ add_dependence <- function(fit, part, x) {
 }
 
 # Runs each margin over its column, from its "start" or its "state".
-run_margins <- function(margins, values, from) {
+run_margins <- function(margins, values, calendar, from) {
   processes <- lapply(margins, function(part) live(part, part[[from]]))
-  run <- cpp_filter_margins(processes, values, vapply(margins, part_mean, 0), runtime("Filtering"))
+  means <- vapply(margins, part_mean, 0)
+  if (!is.null(calendar$spans)) {
+    values <- per_row(values - by_column(means, nrow(values)), calendar$spans)
+    means[] <- 0
+  }
+  run <- cpp_filter_margins(processes, values, means, runtime("Filtering"))
   for (j in seq_along(margins)) margins[[j]]$state <- run$states[[j]]
-  list(margins = margins, scale = run$sigma)
+  list(margins = margins, scale = over_calendar(run$sigma, calendar))
 }
 
 margin_means <- function(fit) vapply(fit$margins, part_mean, 0)
@@ -120,5 +141,22 @@ check_fit <- function(fit) {
   if (!is_number(fit$format) || fit$format > fit_format) {
     abort("format", "This object was saved by a later version of dyncov. Update the package.")
   }
-  fit
+  panel <- (fit[["fit"]] %||% fit)[["data"]]
+  if (is.null(panel$gaps) && anyNA(panel$values)) with_life_spans(fit) else fit
+}
+
+# An object whose data have no rule for gaps was saved by version 0.1.0. It keeps the rule "skip",
+# which it was estimated under, and loses its volatilities for series that have ended.
+with_life_spans <- function(x) {
+  if (inherits(x, "dyncov_forecast")) {
+    x$fit <- with_life_spans(x$fit)
+    calendar <- calendar_rows(next_calendar(x$fit$data), rep(1, x$h))
+  } else {
+    x$data$gaps <- "skip"
+    calendar <- sample_calendar(x$data)
+  }
+  for (field in intersect(c("scale", "volatility"), names(x))) {
+    x[[field]] <- over_calendar(x[[field]], calendar)
+  }
+  x
 }

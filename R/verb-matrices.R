@@ -12,10 +12,11 @@
 #' @inheritParams sigma.dyncov_fit
 #' @return An array of series by series by dates, with dimnames. `as.data.frame()` makes it long,
 #'   with the columns `date` (or `row`, or `h`), `asset1`, `asset2` and `value`. A result over
-#'   `options(dyncov.max_bytes)` is refused.
+#'   `options(dyncov.max_bytes)` is refused. `as.matrix()`, `solve()`, `chol()`, `eigen()`, `det()`
+#'   and `cov2cor()` take the array for one date as its matrix.
 #' @examples
 #' m <- fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE))
-#' cond_cor(m, at = nobs(m))
+#' cond_cor(m, at = 1859)
 #' head(as.data.frame(cond_cov(m, assets = c("DAX", "FTSE"))))
 #' cond_cov(predict(m, h = 10), at = 10, cumulative = TRUE)
 #' @export
@@ -40,7 +41,9 @@ cond_cov.dyncov_fit <- function(object, at = NULL, assets = NULL,
                                 type = c("mean", "median", "local"), ...) {
   check_dots_empty(...)
   given <- check_choice(given, "given")
-  fit_matrices(check_fit(object), at, assets, given, FALSE, check_choice(type, "type"))
+  object <- check_fit(object)
+  rows <- check_input_rows(at, object$data)
+  fit_matrices(object, rows, assets, given, FALSE, check_choice(type, "type"))
 }
 
 #' @rdname cond_cov
@@ -48,17 +51,21 @@ cond_cov.dyncov_fit <- function(object, at = NULL, assets = NULL,
 cond_cor.dyncov_fit <- function(object, at = NULL, assets = NULL,
                                 given = c("past", "present", "all"), ...) {
   check_dots_empty(...)
-  fit_matrices(check_fit(object), at, assets, check_choice(given, "given"), correlation = TRUE)
+  object <- check_fit(object)
+  rows <- check_input_rows(at, object$data)
+  fit_matrices(object, rows, assets, check_choice(given, "given"), correlation = TRUE)
 }
 
-fit_matrices <- function(fit, at, assets, given, correlation, type = "mean") {
-  index <- fit$data$index
-  rows <- check_rows(at, index, nobs(fit))
+# `rows` are the user's, and an empty one gets a matrix of NA.
+fit_matrices <- function(fit, rows, assets, given, correlation, type = "mean") {
   assets <- check_assets(assets, names(fit$margins))
   x <- devolatilised(fit)
   scale <- retype(fit, margin_scales(fit, given), type, given)
-  values <- matrix_path(path_process(fit, x, given), x, rows, assets, scale, correlation)
-  new_matrices(values, names(fit$margins)[assets], time_axis(index, rows))
+  values <- matrix_path(
+    path_process(fit, x, given), x, panel_calendar(fit$data), panel_row(fit$data, rows), assets,
+    scale, correlation
+  )
+  new_matrices(values, names(fit$margins)[assets], time_axis(input_index(fit$data), rows))
 }
 
 # The dependence model's process at its "start" or "state". Without one, series are independent.
@@ -76,13 +83,13 @@ path_process <- function(fit, x, given) {
 }
 
 # The covariances at `rows`, given the margins' `scale`, or the correlations, as an array.
-matrix_path <- function(process, residuals, rows, assets, scale, correlation) {
+matrix_path <- function(process, residuals, calendar, rows, assets, scale, correlation) {
   k <- length(assets)
   check_matrices_size(k, length(rows))
   visits <- sort(unique(rows))
   scale <- scale[visits, assets, drop = FALSE]
   values <- cpp_matrix_path(
-    process, residuals, visits, assets, scale, correlation, runtime("Filtering")
+    process, residuals, calendar, visits, assets, scale, correlation, runtime("Filtering")
   )
   dim(values) <- c(k, k, length(visits))
   if (identical(visits, rows)) values else values[, , match(rows, visits), drop = FALSE]
@@ -98,43 +105,6 @@ check_matrices_size <- function(k, count) {
 # The labels of some rows, and their dates (or numbers) under the name of a column for them.
 time_axis <- function(index, rows) {
   labels <- if (!is.null(index)) format_index(index)[rows]
-  column <- if (is_dated(index)) list(date = index[rows]) else list(row = rows)
+  column <- if (is_dated(index)) list(date = unname(index[rows])) else list(row = rows)
   list(labels = labels, column = column)
-}
-
-new_matrices <- function(values, names, axis) {
-  dimnames(values) <- list(names, names, axis$labels)
-  attr(values, "time") <- axis$column
-  class(values) <- c("dyncov_matrices", "array")
-  values
-}
-
-#' @export
-as.data.frame.dyncov_matrices <- function(x, ...) {
-  names <- dimnames(x)[[1]]
-  k <- length(names)
-  check_size(4 * length(x), "The long table", "Ask for fewer with `at =` and `assets =`")
-  data.frame(
-    lapply(attr(x, "time"), rep, each = k^2),
-    asset1 = rep_len(names, length(x)), asset2 = rep_len(rep(names, each = k), length(x)),
-    value = as.vector(x)
-  )
-}
-
-#' @export
-print.dyncov_matrices <- function(x, digits = 4, ...) {
-  count <- dim(x)[3]
-  shown <- if (count > 3) c(1, count) else seq_len(count)
-  series <- seq_len(min(nrow(x), most_shown))
-  if (count > 3 || nrow(x) > most_shown) {
-    cat_lines(phrase(
-      "{count} matri{?x/ces} of {nrow(x)} series. Shown:",
-      if (count > 3) "the first and the last" else "each",
-      if (nrow(x) > most_shown) "for {most_shown} series"
-    ))
-  }
-  values <- x[series, series, shown, drop = FALSE]
-  dimnames(values)[[3]] <- dimnames(x)[[3]][shown] %||% paste("row", attr(x, "time")[[1]][shown])
-  print(values, digits = digits, ...)
-  invisible(x)
 }

@@ -27,9 +27,11 @@ predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"
   ahead <- function(part) cpp_filter(live(part), NULL, h, settings)$sigma
   scale <- matrix(vapply(object$margins, ahead, numeric(h)), nrow = h)
   type <- check_choice(type, "type")
-  scale <- retype(object, scale, type)
+  calendar <- calendar_rows(next_calendar(object$data), rep(1, h))
+  if (!is.null(calendar$spans)) calendar$spans[-1, ] <- 1
+  scale <- over_calendar(retype(object, scale, type), calendar)
   dimnames(scale) <- list(paste0("T+", seq_len(h)), names(object$margins))
-  origin <- time_axis(object$data$index, nobs(object))$column[[1]]
+  origin <- row_keys(object$data, nobs(object))
   forecast <- list(
     format = fit_format, fit = object, h = h, origin = origin, type = type, scale = scale
   )
@@ -43,17 +45,24 @@ max_horizon <- 1e6
 #' @export
 sigma.dyncov_forecast <- function(object, cumulative = FALSE, ...) {
   check_dots_empty(...)
-  scale <- check_fit(object)$volatility %||% object$scale
-  if (check_flag(cumulative, "cumulative")) sqrt(accumulate(scale^2)) else scale
+  object <- check_fit(object)
+  scale <- object$volatility %||% object$scale
+  if (!check_flag(cumulative, "cumulative")) {
+    return(scale)
+  }
+  new_result(sqrt(accumulate(scale^2)), forecast_meaning("Volatility", object, TRUE))
 }
 
 #' @rdname predict.dyncov_fit
 #' @export
 fitted.dyncov_forecast <- function(object, cumulative = FALSE, ...) {
   check_dots_empty(...)
-  means <- mean_path(check_fit(object)$fit, object$h)
-  dimnames(means) <- dimnames(object$scale)
-  if (check_flag(cumulative, "cumulative")) accumulate(means) else means
+  object <- check_fit(object)
+  means <- 0 * object$scale + mean_path(object$fit, object$h) # NA where there is no forecast
+  if (!check_flag(cumulative, "cumulative")) {
+    return(means)
+  }
+  new_result(accumulate(means), forecast_meaning("Mean", object, TRUE))
 }
 
 #' @rdname cond_cov
@@ -75,15 +84,20 @@ forecast_matrices <- function(forecast, at, assets, cumulative, correlation) {
   steps <- check_rows(at, labels, forecast$h)
   assets <- check_assets(assets, colnames(forecast$scale))
   process <- joint_process(forecast$fit, "state")
+  calendar <- next_calendar(forecast$fit$data)
+  path <- function(steps, correlation) {
+    matrix_path(process, NULL, calendar, steps, assets, forecast$scale, correlation)
+  }
   if (check_flag(cumulative, "cumulative")) {
-    values <- matrix_path(process, NULL, seq_len(max(steps)), assets, forecast$scale, FALSE)
+    values <- path(seq_len(max(steps)), FALSE)
     values[] <- t(accumulate(t(matrix(values, ncol = max(steps)))))
     values <- values[, , steps, drop = FALSE]
     if (correlation) values[] <- apply(values, 3, unit_diagonal)
   } else {
-    values <- matrix_path(process, NULL, steps, assets, forecast$scale, correlation)
+    values <- path(steps, correlation)
   }
   axis <- list(labels = labels[steps], column = list(h = steps))
+  if (cumulative) axis$horizon <- list(h = seq_len(forecast$h), cumulative = TRUE)
   new_matrices(values, colnames(forecast$scale)[assets], axis)
 }
 
@@ -100,6 +114,7 @@ tidy.dyncov_forecast <- function(x, ...) {
 
 #' @export
 print.dyncov_forecast <- function(x, digits = 4, ...) {
+  x <- check_fit(x)
   fit <- x$fit
   cat_lines(
     phrase("Forecast {x$h} step{?s} ahead of {row_label(fit$data, nobs(fit))}"),
@@ -116,5 +131,7 @@ print.dyncov_forecast <- function(x, digits = 4, ...) {
     }
   }
   note_hidden(ncol(x$scale), "sigma() and cond_cor() give")
+  notes <- c(ending_note(fit), span_note(fit), unused_tails_note(fit$model))
+  if (length(notes) > 0) cat_lines("", "Notes:", paste("*", notes))
   invisible(x)
 }

@@ -58,6 +58,34 @@ describe_likelihood <- function(fit) {
   )
 }
 
+ending_note <- function(fit) {
+  last <- ended_series(fit$data)
+  if (length(last) > 0) paste0("Ended, and so without a forecast: ", describe_endings(fit$data, last), ".")
+}
+
+# NULL unless some return follows a gap.
+gap_note <- function(fit) {
+  spans <- panel_calendar(replace(fit$data, "gaps", "span"))$spans
+  count <- if (!is.null(spans)) sum(spans > 1 & !is.na(fit$data$values))
+  if (isTRUE(count > 0)) {
+    rule <- if (identical(fit$data$gaps, "span")) "the rows since the last value" else "one row"
+    phrase(
+      "{count} return{?s} after a gap {?is/are} taken to cover {rule}",
+      "(gaps = \"{fit$data$gaps}\")."
+    )
+  }
+}
+
+# NULL unless the next return of some series covers more than one row.
+span_note <- function(fit) {
+  calendar <- next_calendar(fit$data)
+  long <- which(calendar$spans > 1 & !(calendar$inactive %||% FALSE))
+  if (length(long) > 0) {
+    cases <- sprintf("%s (%d rows)", names(fit$margins)[long], calendar$spans[long])
+    paste0("The first step covers the rows since the last value for ", enumerate(cases), ".")
+  }
+}
+
 print_notes <- function(fit, causes) {
   failed <- names(unconverged(fit))
   absent <- names(Filter(function(part) inherits(part$model, "vol_absent"), fit$margins))
@@ -66,7 +94,8 @@ print_notes <- function(fit, causes) {
       paste0("NOT CONVERGED for ", enumerate(failed), ": these values are not estimates.")
     },
     if (length(absent) > 0) paste0("No estimate for ", enumerate(absent), ": too few values."),
-    fit$dependence$note, if (length(causes) > 0) cause_notes(causes)
+    ending_note(fit), gap_note(fit), unused_tails_note(fit$model), fit$dependence$note,
+    if (length(causes) > 0) cause_notes(causes)
   )
   if (length(notes) > 0) cat_lines("", "Notes:", paste("*", notes))
 }
@@ -150,7 +179,8 @@ margin_table <- function(margins) {
 summary.dyncov_fit <- function(object, type = c("robust", "hessian", "opg"), ...) {
   check_dots_empty(...)
   type <- check_choice(type, "type")
-  table <- coefficient_table(check_fit(object), type)
+  object <- check_fit(object)
+  table <- coefficient_table(object, type)
   coefficients <- as.matrix(table[c("estimate", "std.error", "statistic", "p.value")])
   dimnames(coefficients) <- list(table$term, c("Estimate", "Std. Error", "z value", "Pr(>|z|)"))
   notes <- stats::setNames(table$note, table$term)[!is.na(table$note)]
@@ -189,11 +219,16 @@ print.dyncov_summary <- function(x, digits = 4, ...) {
   invisible(x)
 }
 
+# Those that would round to zero are given as a bound.
+format_p_values <- function(p, decimals = 4) {
+  bound <- 10^-decimals
+  paste0(ifelse(p < bound & !is.na(p), "<", ""), sprintf("%.*f", decimals, pmax(p, bound)))
+}
+
 print_coefficients <- function(table, digits) {
-  p_values <- ifelse(table[, 4] < 1e-4, "<0.0001", sprintf("%.4f", table[, 4]))
   text <- cbind(
     format_numbers(table[, 1], digits), format_numbers(table[, 2], digits - 1),
-    sprintf("%.2f", table[, 3]), p_values
+    sprintf("%.2f", table[, 3]), format_p_values(table[, 4])
   )
   text[is.na(table)] <- ""
   dimnames(text) <- dimnames(table)

@@ -21,17 +21,19 @@ impulse_response <- function(object, shock = NULL, h = 100, at = NULL, ...) {
     reject(object, "object", "a fitted `cov_*` model, such as `cov_bekk()`")
   }
   h <- check_count(h, "h", most = max_horizon)
-  row <- check_rows(at %||% nobs(object), object$data$index, nobs(object))
-  if (length(row) != 1) reject(at, "at", "one row or date")
+  object <- check_fit(object)
+  row <- check_one_row(at, object$data)
   names <- names(object$margins)
   x <- devolatilised(object)
   shock <- if (is.null(shock)) x[row, ] else check_weights(shock, names, "shock")
   if (length(shock) != length(names)) reject(shock, "shock", "one number for each series")
   before <- x[seq_len(row - 1), , drop = FALSE]
+  scale <- matrix(1, row + h, length(names))
+  scale[, panel_calendar(object$data, row + 1)$inactive] <- NA
   after <- function(residuals) {
-    scale <- matrix(1, row + h, length(names))
     matrix_path(
-      joint_process(object, "start"), residuals, row + seq_len(h), seq_along(names), scale, FALSE
+      joint_process(object, "start"), residuals, list(spans = NULL, inactive = NULL),
+      row + seq_len(h), seq_along(names), scale, FALSE
     )
   }
   axis <- list(labels = paste0("t+", seq_len(h)), column = list(h = seq_len(h)))

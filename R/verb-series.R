@@ -96,11 +96,22 @@ residuals.dyncov_fit <- function(object, type = c("standardized", "raw", "whiten
 
 whitened_residuals <- function(fit, given) {
   values <- raw_residuals(fit) / margin_scales(fit, given)
-  if (!is.null(fit$dependence)) {
+  if (is.null(fit$dependence)) {
+    return(values)
+  }
+  values[] <- if (given == "past") {
+    t(whiten_rows(sample_system(fit), fit$data$values))
+  } else {
     x <- devolatilised(fit)
-    values[] <- cpp_whiten(path_process(fit, x, given), x, values, runtime("Whitening"))
+    cpp_whiten(path_process(fit, x, given), x, values, runtime("Whitening"))
   }
   values
+}
+
+# Moves a system over `rows` of returns, and gives the innovations behind `values`, with a column
+# for each row. Cells of `values` that are NA take no part in the whitening.
+whiten_rows <- function(system, rows, values = rows) {
+  matrix(cpp_system_whiten(system, rows, values, runtime("Whitening")), ncol(rows))
 }
 
 #' @rdname sigma.dyncov_fit

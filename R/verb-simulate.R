@@ -14,7 +14,8 @@
 #' @param h A whole number: the length of each path. For a fit, that of its data by default.
 #' @param ... Must be empty.
 #' @return An array of steps by series by paths, with the seed as its attribute `"seed"`.
-#'   [fit()][fit.dyncov_model] takes a single path as it is.
+#'   [fit()][fit.dyncov_model] takes a single path as it is. A series that has
+#'   [ended][missing_values] is `NA`.
 #' @examples
 #' truth <- cor_dcc(
 #'   margins = vol_garch("zero", fixed = c(omega = 0.05, alpha = 0.08, beta = 0.9)),
@@ -26,7 +27,8 @@
 #' @export
 simulate.dyncov_fit <- function(object, nsim = 1, seed = NULL, h = nobs(object), ...) {
   check_dots_empty(...)
-  simulate_parts(check_fit(object), nsim, seed, h)
+  object <- check_fit(object)
+  simulate_parts(object, nsim, seed, h)
 }
 
 #' @rdname simulate.dyncov_fit
@@ -53,7 +55,9 @@ simulate_parts <- function(fit, nsim, seed, h) {
   seed <- check_seed(seed)
   k <- length(fit$margins)
   check_size(as.double(h) * k * nsim, "The paths", "Lower `nsim` or `h`")
-  paths <- catch_singular(cpp_simulate(live_system(fit), h, nsim, seed, runtime("Simulating")))
+  history <- if (resamples(fit$model)) whole_history(fit)
+  system <- live_system(fit, history = history)
+  paths <- catch_singular(cpp_simulate(system, h, nsim, seed, runtime("Simulating")))
   dim(paths) <- c(h, k, nsim)
   dimnames(paths) <- list(NULL, names(fit$margins), NULL)
   attr(paths, "seed") <- seed
@@ -61,21 +65,17 @@ simulate_parts <- function(fit, nsim, seed, h) {
 }
 
 # A pointer to the whole fit in C++, standing after its last row or, from "start", before its first.
-live_system <- function(fit, from = "state", resample = resamples(fit$model)) {
+# `calendar` starts at that row, and draws resample `history` (see eval-history.R) if there is one.
+live_system <- function(fit, from = "state", calendar = next_calendar(fit$data), history = NULL) {
   cpp_system(list(
     means = margin_means(fit),
     margins = lapply(fit$margins, function(part) live(part, part[[from]])),
     dependence = if (!is.null(fit$dependence)) joint_process(fit, from),
-    waits = if (from == "start") waits(fit$data) else numeric(length(fit$margins)),
-    innovations = if (resample) innovations(fit)
+    calendar = calendar, history = history
   ))
 }
 
-# The whitened residuals of the estimation sample.
-innovations <- function(fit) {
-  x <- whitened_residuals(fit, "past")[seq_len(estimation_rows(fit)), , drop = FALSE]
-  x[rowSums(!is.na(x)) > 0, , drop = FALSE]
-}
+sample_system <- function(fit) live_system(fit, "start", sample_calendar(fit$data))
 
 estimation_rows <- function(fit) (fit$dependence %||% fit$margins[[1]])$rows
 

@@ -11,9 +11,9 @@
 #' A coefficient has no standard error if it is fixed, on a boundary or not identified, if the
 #' likelihood is not concave there, or if the optimiser did not converge. Its entries are `NA`, the
 #' other errors take its value as known, and the cause is given: by a warning here, and in the notes
-#' of `summary()` and `tidy()`. When a likelihood-ratio test at 5% cannot tell a GARCH or DCC fit
-#' from constant variances or correlations, it counts as being on that boundary, where `beta` or
-#' `b` is not identified. The estimates themselves are kept.
+#' of `summary()` and `tidy()`. When a likelihood-ratio test at 5% cannot tell a fit
+#' from constant variances or correlations, it counts as being on that boundary, where its memory,
+#' such as `beta` or `b`, is not identified. The estimates themselves are kept.
 #'
 #' @param object A fitted model.
 #' @param type `"robust"` for the sandwich estimator, which holds if the innovations' law is wrong;

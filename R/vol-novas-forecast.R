@@ -18,7 +18,8 @@
 #' @param cumulative `TRUE` or `FALSE`: whether step h stands for the sum of the returns up to it.
 #' @param autoregressive `TRUE` or `FALSE`.
 #' @inheritParams value_at_risk
-#' @return A data frame of `series`, `h`, `forecast`, `lower` and `upper`.
+#' @return A data frame of `series`, `h`, `forecast`, `lower` and `upper`, without the series that
+#'   have [ended][missing_values].
 #' @examples
 #' m <- fit(vol_novas(), log_returns(EuStockMarkets[, "FTSE"], percent = TRUE))
 #' novas_forecast(m, h = 3)
@@ -46,6 +47,8 @@ novas_forecast <- function(object, h = 1, of = 2, centre = c("median", "mean"), 
   }
   cumulative <- check_flag(cumulative, "cumulative")
   autoregressive <- check_flag(autoregressive, "autoregressive")
+  assets <- assets[!names(object$margins)[assets] %in% names(ended_series(object$data))]
+  if (length(assets) == 0) abort("ended", "Every series with NoVaS margins has ended.")
   with_seed(seed, do.call(rbind, lapply(assets, function(j) {
     paths <- novas_paths(object, j, autoregressive)
     later <- if (h > 1) paths(h, nsim)
@@ -67,6 +70,7 @@ novas_paths <- function(fit, j, autoregressive) {
   w <- errors <- matched_series(fit, j)
   slopes <- recent <- numeric()
   centre <- 0
+  span <- next_calendar(fit$data)$spans[j] %||% 1
   if (autoregressive) {
     regression <- stats::ar(w, order.max = min(10, length(w) %/% 5))
     centre <- regression$x.mean
@@ -84,6 +88,8 @@ novas_paths <- function(fit, j, autoregressive) {
     }
     shocks <- pmin(pmax(shocks + centre, -max(abs(w))), max(abs(w)))
     u <- w_to_u(shocks, part$coefficients[["a0"]], novas_power(part$model))
-    part_mean(part) + cpp_drive(live(part), u / sqrt(part$constants$mean_square))
+    residuals <- cpp_drive(live(part), u / sqrt(part$constants$mean_square))
+    residuals[1, ] <- sqrt(span) * residuals[1, ]
+    part_mean(part) + residuals
   }
 }

@@ -14,6 +14,33 @@ novas_assets <- function(fit, assets = seq_along(fit$margins)) {
   assets[vapply(fit$margins[assets], function(part) inherits(part$model, "vol_novas"), NA)]
 }
 
+# Every volatility is multiplied by the root mean square of U. After a quiet spell U is huge for a
+# few rows, and those alone may then set the level of all the forecasts.
+warn_of_dominant_rows <- function(fit) {
+  cases <- unlist(lapply(novas_assets(fit), function(j) {
+    part <- fit$margins[[j]]
+    squares <- ((fit$data$values[, j] - part_mean(part)) / fit$scale[, j])^2
+    squares[utils::head(which(!is.na(squares)), part$coefficients[["p"]])] <- NA
+    count <- min(5, sum(!is.na(squares)) %/% 100)
+    largest <- utils::head(order(-squares), count)
+    share <- sum(squares[largest]) / sum(squares, na.rm = TRUE)
+    if (isTRUE(share > 2 / 3)) {
+      rows <- sort(largest[squares[largest] > 0.05 * max(squares[largest])])
+      sprintf(
+        "%s (%.0f%% from %s)", names(fit$margins)[j], 100 * share,
+        enumerate(row_label(fit$data, rows))
+      )
+    }
+  }))
+  if (length(cases) > 0) {
+    warn(
+      "dominant_rows", "A few rows dominate the scale of the NoVaS variances of {enumerate(cases)},",
+      "which makes all of them too high. Check those rows, start after them, or use",
+      "`type = \"median\"` or `vol_garch()`."
+    )
+  }
+}
+
 target_quantiles <- function(model, count) {
   p <- (seq_len(count) - 0.5) / count
   if (model$uniform) sqrt(12) * (p - 0.5) else stats::qnorm(p)
@@ -22,10 +49,11 @@ target_quantiles <- function(model, count) {
 # How well each series matches its target.
 novas_quality <- function(fit, assets = novas_assets(fit)) {
   kurtosis <- function(x) mean((x - mean(x))^4) / mean((x - mean(x))^2)^2
+  values <- one_row_returns(fit$data)
   t(vapply(stats::setNames(assets, names(fit$margins)[assets]), function(j) {
     part <- fit$margins[[j]]
     w <- matched_series(fit, j)
-    x <- observed(fit$data$values[seq_len(part$rows), j]) - part_mean(part)
+    x <- observed(values[seq_len(part$rows), j]) - part_mean(part)
     slots <- novas_slots(part$coefficients)
     found <- calibrate_novas(part$model, list(x), slots[["alpha"]], slots[-6])
     c(

@@ -35,8 +35,10 @@ select_novas <- function(data, objectives = c("kurtosis", "qq", "ks"), ...) {
   })
   panel <- as_panel(data)
   absent <- check_returns(panel)
+  panel$gaps <- gap_rule("auto", panel)
+  screen_returns(panel)
   table <- do.call(rbind, lapply(seq_along(models), function(i) {
-    margins <- suppressWarnings(estimate_margins(models[[i]], panel$values, list(), absent))
+    margins <- suppressWarnings(estimate_margins(models[[i]], panel, list(), absent))
     fit <- new_fit(models[[i]], panel, margins)
     quality <- novas_quality(fit)
     data.frame(

@@ -89,13 +89,12 @@ vol_novas <- function(measure = c("squared", "absolute"), target = c("normal", "
       "`joint` with a uniform target needs `objective = \"kurtosis\"` or \"jarque_bera\"."
     )
   }
-  own <- if (objective == "moors") c(normal_moors(), 1) else c(3, 1.8)
   model <- new_model(
     "vol_novas", "vol",
     squared = check_choice(measure, "measure") == "squared", uniform = uniform, weights = weights,
     objective = objective, alpha = check_numbers(alpha %||% (0:7 / 10), "alpha", 0, 0.9),
     asymmetric = isTRUE(asymmetric), trim = check_number(trim, "trim", 0, 0.2),
-    kurtosis = check_above(kurtosis %||% own[1 + uniform], "kurtosis", 0),
+    kurtosis = check_above(kurtosis %||% target_kurtosis(objective, uniform), "kurtosis", 0),
     mean = check_choice(mean, "mean"),
     joint = if (!is.null(joint)) check_numbers(joint, "joint", -100, 100),
     joint_lag = check_count(joint_lag, "joint_lag"), loss = check_choice(loss, "loss"),
@@ -106,6 +105,17 @@ vol_novas <- function(measure = c("squared", "absolute"), target = c("normal", "
     abort("fixed", "a0 + alpha must be under 1. Lower one.")
   }
   model
+}
+
+#' @export
+model_arguments.vol_novas <- function(model) {
+  arguments <- c(NextMethod(), measure = novas_measure(model), target = novas_target(model))
+  if (model$kurtosis == target_kurtosis(model$objective, model$uniform)) arguments$kurtosis <- NULL
+  arguments
+}
+
+target_kurtosis <- function(objective, uniform) {
+  (if (objective == "moors") c(normal_moors(), 1) else c(3, 1.8))[1 + uniform]
 }
 
 normal_moors <- function() sum(stats::qnorm(c(7, 5) / 8) * c(1, -1)) / stats::qnorm(6 / 8)

@@ -21,7 +21,8 @@ of them; its standard errors still come from the estimation sample.
 \description{
 Runs a fitted model over rows that follow its data. The coefficients, targets and start values
 stay those of the estimation sample, so nothing about earlier rows changes, and the result is the
-same whether rows arrive together or one at a time.
+same whether rows arrive together or one at a time. The new rows get the
+\link[=fit.dyncov_model]{checks of a fit}, and one warning sums up what those find.
 }
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)

@@ -15,19 +15,22 @@ backtest(
   type = c("mean", "median", "local"),
   checkpoint = NULL,
   ...,
-  max_iterations = 500
+  max_iterations = 500,
+  gaps = c("auto", "span", "skip")
 )
 }
 \arguments{
 \item{models}{A named list of model descriptions, or one.}
 
 \item{data}{Returns, one column a series: a numeric vector or matrix, a \code{ts}, \code{zoo} or \code{xts}
-series, or a data frame, tibble or data.table. Dates come from the series' index, from a
-column of dates, or from row names like \code{"2020-01-31"}, and rows are sorted by them. Rows with
-no value at all are dropped and counted. At least 30 rows are needed. \link{missing_values} has the
-rules for missing cells.}
+series, or a data frame, tibble or data.table. A long table, with a date, a symbol and a return
+in each row, is taken too, and gives wide results. Dates come from the series' index, from a
+column of dates, or from row names in any spelling that \code{\link[=read_series]{read_series()}} takes, and rows are
+sorted by them. At least 30 rows are needed. \link{missing_values} has the rules for missing cells
+and empty rows.}
 
-\item{start}{The first row forecast: a row number, or a date, for the first row on or after it.}
+\item{start}{The first row forecast: a row number, or a date, for the first row on or after it.
+A time given as text is read in the data's time zone.}
 
 \item{refit_every}{A whole number: the rows between refits. \code{Inf} estimates once.}
 
@@ -49,6 +52,9 @@ then resumes an interrupted run, and gives the same result.}
 
 \item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.
 BEKK and vec models take ten times as many.}
+
+\item{gaps}{What a return after missing cells covers: \code{"span"} for the rows since the series' last
+value, \code{"skip"} for its own row alone, or \code{"auto"} to let the data say. See \link{missing_values}.}
 }
 \value{
 A \code{dyncov_backtest}. Its \code{refits} is a data frame with a row for each model and refit:
@@ -66,8 +72,8 @@ rebuild the ones that they need. Margins that several models share are estimated
 
 A refit has failed if it raises an error, or if the optimiser does not converge for the joint
 model or for every margin. The last good fit then carries on, and rows before the first good one
-are \code{NA}. One warning at the end counts the failures and other warnings, and \verb{$refits} lists
-them.
+are \code{NA}. One warning at the end counts the failures and other warnings, which \verb{$refits} lists,
+and names anything that the \link[=fit.dyncov_model]{checks of a fit} find in the data.
 }
 \section{Clusters}{
 

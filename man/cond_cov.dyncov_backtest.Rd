@@ -58,7 +58,8 @@ Each is labelled by the date (or row) of its target. \code{cond_cov()} and \code
 an array, whose \code{as.data.frame()} has the \code{origin} too. \code{sigma()} gives a matrix of dates by
 series, and \code{residuals()} one of whitened one-step residuals. \code{coef()} has a row for each
 refit, labelled by its origin. \code{tidy()} has a row for each \code{model}, \code{h}, \code{series}, \code{origin} and
-\code{target}, with the forecast \code{mean} and \code{sigma} and the \code{observed} return.
+\code{target}, with the forecast \code{mean} and \code{sigma} and the \code{observed} return, and whether those
+are \code{cumulative}.
 }
 \description{
 A backtest's forecasts

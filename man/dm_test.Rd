@@ -16,7 +16,8 @@ dm_test(
 \arguments{
 \item{x, y}{Losses by date, such as two columns of \code{\link[=losses]{losses()}}.}
 
-\item{h}{A whole number: the forecasts' horizon.}
+\item{h}{A whole number: the forecasts' horizon. By default, the one that the losses
+\link[=dyncov_result]{carry}, if they do.}
 
 \item{alternative}{\code{"less"} is that \code{x} has the lower loss.}
 

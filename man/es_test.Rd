@@ -4,7 +4,14 @@
 \alias{es_test}
 \title{Test of an expected shortfall}
 \usage{
-es_test(returns, var, es, alternative = c("greater", "two.sided", "less"), ...)
+es_test(
+  returns,
+  var,
+  es,
+  alternative = c("greater", "two.sided", "less"),
+  ...,
+  h = NULL
+)
 }
 \arguments{
 \item{returns, var}{Series of returns and of their value at risk, as from \code{\link[=portfolio_returns]{portfolio_returns()}}
@@ -15,6 +22,8 @@ and \code{\link[=value_at_risk]{value_at_risk()}}. They are matched by date if b
 \item{alternative}{\code{"greater"} is that losses past the value at risk are greater than forecast.}
 
 \item{...}{Must be empty.}
+
+\item{h}{A whole number: the horizon. \code{NULL} takes the one that the series carry, or else one.}
 }
 \value{
 An \code{htest}.
@@ -24,12 +33,13 @@ On the days of a breach, takes how far the return fell past the value at risk, o
 expected shortfall said that it would. If that is right, the ratio has a mean of one. This is
 McNeil and Frey's test, with that distance as the scale; in place of their bootstrap, the t
 statistic gets Hall's correction for skewness. It says nothing of the number of breaches, which
-\code{\link[=var_test]{var_test()}} tests.
+\code{\link[=var_test]{var_test()}} tests. Where horizons overlap, breaches that share a step form one cluster, and the
+statistic is that of the clusters' sums.
 }
 \examples{
 bt <- backtest(cor_dcc(), log_returns(EuStockMarkets), start = 1000, refit_every = 250)
 w <- rep(0.25, 4)
-var_test(portfolio_returns(bt, w), value_at_risk(bt, w, 0.025), 0.025)
+var_test(portfolio_returns(bt, w), value_at_risk(bt, w, 0.025))
 es_test(portfolio_returns(bt, w), value_at_risk(bt, w, 0.025), expected_shortfall(bt, w, 0.025))
 }
 \references{

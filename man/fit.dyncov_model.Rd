@@ -4,21 +4,25 @@
 \alias{fit.dyncov_model}
 \title{Fit a model}
 \usage{
-\method{fit}{dyncov_model}(object, data, ..., max_iterations = 500)
+\method{fit}{dyncov_model}(object, data, ..., max_iterations = 500, gaps = c("auto", "span", "skip"))
 }
 \arguments{
 \item{object}{A model description, such as \code{\link[=vol_garch]{vol_garch()}} or \code{\link[=cor_dcc]{cor_dcc()}}.}
 
 \item{data}{Returns, one column a series: a numeric vector or matrix, a \code{ts}, \code{zoo} or \code{xts}
-series, or a data frame, tibble or data.table. Dates come from the series' index, from a
-column of dates, or from row names like \code{"2020-01-31"}, and rows are sorted by them. Rows with
-no value at all are dropped and counted. At least 30 rows are needed. \link{missing_values} has the
-rules for missing cells.}
+series, or a data frame, tibble or data.table. A long table, with a date, a symbol and a return
+in each row, is taken too, and gives wide results. Dates come from the series' index, from a
+column of dates, or from row names in any spelling that \code{\link[=read_series]{read_series()}} takes, and rows are
+sorted by them. At least 30 rows are needed. \link{missing_values} has the rules for missing cells
+and empty rows.}
 
 \item{...}{Must be empty.}
 
 \item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.
 BEKK and vec models take ten times as many.}
+
+\item{gaps}{What a return after missing cells covers: \code{"span"} for the rows since the series' last
+value, \code{"skip"} for its own row alone, or \code{"auto"} to let the data say. See \link{missing_values}.}
 }
 \value{
 A fitted model, of class \code{dyncov_fit}. See \link{dyncov} for its verbs.
@@ -32,6 +36,19 @@ Likelihoods are maximised by NLopt's SLSQP with analytic gradients, from a few f
 fit has converged when the gradient puts the maximum within 0.001 standard errors; if it has
 not, there is a warning. Parameters on a boundary are listed by \code{print()} and \code{summary()}.
 }
+\section{Suspicious data}{
+
+These get a warning that names the series, from \code{fit()} and, for new rows, from \code{\link[=advance]{advance()}} and
+\code{\link[=backtest]{backtest()}}. The data are used as they are. Each class starts with \code{dyncov_warning_}.\tabular{ll}{
+   Class \tab Sign \cr
+   \code{prices} \tab Values that are all positive, or that follow each other closely \cr
+   \code{split} \tab A return of over 8 standard deviations that a usual split ratio explains \cr
+   \code{scale_change} \tab A lasting change of over twentyfold in the size of the returns \cr
+   \code{zeros} \tab A run of 20 zeros, or zeros on a quarter of the rows \cr
+   \code{unequal_spans} \tab Over 15\% of a series' returns follow rows that only other series have \cr
+}
+}
+
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)
 m <- fit(cor_dcc(margins = vol_gjr()), r)

@@ -25,11 +25,14 @@ and last periods may be partial.}
 }
 \value{
 The returns in the class of \code{prices}, oldest first, without the first date. A return is
-\code{NA} where the price is missing or no earlier price is known.
+\code{NA} where the price is missing or no earlier price is known. Dates with no price at all are
+left out. A long table gives a wide one, with a column for each symbol.
 }
 \description{
 The return at a date is the log of its price over the last price before it, so a move across
-missing prices is kept and falls on the first date after the gap.
+missing prices is kept and falls on the first date after the gap. \link{missing_values} says how the
+models allow for that. If over 15\% of a series' returns follow such a gap, as when a market that
+closes at weekends stands beside one that does not, a warning points to \code{align}.
 }
 \examples{
 head(log_returns(EuStockMarkets, percent = TRUE))

@@ -27,7 +27,9 @@ number.}
 \item{realized}{\code{NULL}, or the target in the returns' units squared: the result of
 \code{\link[=realized_cov]{realized_cov()}}, an array of matrices whose third dimension is labelled by date, or a series
 of variances for each column, in which case only variances are compared. It is matched by
-date, or by row if there are none. A forecast with no target is \code{NA}, with a warning.}
+date, or by row if there are none. A forecast with no target, or with one that lacks a day of
+its horizon, is \code{NA}, with a warning. There is a warning too if the target's level is over 8
+times that of the squared returns or under an eighth of it, or if it moves as a volatility does.}
 
 \item{weights}{One portfolio's weights, to score only its variance or its quantile.}
 
@@ -43,7 +45,8 @@ the backtest's first by default; \code{tidy()} takes several, and gives all the 
 \item{...}{For \code{"quantile"}: \code{method}, \code{nsim} and \code{seed}, as in \code{\link[=value_at_risk]{value_at_risk()}}.}
 }
 \value{
-A matrix of dates by models, for \code{\link[=mcs]{mcs()}} and \code{\link[=dm_test]{dm_test()}}.
+A matrix of dates by models, for \code{\link[=mcs]{mcs()}} and \code{\link[=dm_test]{dm_test()}}. Beyond one step it
+\link[=dyncov_result]{carries its horizon}.
 }
 \description{
 Scores each forecast \eqn{H} against a target \eqn{S}: the outer product of what the return less

@@ -12,7 +12,8 @@ mcs(
   block = NULL,
   seed = NULL,
   bootstrap = c("block", "stationary"),
-  ...
+  ...,
+  h = NULL
 )
 }
 \arguments{
@@ -26,7 +27,7 @@ are left out, with a warning.}
 \item{statistic}{See the details.}
 
 \item{block}{A whole number: the (mean) length of a block. \code{NULL} takes the cube root of the
-number of dates; use at least the horizon for overlapping forecasts.}
+number of dates, and at least 4 (h - 1) for forecasts that overlap.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's random numbers.}
 
@@ -34,6 +35,9 @@ number of dates; use at least the horizon for overlapping forecasts.}
 lengths.}
 
 \item{...}{Must be empty.}
+
+\item{h}{A whole number: the horizon. \code{NULL} takes the one that the losses
+\link[=dyncov_result]{carry}, or else one.}
 }
 \value{
 A \code{dyncov_mcs}, whose \code{included} names the models in the set. \code{tidy()} has a row for each

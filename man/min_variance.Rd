@@ -16,7 +16,8 @@ min_variance(object, expected = NULL, ...)
 }
 \value{
 For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series. A
-series with no forecast is left out and gets \code{NA}, as do all if a matrix is singular.
+series with no forecast, such as one that has \link[=missing_values]{ended}, is left out and gets
+\code{NA}. So do all, with a warning, if a matrix is singular.
 }
 \description{
 The weights \eqn{w = H^{-1} m / (m' H^{-1} m)} have the least variance among those with

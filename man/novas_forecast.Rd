@@ -40,7 +40,8 @@ is equation 21. The \code{"mean"} is unstable beyond a few steps, since the tail
 \item{...}{Must be empty.}
 }
 \value{
-A data frame of \code{series}, \code{h}, \code{forecast}, \code{lower} and \code{upper}.
+A data frame of \code{series}, \code{h}, \code{forecast}, \code{lower} and \code{upper}, without the series that
+have \link[=missing_values]{ended}.
 }
 \description{
 The next return is \eqn{U A_n}, and \eqn{U} is a function of \eqn{W}. So the estimation sample's

@@ -21,18 +21,21 @@ pit(
 \item{object}{A fit or a \code{\link[=backtest]{backtest()}}.}
 
 \item{weights}{A number for each series, in order or by name (those not named get zero); a matrix
-with a column of them for each portfolio; or \code{NULL} for each series on its own.}
+with a column of them for each portfolio, or a row if its columns are named after the series;
+or \code{NULL} for each series on its own. Holding a series that has \link[=missing_values]{ended} is an
+error, and the figure is \code{NA}, with a warning, while a series that is held has no forecast.}
 
 \item{type}{\code{"returns"} transforms each series or portfolio. \code{"whitened"} transforms each
 coordinate of the whitened one-step residuals by its own law, as in equation 6.2 of Herzel,
 Starica and Tutuncu (2004).}
 
 \item{method}{\code{"model"} uses the model's own law. \code{"historical"} is filtered historical
-simulation: it resamples whole rows of the estimation sample's whitened residuals. \code{"normal"}
-takes a normal law with the forecast covariance, as RiskMetrics does.}
+simulation: it resamples the estimation sample's whitened residuals, from the rows that have
+every series held, and warns if under two of those lie beyond the level. \code{"normal"} takes a
+normal law with the forecast covariance, as RiskMetrics does.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns up to it.
-For a backtest, the default is the backtest's.}
+The default is \code{TRUE} for a forecast, and a backtest's own setting for that.}
 
 \item{h}{For a backtest or a fit: one horizon; by default the backtest's first.}
 
@@ -51,8 +54,12 @@ by models by portfolios, as for \code{\link[=value_at_risk]{value_at_risk()}}.
 \description{
 The forecast probability of a return under the one that came. If the forecast laws are right,
 these are independent and uniform, which \code{\link[=pit_test]{pit_test()}} tests. Where the law is simulated or
-resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Cumulative
-returns over h rows overlap, so keep every h-th for a test.
+resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Beyond one step the
+result \link[=dyncov_result]{carries its horizon}, which the test allows for.
+}
+\details{
+The rugarch package has a \code{pit()} too. Whichever package is attached last, each one's objects
+reach their own method.
 }
 \examples{
 m <- fit(cor_dcc(dist = "t"), log_returns(EuStockMarkets))

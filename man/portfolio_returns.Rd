@@ -10,17 +10,20 @@ portfolio_returns(object, weights = NULL, h = NULL, cumulative = NULL, ...)
 \item{object}{A \code{\link[=backtest]{backtest()}} or a fit.}
 
 \item{weights}{A number for each series, in order or by name (those not named get zero); a matrix
-with a column of them for each portfolio; or \code{NULL} for each series on its own.}
+with a column of them for each portfolio, or a row if its columns are named after the series;
+or \code{NULL} for each series on its own. Holding a series that has \link[=missing_values]{ended} is an
+error, and the figure is \code{NA}, with a warning, while a series that is held has no forecast.}
 
 \item{h}{For a backtest or a fit: one horizon; by default the backtest's first.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns up to it.
-For a backtest, the default is the backtest's.}
+The default is \code{TRUE} for a forecast, and a backtest's own setting for that.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A vector named by date, or for several portfolios a matrix with a column for each.
+A vector named by date, or for several portfolios a matrix with a column for each. It
+\link[=dyncov_result]{carries its horizon}.
 }
 \description{
 The returns that match a backtest's \code{\link[=value_at_risk]{value_at_risk()}}, for \code{\link[=var_test]{var_test()}} and \code{\link[=es_test]{es_test()}}. A series

@@ -68,6 +68,9 @@ for negatives. A percent sign is dropped, so \verb{1.5\%} is 1.5.
 \item \strong{Missing values:} empty cells, \code{NA}, \code{N/A}, \verb{#N/A}, \code{NaN}, \code{null}, \code{ND}, \code{.} and \code{-}; and
 Kenneth French's \code{-99.99}, with \code{-999} in files of his layout. Any other cell that is not a
 number is an error.
+\item \strong{Damage:} a compressed file that stops short is an error, and so is a last line that has no
+line end and fewer cells or digits than the lines before it. A line may have a million bytes
+and 50,000 cells.
 }
 }
 \examples{

@@ -19,10 +19,11 @@ select_groups(
 from its \code{groups}, or from a group for each series if it has none.}
 
 \item{data}{Returns, one column a series: a numeric vector or matrix, a \code{ts}, \code{zoo} or \code{xts}
-series, or a data frame, tibble or data.table. Dates come from the series' index, from a
-column of dates, or from row names like \code{"2020-01-31"}, and rows are sorted by them. Rows with
-no value at all are dropped and counted. At least 30 rows are needed. \link{missing_values} has the
-rules for missing cells.}
+series, or a data frame, tibble or data.table. A long table, with a date, a symbol and a return
+in each row, is taken too, and gives wide results. Dates come from the series' index, from a
+column of dates, or from row names in any spelling that \code{\link[=read_series]{read_series()}} takes, and rows are
+sorted by them. At least 30 rows are needed. \link{missing_values} has the rules for missing cells
+and empty rows.}
 
 \item{criterion}{What must fall for a merger to be kept.}
 

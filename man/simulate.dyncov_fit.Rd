@@ -23,7 +23,8 @@ them. A seed gives the same paths for any number of threads, though not on every
 }
 \value{
 An array of steps by series by paths, with the seed as its attribute \code{"seed"}.
-\link[=fit.dyncov_model]{fit()} takes a single path as it is.
+\link[=fit.dyncov_model]{fit()} takes a single path as it is. A series that has
+\link[=missing_values]{ended} is \code{NA}.
 }
 \description{
 Draws paths of returns from a model's own innovation law. From a fit, paths carry on from its

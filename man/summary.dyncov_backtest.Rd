@@ -28,8 +28,8 @@
 value at risk with the returns and their breaches, and \code{"loss"} its cumulative loss less the
 models' mean, so that the lowest line is the best.}
 
-\item{weights}{One portfolio's weights. The default is equal weights, or the first series if some
-model has no correlations.}
+\item{weights}{One portfolio's weights. The default is equal weights on the series that have a
+forecast throughout, or the first of those if some model has no correlations.}
 
 \item{level}{A number between 0 and 1, for the value at risk.}
 

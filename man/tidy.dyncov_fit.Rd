@@ -35,8 +35,11 @@ outer product.}
 \code{tidy()} has a row for each coefficient: \code{term}, \code{estimate}, \code{std.error}, \code{statistic}, \code{p.value},
 and a \code{note} with the cause of a missing standard error.
 
-\code{glance()} has one row: \code{model}, \code{series}, \code{nobs}, \code{df}, \code{logLik}, \code{AIC}, \code{BIC}, \code{converged}, and
-\code{boundary} (whether any estimate is on one). A correlation model adds \code{cor_logLik}, which is
+\code{glance()} has one row, with the same columns for every model: \code{model}, \code{series}, \code{nobs}, \code{df},
+\code{logLik}, \code{AIC}, \code{BIC}, \code{converged}, \code{boundary} (whether any estimate is on one), \code{cor_logLik}
+and \code{all_rows}. \code{nobs} counts the rows in the likelihood. \code{all_rows} is \code{FALSE} where that leaves
+some out, as a moving window does; its criteria then cannot be compared with another model's.
+\code{cor_logLik} is \code{NA} except for a correlation model, for which it is
 \eqn{-\sum_t (\log \det R_t + u_t' R_t^{-1} u_t) / 2} for a normal law. For any law it is the
 log density of the devolatilised residuals \eqn{u_t} without the normal's constant. Above 50
 series, a likelihood that estimation did not compute is \code{NA} here; \code{logLik()} computes it.

@@ -35,16 +35,20 @@ expected_shortfall(
 \item{object}{A forecast; a \code{\link[=backtest]{backtest()}}; or a fit, for the figures within its sample.}
 
 \item{weights}{A number for each series, in order or by name (those not named get zero); a matrix
-with a column of them for each portfolio; or \code{NULL} for each series on its own.}
+with a column of them for each portfolio, or a row if its columns are named after the series;
+or \code{NULL} for each series on its own. Holding a series that has \link[=missing_values]{ended} is an
+error, and the figure is \code{NA}, with a warning, while a series that is held has no forecast.}
 
-\item{level}{Numbers between 0 and 1.}
+\item{level}{Numbers between 0 and 1: the probability of a lower return, such as 0.01. There is a
+warning if all are above one half.}
 
 \item{method}{\code{"model"} uses the model's own law. \code{"historical"} is filtered historical
-simulation: it resamples whole rows of the estimation sample's whitened residuals. \code{"normal"}
-takes a normal law with the forecast covariance, as RiskMetrics does.}
+simulation: it resamples the estimation sample's whitened residuals, from the rows that have
+every series held, and warns if under two of those lie beyond the level. \code{"normal"} takes a
+normal law with the forecast covariance, as RiskMetrics does.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns up to it.
-For a backtest, the default is the backtest's.}
+The default is \code{TRUE} for a forecast, and a backtest's own setting for that.}
 
 \item{h}{For a backtest or a fit: one horizon; by default the backtest's first.}
 
@@ -59,7 +63,8 @@ For a backtest, the default is the backtest's.}
 \value{
 An array of steps (or dates) by models by portfolios by levels. Dimensions of length one
 are dropped until it is a matrix, so a forecast usually gives steps by levels, with the h-day
-figure in its last row, and a backtest gives dates by models.
+figure in its last row, and a backtest gives dates by models. It
+\link[=dyncov_result]{carries and prints} its horizon, level and law.
 }
 \description{
 The value at risk is the quantile of a portfolio's return at \code{level}, and the expected shortfall

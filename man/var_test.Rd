@@ -10,20 +10,24 @@ var_test(
   level = 0.01,
   test = c("kupiec", "independence", "christoffersen", "dq"),
   lags = 4,
-  ...
+  ...,
+  h = NULL
 )
 }
 \arguments{
 \item{returns, var}{Series of returns and of their value at risk, as from \code{\link[=portfolio_returns]{portfolio_returns()}}
 and \code{\link[=value_at_risk]{value_at_risk()}}. They are matched by date if both have dates.}
 
-\item{level}{A number between 0 and 1.}
+\item{level}{A number between 0 and 1. By default, the level that \code{var} \link[=dyncov_result]{carries},
+if it does.}
 
 \item{test}{The test to report first.}
 
 \item{lags}{A whole number.}
 
 \item{...}{Must be empty.}
+
+\item{h}{A whole number: the horizon. \code{NULL} takes the one that the series carry, or else one.}
 }
 \value{
 An \code{htest}, whose \code{tests} (and \code{tidy()}) has a row for each of the four.
@@ -43,10 +47,19 @@ have the probability \code{level}.
 
 All use the chi-squared law, which is rough when fewer than about 20 breaches are expected.
 }
+\section{Overlapping horizons}{
+
+Forecasts h steps ahead on neighbouring dates share h - 1 steps, so their breaches come in runs
+even when they are right. The rows are then split into h sets that each take every h-th one. Each
+set is tested, with a p-value from 4999 simulated samples (Dufour, 2006), and Simes's (1986) rule
+combines those. The statistic shown is that of the set with the smallest p-value. The result
+rejects a true model somewhat less often than its nominal size.
+}
+
 \examples{
 bt <- backtest(cor_dcc(), log_returns(EuStockMarkets), start = 1000, refit_every = 250)
 w <- rep(0.25, 4)
-var_test(portfolio_returns(bt, w), value_at_risk(bt, w, 0.025), 0.025)
+var_test(portfolio_returns(bt, w), value_at_risk(bt, w, 0.025))
 es_test(portfolio_returns(bt, w), value_at_risk(bt, w, 0.025), expected_shortfall(bt, w, 0.025))
 }
 \references{
@@ -55,4 +68,8 @@ Kupiec (1995), \emph{Journal of Derivatives} 3, 73-84.
 Christoffersen (1998), \emph{International Economic Review} 39, 841-862.
 
 Engle and Manganelli (2004), \emph{Journal of Business and Economic Statistics} 22, 367-381.
+
+Dufour (2006), \emph{Journal of Econometrics} 133, 443-477.
+
+Simes (1986), \emph{Biometrika} 73, 751-754.
 }

@@ -44,9 +44,9 @@ come from the correlation of their scores for every \code{type}.
 A coefficient has no standard error if it is fixed, on a boundary or not identified, if the
 likelihood is not concave there, or if the optimiser did not converge. Its entries are \code{NA}, the
 other errors take its value as known, and the cause is given: by a warning here, and in the notes
-of \code{summary()} and \code{tidy()}. When a likelihood-ratio test at 5\% cannot tell a GARCH or DCC fit
-from constant variances or correlations, it counts as being on that boundary, where \code{beta} or
-\code{b} is not identified. The estimates themselves are kept.
+of \code{summary()} and \code{tidy()}. When a likelihood-ratio test at 5\% cannot tell a fit
+from constant variances or correlations, it counts as being on that boundary, where its memory,
+such as \code{beta} or \code{b}, is not identified. The estimates themselves are kept.
 }
 \examples{
 m <- fit(vol_garch(), log_returns(EuStockMarkets[, "FTSE"], percent = TRUE))

@@ -242,6 +242,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_coverage
+Rcpp::List cpp_coverage(SEXP breaches, SEXP limits, double level, int lags, int draws, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_coverage(SEXP breachesSEXP, SEXP limitsSEXP, SEXP levelSEXP, SEXP lagsSEXP, SEXP drawsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type breaches(breachesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< int >::type lags(lagsSEXP);
+    Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_coverage(breaches, limits, level, lags, draws, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_garch_likelihood
 SEXP cpp_garch_likelihood(const Rcpp::LogicalVector& form, SEXP returns);
 RcppExport SEXP _dyncov_cpp_garch_likelihood(SEXP formSEXP, SEXP returnsSEXP) {
@@ -481,6 +496,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_screen
+SEXP cpp_screen(const Rcpp::NumericVector& x);
+RcppExport SEXP _dyncov_cpp_screen(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_screen(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_load_nlopt
 void cpp_load_nlopt();
 RcppExport SEXP _dyncov_cpp_load_nlopt() {
@@ -636,18 +661,19 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_matrix_path
-Rcpp::NumericVector cpp_matrix_path(SEXP process, SEXP residuals, SEXP at, SEXP assets, SEXP scale, bool correlation, const Rcpp::List& settings);
-RcppExport SEXP _dyncov_cpp_matrix_path(SEXP processSEXP, SEXP residualsSEXP, SEXP atSEXP, SEXP assetsSEXP, SEXP scaleSEXP, SEXP correlationSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector cpp_matrix_path(SEXP process, SEXP residuals, const Rcpp::List& calendar, SEXP at, SEXP assets, SEXP scale, bool correlation, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_matrix_path(SEXP processSEXP, SEXP residualsSEXP, SEXP calendarSEXP, SEXP atSEXP, SEXP assetsSEXP, SEXP scaleSEXP, SEXP correlationSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type process(processSEXP);
     Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type calendar(calendarSEXP);
     Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
     Rcpp::traits::input_parameter< SEXP >::type assets(assetsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
     Rcpp::traits::input_parameter< bool >::type correlation(correlationSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_matrix_path(process, residuals, at, assets, scale, correlation, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_matrix_path(process, residuals, calendar, at, assets, scale, correlation, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -857,14 +883,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_system_whiten
-Rcpp::NumericVector cpp_system_whiten(SEXP pointer, SEXP rows, const Rcpp::List& settings);
-RcppExport SEXP _dyncov_cpp_system_whiten(SEXP pointerSEXP, SEXP rowsSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector cpp_system_whiten(SEXP pointer, SEXP rows, SEXP values, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_system_whiten(SEXP pointerSEXP, SEXP rowsSEXP, SEXP valuesSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
     Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_system_whiten(pointer, rows, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_system_whiten(pointer, rows, values, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -904,6 +931,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_qlike", (DL_FUNC) &_dyncov_cpp_qlike, 4},
     {"_dyncov_cpp_min_variance", (DL_FUNC) &_dyncov_cpp_min_variance, 3},
     {"_dyncov_cpp_mcs", (DL_FUNC) &_dyncov_cpp_mcs, 4},
+    {"_dyncov_cpp_coverage", (DL_FUNC) &_dyncov_cpp_coverage, 6},
     {"_dyncov_cpp_garch_likelihood", (DL_FUNC) &_dyncov_cpp_garch_likelihood, 2},
     {"_dyncov_cpp_garch_process", (DL_FUNC) &_dyncov_cpp_garch_process, 3},
     {"_dyncov_cpp_kernel_process", (DL_FUNC) &_dyncov_cpp_kernel_process, 2},
@@ -925,6 +953,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_expected_crossproduct", (DL_FUNC) &_dyncov_cpp_expected_crossproduct, 3},
     {"_dyncov_cpp_spread", (DL_FUNC) &_dyncov_cpp_spread, 2},
     {"_dyncov_cpp_profile", (DL_FUNC) &_dyncov_cpp_profile, 1},
+    {"_dyncov_cpp_screen", (DL_FUNC) &_dyncov_cpp_screen, 1},
     {"_dyncov_cpp_load_nlopt", (DL_FUNC) &_dyncov_cpp_load_nlopt, 0},
     {"_dyncov_cpp_novas_calibrate", (DL_FUNC) &_dyncov_cpp_novas_calibrate, 4},
     {"_dyncov_cpp_novas_process", (DL_FUNC) &_dyncov_cpp_novas_process, 5},
@@ -938,7 +967,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_present_process", (DL_FUNC) &_dyncov_cpp_present_process, 2},
     {"_dyncov_cpp_filter", (DL_FUNC) &_dyncov_cpp_filter, 4},
     {"_dyncov_cpp_filter_margins", (DL_FUNC) &_dyncov_cpp_filter_margins, 4},
-    {"_dyncov_cpp_matrix_path", (DL_FUNC) &_dyncov_cpp_matrix_path, 7},
+    {"_dyncov_cpp_matrix_path", (DL_FUNC) &_dyncov_cpp_matrix_path, 8},
     {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 4},
     {"_dyncov_cpp_log_densities", (DL_FUNC) &_dyncov_cpp_log_densities, 3},
     {"_dyncov_cpp_drive", (DL_FUNC) &_dyncov_cpp_drive, 2},
@@ -956,7 +985,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_system", (DL_FUNC) &_dyncov_cpp_system, 1},
     {"_dyncov_cpp_simulate", (DL_FUNC) &_dyncov_cpp_simulate, 5},
     {"_dyncov_cpp_system_covariances", (DL_FUNC) &_dyncov_cpp_system_covariances, 5},
-    {"_dyncov_cpp_system_whiten", (DL_FUNC) &_dyncov_cpp_system_whiten, 3},
+    {"_dyncov_cpp_system_whiten", (DL_FUNC) &_dyncov_cpp_system_whiten, 4},
     {"_dyncov_cpp_system_risk", (DL_FUNC) &_dyncov_cpp_system_risk, 6},
     {NULL, NULL, 0}
 };

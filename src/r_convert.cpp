@@ -36,6 +36,10 @@ Groups as_groups(SEXP x) {
   return {as_indices(x, count), count};
 }
 
+Calendar as_calendar(const Rcpp::List& x) {
+  return {by_date(as_matrix(x["spans"])), by_date(as_matrix(x["inactive"]))};
+}
+
 std::uint32_t as_seed(SEXP x) { return static_cast<std::uint32_t>(Rcpp::as<int>(x)); }
 
 bool flag(const Rcpp::List& list, const char* name) { return Rcpp::as<bool>(list[name]); }
@@ -76,7 +80,11 @@ RuntimeScope::RuntimeScope(const Rcpp::List& settings) {
   runtime.on_progress = [show = Rcpp::as<Rcpp::Function>(settings["progress"]), kInterval,
                          due = Clock::now() + kInterval](Index done, Index total) mutable {
     if (Clock::now() < due) return;
-    Rcpp::checkUserInterrupt();
+    // Rcpp's own check would turn the error from a time limit into an interrupt, and lose it.
+    Rcpp::unwindProtect([] {
+      R_CheckUserInterrupt();
+      return R_NilValue;
+    });
     show(static_cast<double>(done), static_cast<double>(total));
     due = Clock::now() + kInterval;
   };

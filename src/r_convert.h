@@ -7,6 +7,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/calendar.h"
 #include "core/groups.h"
 #include "core/types.h"
 
@@ -20,6 +21,8 @@ Indices as_indices(SEXP x, Index count);
 std::uint32_t as_seed(SEXP x);
 // From a factor, or from NULL for a scalar.
 Groups as_groups(SEXP x);
+// From a list of `spans` and `inactive`, each NULL or a matrix with a row for each date.
+Calendar as_calendar(const Rcpp::List& x);
 
 // Elements of a list, by name.
 bool flag(const Rcpp::List& list, const char* name);

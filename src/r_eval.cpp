@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/parallel.h"
+#include "eval/coverage.h"
 #include "eval/mcs.h"
 #include "eval/scores.h"
 #include "r_convert.h"
@@ -55,4 +56,19 @@ Rcpp::List cpp_mcs(SEXP losses, const std::string& statistic, const Rcpp::List& 
   return named_list({{"model", to_r(Vector(result.models.begin(), result.models.end()))},
                      {"statistic", to_r(result.statistics)},
                      {"p_value", to_r(result.p_values)}});
+}
+
+// The four `statistics`, and the dynamic quantile test's count of `regressors`. With any `draws`,
+// also their simulated `p_values`. `breaches` are positions among the `limits`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_coverage(SEXP breaches, SEXP limits, double level, int lags, int draws,
+                        const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  const CoverageTests tests(as_vector(limits), level, lags);
+  const CoverageTests::Result result = tests.evaluate(as_indices(breaches, Rf_length(limits)));
+  const CoverageValues p_values = tests.simulated_p_values(result.statistics, draws, 1);
+  return named_list(
+      {{"statistics", to_r(Vector(result.statistics.begin(), result.statistics.end()))},
+       {"regressors", to_r(Vector{static_cast<double>(result.regressors)})},
+       {"p_values", to_r(Vector(p_values.begin(), p_values.end()))}});
 }

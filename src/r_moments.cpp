@@ -8,6 +8,7 @@
 #include "core/linalg.h"
 #include "core/moments.h"
 #include "core/profile.h"
+#include "core/screen.h"
 #include "r_convert.h"
 
 using namespace dyncov;
@@ -72,4 +73,27 @@ Rcpp::List cpp_profile(const Rcpp::NumericVector& x) {
       Named("minimum") = field(&Profile::minimum), Named("maximum") = field(&Profile::maximum),
       Named("mean") = field(&Profile::mean), Named("variance") = field(&Profile::variance),
       Named("autocorrelation") = field(&Profile::autocorrelation));
+}
+
+// NULL if no column has a finding. Otherwise a matrix with a row for each: its kind (1 for a jump,
+// 2 for a break and 3 for a stale run), its column, its row, and a break's ratio or a run's last
+// row.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_screen(const Rcpp::NumericVector& x) {
+  const Index rows = Rf_nrows(x);
+  Vector table;
+  for (Index j = 0; j < Rf_ncols(x); ++j) {
+    const Screening found = screen_column(x.begin() + j * rows, rows);
+    const auto add = [&](double kind, Index row, double detail) {
+      table.insert(table.end(),
+                   {kind, static_cast<double>(j + 1), static_cast<double>(row + 1), detail});
+    };
+    for (const Index row : found.jumps) add(1.0, row, kMissing);
+    for (Index i = 0; i < length(found.breaks); ++i) add(2.0, found.breaks[i], found.ratios[i]);
+    for (Index i = 0; i < length(found.stale_from); ++i) {
+      add(3.0, found.stale_from[i], static_cast<double>(found.stale_to[i] + 1));
+    }
+  }
+  if (table.empty()) return R_NilValue;
+  return to_r(by_date(Matrix(4, length(table) / 4, table.data())));
 }

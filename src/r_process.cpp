@@ -62,14 +62,15 @@ Rcpp::List cpp_filter_margins(const Rcpp::List& margins, const Rcpp::NumericMatr
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_matrix_path(SEXP process, SEXP residuals, SEXP at, SEXP assets, SEXP scale,
-                                    bool correlation, const Rcpp::List& settings) {
+Rcpp::NumericVector cpp_matrix_path(SEXP process, SEXP residuals, const Rcpp::List& calendar,
+                                    SEXP at, SEXP assets, SEXP scale, bool correlation,
+                                    const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
   const std::unique_ptr<Process> copy = pointee<Process>(process).clone();
   const Indices dates = as_indices(at, INT_MAX), columns = as_indices(assets, copy->dimension());
   Rcpp::NumericVector out = Rcpp::no_init(length(columns) * length(columns) * length(dates));
-  matrix_path(*copy, residuals_for(*copy, residuals), dates, columns, as_matrix(scale), correlation,
-              out.begin());
+  matrix_path(*copy, residuals_for(*copy, residuals), as_calendar(calendar), dates, columns,
+              as_matrix(scale), correlation, out.begin());
   mark_missing(out.begin(), out.end());
   return out;
 }

@@ -32,12 +32,15 @@ Rcpp::NumericVector at_origins(System& system, SEXP rows, int origins, Index wid
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_system(const Rcpp::List& parts) {
-  System::Parts system{as_vector(parts["means"]), {}, nullptr, {}, as_matrix(parts["innovations"])};
+  System::Parts system{as_vector(parts["means"]), {}, nullptr, as_calendar(parts["calendar"]), {}};
   for (SEXP margin : Rcpp::as<Rcpp::List>(parts["margins"])) {
     system.margins.push_back(&pointee<Process>(margin));
   }
-  for (const double wait : as_vector(parts["waits"])) {
-    system.waits.push_back(static_cast<Index>(wait));
+  SEXP resampled = parts["history"];
+  if (Rf_isNull(resampled) == FALSE) {
+    const Rcpp::List history(resampled);
+    system.history = {as_indices(history["assets"], length(system.margins)),
+                      by_date(as_matrix(history["innovations"])), flag(history, "separate")};
   }
   SEXP dependence = parts["dependence"];
   if (Rf_isNull(dependence) == FALSE) system.dependence = &pointee<Process>(dependence);
@@ -87,11 +90,13 @@ Rcpp::NumericVector cpp_system_covariances(SEXP pointer, SEXP rows, int origins,
   });
 }
 
+// The innovations behind `values`, which are `rows` with any assets that are not wanted set to NA.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_system_whiten(SEXP pointer, SEXP rows, const Rcpp::List& settings) {
+Rcpp::NumericVector cpp_system_whiten(SEXP pointer, SEXP rows, SEXP values,
+                                      const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
   auto& system = pointee<System>(pointer);
-  const Matrix dates = by_date(as_matrix(rows));
+  const Matrix dates = by_date(as_matrix(values));
   return at_origins(system, rows, Rf_nrows(rows), dates.rows(), [&](Index t, double* out) {
     std::copy_n(dates.col(t), dates.rows(), out);
     system.whiten(out);

@@ -45,16 +45,15 @@ struct alignas(32) Lanes {
 
 DYNCOV_INLINE Lanes broadcast(double x) { return {Lanes::Raw{x, x, x, x}}; }
 
+// These take any address. A vector type with a smaller alignment would not do, since clang drops
+// that attribute from an alias.
 DYNCOV_INLINE Lanes load(const double* from) {
-  using Unaligned = double __attribute__((vector_size(32), aligned(8)));
-  const Lanes::Raw raw = *reinterpret_cast<const Unaligned*>(from);
+  Lanes::Raw raw;
+  std::memcpy(&raw, from, sizeof raw);
   return {raw};
 }
 
-DYNCOV_INLINE void store(double* to, const Lanes& x) {
-  using Unaligned = double __attribute__((vector_size(32), aligned(8)));
-  *reinterpret_cast<Unaligned*>(to) = x.v;
-}
+DYNCOV_INLINE void store(double* to, const Lanes& x) { std::memcpy(to, &x.v, sizeof x.v); }
 
 DYNCOV_INLINE Lanes operator+(const Lanes& x, const Lanes& y) { return {x.v + y.v}; }
 DYNCOV_INLINE Lanes operator-(const Lanes& x, const Lanes& y) { return {x.v - y.v}; }

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <chrono>
 #include <exception>
+#include <future>
 #include <mutex>
 
 #include "core/runtime.h"
@@ -16,6 +17,16 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 thread_local bool in_worker = false;
+
+// What a job under `run_interruptibly` and the host's thread tell each other.
+struct Watch {
+  std::atomic<bool> active{false};
+  std::atomic<bool> cancelled{false};
+  std::atomic<Index> done{0};
+  std::atomic<Index> total{0};
+} watch;
+
+struct Cancelled : std::exception {};
 
 // Each thread takes tasks from a shared counter until a deadline. Starting one such job for each
 // thread holds every RcppParallel back end to the thread count, and the deadline hands control
@@ -61,7 +72,33 @@ class TaskQueue : public RcppParallel::Worker {
 Index available_threads() { return in_worker ? 1 : runtime.threads; }
 
 void report_progress(Index done, Index total) {
-  if (!in_worker && runtime.on_progress) runtime.on_progress(done, total);
+  if (watch.active) {
+    if (watch.cancelled) throw Cancelled();
+    if (!in_worker && total > 0) watch.done = done, watch.total = total;
+  } else if (!in_worker && runtime.on_progress) {
+    runtime.on_progress(done, total);
+  }
+}
+
+void run_interruptibly(double work, const std::function<void()>& job) {
+  constexpr double kLongTask = 1e8;
+  if (work < kLongTask || available_threads() == 1 || watch.active) return job();
+  watch.cancelled = false, watch.done = 0, watch.total = 0;
+  std::future<void> result;
+  try {
+    watch.active = true;
+    result = std::async(std::launch::async, job);
+    while (result.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+      if (runtime.on_progress) runtime.on_progress(watch.done, watch.total);
+    }
+  } catch (...) {
+    watch.cancelled = true;
+    if (result.valid()) result.wait();
+    watch.active = false;
+    throw;
+  }
+  watch.active = false;
+  result.get();
 }
 
 void parallel_for(Index count, const std::function<void(Index)>& task, bool counts_as_progress) {

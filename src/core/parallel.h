@@ -15,7 +15,12 @@ Index available_threads();
 void parallel_for(Index count, const std::function<void(Index)>& task,
                   bool counts_as_progress = true);
 
-// Lets the host show progress or interrupt. Does nothing off the host's thread.
+// Runs a job whose parallel tasks each take about `work` arithmetic operations. If that is long,
+// the job runs on a thread of its own while the host's thread watches for interrupts, and its tasks
+// stop at their next `report_progress`.
+void run_interruptibly(double work, const std::function<void()>& job);
+
+// Lets the host show progress or interrupt.
 void report_progress(Index done, Index total);
 
 }  // namespace dyncov

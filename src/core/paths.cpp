@@ -35,14 +35,16 @@ Matrix volatility_path(Process& process, const Matrix& residuals, Index dates) {
   return path;
 }
 
-void matrix_path(Process& process, const Matrix& residuals, const Indices& at,
-                 const Indices& assets, const Matrix& scale, bool correlation, double* out) {
+void matrix_path(Process& process, const Matrix& residuals, const Calendar& calendar,
+                 const Indices& at, const Indices& assets, const Matrix& scale, bool correlation,
+                 double* out) {
   if (at.empty()) return;
   const Index m = length(assets);
   Index next = 0;
   walk(process, residuals, at.back() + 1, [&](Index t) {
     if (t != at[next]) return;
     Matrix matrix = process.covariance(assets);
+    calendar.allow_for_spans(t, assets, matrix);
     if (correlation) matrix = to_correlation(matrix);
     for (Index j = 0; j < m; ++j) {
       for (Index i = 0; i < m; ++i) {

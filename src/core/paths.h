@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "core/calendar.h"
 #include "core/process.h"
 #include "core/types.h"
 
@@ -18,10 +19,11 @@ void walk(Process& process, const Matrix& residuals, Index dates,
 Matrix volatility_path(Process& process, const Matrix& residuals, Index dates);
 
 // Writes the matrices of `assets` at the dates `at`, which increase, one after another to `out`.
-// They are multiplied on both sides by `scale` (one row for each of `at`, one column for each of
-// `assets`). Correlations take only its NaNs.
-void matrix_path(Process& process, const Matrix& residuals, const Indices& at,
-                 const Indices& assets, const Matrix& scale, bool correlation, double* out);
+// They allow for the calendar's spans, and are multiplied on both sides by `scale` (one row for
+// each of `at`, one column for each of `assets`). Correlations take only its NaNs.
+void matrix_path(Process& process, const Matrix& residuals, const Calendar& calendar,
+                 const Indices& at, const Indices& assets, const Matrix& scale, bool correlation,
+                 double* out);
 
 // Overwrites a date's residuals with the innovations behind them. Missing cells are left out.
 void whiten(const Process& process, double* residuals);

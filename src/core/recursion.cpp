@@ -65,7 +65,7 @@ class Walker {
         if (!record(t, std::min(kLanes, end - t), &states_[t - begin], terms)) {
           relay.feasible = false;
         }
-        if (t % 256 == 0) report_progress(0, 0);
+        if (t % 256 == 0 || bands_.count() > 100) report_progress(0, 0);
       }
     }
   }
@@ -173,7 +173,11 @@ Evaluation evaluate_recursion(const Recursion& recursion, const Shocks& shocks, 
   const auto walk = [&](Index /*thread*/) {
     Walker(recursion, start, shocks, form, turn).walk(relay, terms);
   };
-  parallel_for(threads, walk, /*counts_as_progress=*/false);
+  const Index elements = shocks.dates() * recursion.bands().elements();
+  const auto work = static_cast<double>(elements * recursion.bands().count());
+  // Each operation in the lanes takes a small part of the time of one outside them.
+  run_interruptibly(work / 20.0,
+                    [&] { parallel_for(threads, walk, /*counts_as_progress=*/false); });
   return relay.feasible ? add_up(terms, shocks.dates(), wanted) : Evaluation{};
 }
 

@@ -1,10 +1,23 @@
 #include "core/simulation.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/parallel.h"
 
 namespace dyncov {
+
+namespace {
+
+// The law of every date after the first, for a system whose dependence model does not move.
+Sampler later_sampler(const System& system, const Sampler& first) {
+  if (!system.has_long_span()) return first;
+  System ahead(system, /*hold_dependence=*/true);
+  ahead.skip();
+  return ahead.sampler();
+}
+
+}  // namespace
 
 void simulate(const System& system, const Simulation& simulation,
               const std::function<void(Index, Index, const Vector&)>& record) {
@@ -12,19 +25,30 @@ void simulate(const System& system, const Simulation& simulation,
   // Every path shares the first date's law, and a static model's paths share it at every date.
   const Sampler first = system.sampler();
   const bool holds = system.is_static() || simulation.horizon == 1;
-  parallel_for((simulation.paths + kPathsPerStream - 1) / kPathsPerStream, [&](Index stream) {
+  const Sampler later = holds ? later_sampler(system, first) : Sampler();
+  const Index k = system.dimension();
+  const auto run_stream = [&](Index stream) {
     Random random(simulation.seed, stream);
-    Vector returns(system.dimension());
+    Vector returns(k);
     const Index end = std::min(simulation.paths, (stream + 1) * kPathsPerStream);
     for (Index p = stream * kPathsPerStream; p < end; ++p) {
       System path(system, holds);
       for (Index step = 0; step < simulation.horizon; ++step) {
-        holds || step == 0 ? first(random, returns.data()) : path.sampler()(random, returns.data());
+        if (step == 0) {
+          first(random, returns.data());
+        } else {
+          holds ? later(random, returns.data()) : path.sampler()(random, returns.data());
+        }
         path.realise(returns.data());
         record(p, step, returns);
-        if (step % 64 == 63 || system.dimension() > 50) report_progress(0, 0);
+        if (step % 64 == 63 || k > 50) report_progress(0, 0);
       }
     }
+  };
+  const double work_per_step = 1000.0 + std::pow(static_cast<double>(k), holds ? 2.0 : 3.0);
+  const double work = work_per_step * static_cast<double>(kPathsPerStream * simulation.horizon);
+  run_interruptibly(work, [&] {
+    parallel_for((simulation.paths + kPathsPerStream - 1) / kPathsPerStream, run_stream);
   });
 }
 

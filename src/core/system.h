@@ -4,10 +4,19 @@
 #include <memory>
 #include <vector>
 
+#include "core/calendar.h"
 #include "core/process.h"
 #include "core/types.h"
 
 namespace dyncov {
+
+// Past innovations, which draws resample in place of a law.
+struct History {
+  Indices assets;      // those that it covers; no others are drawn
+  Matrix innovations;  // one row for each of `assets`, and one column a date
+  // Whether each asset was only divided by its own volatility, and not whitened with the others.
+  bool separate = false;
+};
 
 class System {
  public:
@@ -16,10 +25,8 @@ class System {
     std::vector<const Process*> margins;
     // Supplies the joint law. Without it, the margins are independent.
     const Process* dependence = nullptr;
-    // For each asset, the dates until it lists. It has no forecast before then.
-    Indices waits;
-    // Whitened residuals, one row a date. If there are any, draws resample them in place of a law.
-    Matrix innovations;
+    Calendar calendar;  // from the coming date on
+    History history;    // covers no asset if draws come from a law
   };
 
   // Copies the processes.
@@ -32,33 +39,48 @@ class System {
   Index dimension() const { return length(margins_); }
   double mean(Index asset) const { return (*means_)[asset]; }
   const Process& margin(Index asset) const { return *margins_[asset]; }
-  const Process* dependence() const { return dependence_.get(); }
+  // The joint law of the coming date's residuals over `scale`, or null. It allows for returns that
+  // cover different spans, and is valid until the system moves.
+  std::shared_ptr<const Process> dependence() const;
   bool is_static() const { return !dependence_ || dependence_->is_static(); }
-  // One column a date; empty if draws come from a law.
-  const Matrix& innovations() const { return *innovations_; }
+  bool resamples() const { return !history_->assets.empty(); }
+  const History& history() const { return *history_; }
+  // Whether some asset's coming return covers more than one date.
+  bool has_long_span() const { return !ahead_ && calendar_->has_long_span(date_); }
 
-  // The margin's volatility; the dependence model's variance multiplies its square.
+  // The margin's volatility over the span of the coming return; the dependence model's variance
+  // multiplies its square. NaN for an asset that is inactive.
   double scale(Index asset) const;
   double variance(Index asset) const;
   Matrix covariance(const Indices& assets) const;
 
+  // Moves past a date of the calendar, whose returns are known.
   void observe(const double* returns);
+  // Moves past a date that is not seen. From then on the calendar is not known either: every return
+  // covers one date, and an asset that is inactive stays so.
   void skip();
 
   // Overwrites the coming date's returns with the innovations behind them.
   void whiten(double* returns) const;
+  // The matrix that takes the history's innovations to residuals over `scale`.
+  Matrix history_root() const;
 
   // Draws what the dependence model sees: residuals divided by `scale`.
   Sampler sampler() const;
-  // Turns such a draw into returns, and moves past their date.
+  // Turns such a draw into returns, and moves past their date as `skip` does.
   void realise(double* draw);
 
  private:
+  double root_span(Index asset) const;
+  Sampler history_sampler() const;
+
   std::shared_ptr<const Vector> means_;
-  std::shared_ptr<const Matrix> innovations_;
+  std::shared_ptr<const Calendar> calendar_;
+  std::shared_ptr<const History> history_;
   std::vector<std::unique_ptr<Process>> margins_;
   std::shared_ptr<Process> dependence_;
-  Indices waits_;
+  Index date_ = 0;      // in the calendar
+  bool ahead_ = false;  // whether the system has moved past a date that was not observed
   bool holds_dependence_ = false;
 };
 

@@ -73,9 +73,10 @@ class Measurer {
 
   void run() {
     std::fill(out_, slot(length(request_.steps), 0), kMissing);
-    const Process* const dependence = system_.dependence();
+    const auto dependence = system_.dependence();
     if (dependence != nullptr && std::isnan(dependence->variance(0))) return;
     if (request_.normal) return measure_normal();
+    if (system_.resamples() && system_.history().innovations.cols() == 0) return;
     const bool exact = request_.steps.front() == 0 && measure_next();
     if (!exact || length(request_.steps) > 1) measure_simulated(exact ? 1 : 0);
   }
@@ -118,11 +119,11 @@ class Measurer {
 
   // Returns false if the next date's law has no exact form.
   bool measure_next() {
-    if (system_.innovations().cols() > 0) {
+    if (system_.resamples()) {
       measure_sample(0, historical_scenarios());
       return true;
     }
-    const Process* const dependence = system_.dependence();
+    const auto dependence = system_.dependence();
     const std::vector<Component> mixture =
         dependence != nullptr ? dependence->mixture()
                               : std::vector<Component>{{1.0, identity(system_.dimension())}};
@@ -159,16 +160,20 @@ class Measurer {
     return true;
   }
 
+  // An asset that the history does not cover gets NaN, and so does one that is missing on a date.
   Matrix historical_scenarios() const {
-    const Index k = system_.dimension();
-    const Process* const dependence = system_.dependence();
-    Matrix scenarios =
-        by_date(dependence != nullptr ? multiply(dependence->root(sequence(k), /*inverse=*/false),
-                                                 system_.innovations())
-                                      : system_.innovations());
-    for (Index i = 0; i < k; ++i) {
-      const double mean = system_.mean(i), scale = system_.scale(i);
-      for (Index s = 0; s < scenarios.rows(); ++s) scenarios(s, i) = mean + scale * scenarios(s, i);
+    const History& history = system_.history();
+    const Matrix root = system_.history_root();
+    const Matrix coloured = history.separate ? Matrix() : multiply(root, history.innovations);
+    Matrix scenarios(history.innovations.cols(), system_.dimension(), kMissing);
+    for (Index i = 0; i < length(history.assets); ++i) {
+      const Index asset = history.assets[i];
+      const double mean = system_.mean(asset), scale = system_.scale(asset);
+      for (Index s = 0; s < scenarios.rows(); ++s) {
+        const double residual =
+            history.separate ? root(i, i) * history.innovations(i, s) : coloured(i, s);
+        scenarios(s, asset) = mean + scale * residual;
+      }
     }
     return scenarios;
   }

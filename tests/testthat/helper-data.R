@@ -46,3 +46,42 @@ on_both_paths <- function(code) {
     withr::with_options(list(dyncov.avx2 = avx2), eval.parent(substitute(code)))
   }
 }
+
+# The four indices as a plain matrix, and any rows as a data frame with weekday dates.
+indices <- matrix(eu, ncol = 4, dimnames = list(NULL, colnames(eu)))
+weekdays_from_1991 <- function(count) {
+  days <- as.Date("1991-07-01") + seq_len(2 * count + 7) - 1
+  days[as.POSIXlt(days)$wday %in% 1:5][seq_len(count)]
+}
+on_weekdays <- function(x) data.frame(date = weekdays_from_1991(NROW(x)), x)
+
+with_missing <- function(x, rows, columns) {
+  x[rows, columns] <- NA
+  x
+}
+
+as_prices <- function(returns, unit = 100) 100 * exp(apply(rbind(0, returns) / unit, 2, cumsum))
+
+# Expects exactly one warning, with this class and each piece of text. Returns the code's value.
+expect_one_warning <- function(code, cause, ...) {
+  raised <- list()
+  value <- withCallingHandlers(code, warning = function(condition) {
+    raised[[length(raised) + 1]] <<- condition
+    invokeRestart("muffleWarning")
+  })
+  testthat::expect_length(raised, 1)
+  for (condition in raised) {
+    testthat::expect_s3_class(condition, paste0("dyncov_warning_", cause))
+    for (text in c(...)) testthat::expect_match(conditionMessage(condition), text, fixed = TRUE)
+  }
+  invisible(value)
+}
+
+# What an object prints, on one line.
+printed <- function(x) gsub(" +", " ", paste(utils::capture.output(print(x)), collapse = " "))
+
+# The share of `times` runs in which each p-value is under 5%.
+rejections <- function(times, p_values) {
+  withr::local_seed(1)
+  rowMeans(rbind(replicate(times, p_values())) < 0.05)
+}

@@ -49,7 +49,7 @@ test_that("a failed refit is recorded and keeps the last good fit", {
   expect_match(warnings, "failed.*constant in B")
   refits <- bt$refits[bt$refits$model == "ewma", ]
   expect_identical(refits$origin[refits$status == "failed"], c(300L, 310L, 320L))
-  carried <- advance(suppressWarnings(fit(cov_ewma(), stale[191:290, ])), stale[291:315, ])
+  carried <- suppressWarnings(advance(fit(cov_ewma(), stale[191:290, ]), stale[291:315, ]))
   expect_equal(bare(cond_cov(bt, "ewma", at = 316)), bare(cond_cov(predict(carried))))
   expect_true(all(is.finite(cond_cov(bt, "dcc"))))
   expect_warning(never <- backtest(two, X, 995, max_iterations = 1), "5 failed|6 failed")

@@ -20,7 +20,7 @@ test_that("the seed plays no part, at any sample length", {
 test_that("a day of 40 standard deviations gets the true maximum of the true likelihood", {
   x <- 100 * X[, "A"]
   x[500] <- -40 * sd(x)
-  m <- fit(vol_garch("zero"), x)
+  m <- suppressWarnings(fit(vol_garch("zero"), x), classes = "dyncov_warning_split")
   expect_close(logLik(m), sum(twin_garch(coef(m), x)$terms), 1e-12)
   loss <- function(u) {
     persistence <- max_persistence * plogis(u[2])

@@ -1,9 +1,3 @@
-# The share of `times` runs in which each p-value is under 5%.
-rejections <- function(times, p_values) {
-  withr::local_seed(1)
-  rowMeans(rbind(replicate(times, p_values())) < 0.05)
-}
-
 # Within three standard errors of 5%, and `slack` for the approximation in a finite sample.
 expect_size <- function(times, p_values, slack = 0.01) {
   testthat::expect_lt(

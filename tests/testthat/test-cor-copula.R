@@ -103,7 +103,8 @@ test_that("a Gaussian copula over normal margins is DCC", {
 test_that("standard errors allow for the ranks", {
   fits <- sapply(1:200, function(seed) {
     x <- exp(one_path(pair_copulas[[3]], 400, seed)) - 1
-    unlist(tidy(fit(cor_copula(NULL, "clayton", transform = "empirical"), x))[2:3])
+    model <- cor_copula(NULL, "clayton", transform = "empirical")
+    unlist(tidy(suppressWarnings(fit(model, x), classes = "dyncov_warning_split"))[2:3])
   })
   expect_close(mean(fits[2, ]), sd(fits[1, ]), 0.15)
 })
@@ -129,7 +130,7 @@ test_that("one series' risk is its margin's own", {
   alone <- fit(vol_garch(dist = "t"), eu4[1:500, 3:4])
   expect_equal(pit(m), pit(alone))
   expect_equal(
-    expected_shortfall(predict(m), c(0, -2)), expected_shortfall(predict(alone), c(0, -2))
+    c(expected_shortfall(predict(m), c(0, -2))), c(expected_shortfall(predict(alone), c(0, -2)))
   )
 })
 

@@ -132,7 +132,7 @@ test_that("the filter and the smoother agree with a sum over every path", {
 
 test_that("the filter survives a density that underflows", {
   m <- fit(cor_frsdc(NULL, fixed = c(chain, phi_h = 1.5, phi_l = 1)), z3)
-  moved <- advance(m, rbind(c(300, -300, 300), z3[1:3, ]))
+  moved <- expect_one_warning(advance(m, rbind(c(300, -300, 300), z3[1:3, ])), "scale_change")
   expect_true(is.finite(logLik(moved)))
   expect_equal(unname(rowSums(regimes(moved, "all"))), rep(1, 154))
 })

@@ -197,9 +197,8 @@ test_that("zero runs, short samples and light tails give a message and no NaN", 
     for (weights in c("exponential", "simple", "kernel")) {
       warnings <- capture_warnings(m <- fit(vol_novas(weights = weights), x))
       expect_true(length(warnings) > 0 || summary(m)$match[[1]] < 1e-8) # or it does match
-      expect_true(
-        all(is.finite(c(sigma(m), residuals(m, given = "present"), value_at_risk(predict(m, 2)))))
-      )
+      limits <- value_at_risk(predict(m, 2), level = 0.1)
+      expect_true(all(is.finite(c(sigma(m), residuals(m, given = "present"), limits))))
     }
   }
   expect_match(capture_warnings(fit(vol_novas(), awkward[[3]])), "nearest")

@@ -48,7 +48,7 @@ calls <- list(
   simulate_intraday_process = list(5), stress_scenarios = list(ahead, c(1, 1), nsim = 20),
   summary = list(m),
   tail_dependence = list(returns), tidy = list(m), tidy = list(run),
-  value_at_risk = list(ahead, nsim = 50), value_at_risk = list(run),
+  update = list(m), value_at_risk = list(ahead, nsim = 50), value_at_risk = list(run),
   var_test = list(one, rep(-0.02, 160)), vcov = list(m), wald_test = list(m, c(A.mu = 0))
 )
 constructors <- setdiff(
@@ -90,7 +90,8 @@ use_fit <- function(model, x) {
 }
 
 test_that("every export has a call here", {
-  expect_length(setdiff(getNamespaceExports("dyncov"), names(calls)), 0)
+  exports <- grep("cov2cor", getNamespaceExports("dyncov"), value = TRUE, invert = TRUE) # R's own
+  expect_length(setdiff(exports, names(calls)), 0)
 })
 
 for (i in seq_along(calls)) {

@@ -1,0 +1,61 @@
+#' Fit a fit's model again
+#'
+#' `fit()` on a fit estimates its model on other data. `update()` can also change the arguments of
+#' the model's constructor. Both estimate afresh; [advance()] adds rows and keeps the estimates.
+#'
+#' @param object A fitted model.
+#' @param data Returns, as for [fit()][fit.dyncov_model]. By default, the fit's own.
+#' @param ... For `update()`, named arguments of the model's constructor, such as `dist = "t"`. For
+#'   both, `max_iterations` and `gaps`.
+#' @return A fitted model.
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' m <- fit(cor_dcc(), r[1:1500, ])
+#' update(m, dist = "t")
+#' fit(m, r)
+#' @export
+update.dyncov_fit <- function(object, data, ...) {
+  object <- check_fit(object)
+  changes <- list(...)
+  settings <- names(changes) %in% c("max_iterations", "gaps")
+  model <- change_model(object$model, if (any(settings)) changes[!settings] else changes)
+  if (missing(data)) {
+    changes <- changes[settings]
+    changes$gaps <- changes$gaps %||% if (identical(object$data$gaps, "skip")) "skip"
+    return(do.call(fit, c(list(model, restore(object$data, object$data$values)), changes)))
+  }
+  do.call(fit, c(list(model, data), changes[settings]))
+}
+
+#' @rdname update.dyncov_fit
+#' @export
+fit.dyncov_fit <- function(object, data, ...) {
+  if (missing(data)) update(object, ...) else fit(check_fit(object)$model, data, ...)
+}
+
+change_model <- function(model, changes) {
+  if (length(changes) == 0) {
+    return(model)
+  }
+  if (is.null(names(changes)) || !all(nzchar(names(changes)))) {
+    abort("unknown_argument", "Name each argument to change, as in `update(m, dist = \"t\")`.")
+  }
+  arguments <- model_arguments(model)
+  arguments[names(changes)] <- changes
+  do.call(class(model)[1], arguments)
+}
+
+# The arguments with which its constructor gives this description. Most are kept under their names.
+model_arguments <- function(model) UseMethod("model_arguments")
+
+#' @export
+model_arguments.dyncov_model <- function(model) {
+  fields <- unclass(model)
+  if (inherits(model, "dyncov_cov")) fields$mean <- model$margins$mean
+  fields[names(fields) %in% names(formals(class(model)[1]))]
+}
+
+without <- function(values, names) {
+  kept <- values[!names(values) %in% names]
+  if (length(kept) > 0) kept
+}
