@@ -20,6 +20,10 @@
 #' residuals. There are no standard errors, and `logLik()` is the normal likelihood of the
 #' forecasts.
 #'
+#' Margins with a short memory, such as those with a uniform target, have noisy volatilities that are
+#' too high on average. One series' value at risk allows for that, but a portfolio's is then too
+#' cautious. Check it with [var_test()].
+#'
 #' @inheritParams cor_ccc
 #' @param density The law of the products: of `"normal"` variables, or of `"uniform"` ones, to which
 #'   each \eqn{W} is first mapped by rank.

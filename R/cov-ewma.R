@@ -50,6 +50,13 @@ takes_gaps.cov_ewma <- function(model) TRUE
 #' @export
 check_sample.cov_ewma <- function(model, values) {
   if (model$lags > 0) check_window(model$lags, "lags", values)
+  if (isTRUE(model$fixed[["lambda"]]^ncol(values) < 1e-8) && ncol(values) > many_series) {
+    warn(
+      "singular", "With {ncol(values)} series, lambda = {model$fixed[['lambda']]} gives matrices that",
+      "are nearly singular. The risk of a fixed portfolio is sound, but minimum-variance weights and",
+      "QLIKE are not. Use a lambda above {round(1 - 2 / ncol(values), 4)}, or `cor_dcc()`."
+    )
+  }
   NextMethod()
 }
 

@@ -22,7 +22,8 @@
 #' * Get data: [read_series()], [log_returns()].
 #' * Read a fit: [summary()][summary.dyncov_fit], [plot()][plot.dyncov_fit],
 #'   [coef()][coef.dyncov_fit], [vcov()][vcov.dyncov_fit], [tidy()][tidy.dyncov_fit],
-#'   [sigma()][sigma.dyncov_fit], [cond_cov()], [diagnose()].
+#'   [sigma()][sigma.dyncov_fit], [cond_cov()], [diagnose()]. Fit it again:
+#'   [update()][update.dyncov_fit].
 #' * Look ahead: [predict()][predict.dyncov_fit], [simulate()][simulate.dyncov_fit], [advance()],
 #'   [value_at_risk()], [min_variance()].
 #' * Compare: [backtest()], [losses()], [mcs()], [dm_test()], [var_test()], [lr_test()].
@@ -40,15 +41,19 @@
 #'   most 50 series, and the full vec three.
 #'
 #' @section Options:
-#' * `dyncov.threads`: threads for one call. The default is every core, two under `R CMD check`
-#'   and one in a cluster worker. A forked process always uses one. Results do not depend on it.
+#' * `dyncov.threads`: threads for one call. Results do not depend on it. Without it,
+#'   [RcppParallel::setThreadOptions()] and `RCPP_PARALLEL_NUM_THREADS` decide. Without those, it is
+#'   the cores that the process may use, within the option `mc.cores` and `OMP_THREAD_LIMIT`: two
+#'   under `R CMD check` and one in a cluster worker. A forked process always uses one.
 #' * `dyncov.max_bytes`: the largest result that is built; 2e9 by default.
 #' * `dyncov.avx2`: `FALSE` forces the portable code on processors that have AVX2. The two paths
 #'   agree up to rounding error.
 #'
 #' @section Conditions:
 #' Errors have the class `dyncov_error` and one that names the cause, such as
-#' `dyncov_error_missing_value`. Warnings have `dyncov_warning` and its like.
+#' `dyncov_error_missing_value`. Warnings have `dyncov_warning` and its like, so
+#' `suppressWarnings(code, classes = "dyncov_warning_split")` muffles one kind. A warning that sums
+#' up several has all their classes.
 #'
 #' @section Saved objects:
 #' A fit is plain data with a format version. [saveRDS()] stores it, and later versions of the

@@ -63,7 +63,7 @@ backtest <- function(models, data, start, refit_every = 1, window = NULL, h = 1,
     for (model in models) check_model_data(model, panel, absent)
   })
   start <- check_start(start, panel)
-  panel$gaps <- gap_rule(gaps, panel, start - 1)
+  panel$gaps <- check_gap_weight(gaps, panel, start - 1)
   job <- list(
     models = models, data = panel, schedule = refit_schedule(start, refit_every, window, panel),
     control = list(max_iterations = check_count(max_iterations, "max_iterations"))

@@ -1,8 +1,8 @@
 # Saving a backtest's refits as they finish. A checkpoint is a list of the `format`, the `job` less
 # its data, a `hash` of those, and the `chunks`, with NULL for each that is not finished. If the data
-# have missing cells, the job includes the rule for `gaps`.
+# have missing cells, the job includes the weight for `gaps`.
 
-# Unless the user has `chosen` the rule for gaps, a run goes on under the one that it began with.
+# Unless the user has `chosen` the weight for gaps, a run goes on under the one that it began with.
 open_checkpoint <- function(path, job, chosen) {
   fresh <- list(chunks = vector("list", length(refit_chunks(job))))
   if (is.null(path)) {
@@ -27,7 +27,7 @@ open_checkpoint <- function(path, job, chosen) {
     abort("checkpoint", "{path} is not a backtest's checkpoint. Choose another file.")
   }
   if (anyNA(values)) {
-    saved$job$gaps <- saved$job$gaps %||% "skip" # version 0.1.0 had no other rule
+    saved$job$gaps <- saved$job$gaps %||% 0 # version 0.1.0 had no other weight
     if (!chosen) fresh$job$gaps <- saved$job$gaps
   }
   if (!identical(check_fit(saved)[c("job", "hash")], fresh[c("job", "hash")])) {

@@ -19,15 +19,28 @@ new_history <- function(fit, assets, joint_rows = TRUE) {
   values[, -assets] <- NA
   if (joint_rows) values[is.na(rowSums(rows[, assets, drop = FALSE])), ] <- NA
   innovations <- t(whiten_rows(sample_system(fit), rows, values))[, assets, drop = FALSE]
+  innovations <- innovations / whitening_inflation(innovations, standardised_sample(fit, assets))
   list(
     assets = assets, innovations = innovations[!is_empty_row(innovations), , drop = FALSE],
     separate = FALSE
   )
 }
 
+standardised_sample <- function(fit, assets) {
+  (raw_residuals(fit) / volatilities(fit))[seq_len(estimation_rows(fit)), assets, drop = FALSE]
+}
+
+# Whitening by a noisy matrix makes innovations larger, the more so the more series it has, although
+# the risk of a fixed portfolio is not. Returns that factor, or one if it adds under 10% to their
+# variance.
+whitening_inflation <- function(whitened, standardised) {
+  known <- !is.na(whitened + standardised)
+  ratio <- sum(whitened[known]^2) / sum(standardised[known]^2)
+  if (isTRUE(ratio > 1.1)) sqrt(ratio) else 1
+}
+
 separate_history <- function(fit, assets) {
-  rows <- seq_len(estimation_rows(fit))
-  innovations <- (raw_residuals(fit) / volatilities(fit))[rows, assets, drop = FALSE]
+  innovations <- standardised_sample(fit, assets)
   list(
     assets = assets, innovations = innovations[!is_empty_row(innovations), , drop = FALSE],
     separate = TRUE

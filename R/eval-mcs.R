@@ -17,7 +17,8 @@
 #' @param B A whole number: the bootstrap draws, at most ten million.
 #' @param statistic See the details.
 #' @param block A whole number: the (mean) length of a block. `NULL` takes the cube root of the
-#'   number of dates, and at least 4 (h - 1) for forecasts that overlap.
+#'   number of dates, and at least 2 (h - 1) for forecasts that overlap. For those it also
+#'   allows for the bias and the noise of the bootstrap's variances, as [dm_test()] does.
 #' @param h A whole number: the horizon. `NULL` takes the one that the losses
 #'   [carry][dyncov_result], or else one.
 #' @param seed A whole number, or `NULL` to take one from R's random numbers.
@@ -51,12 +52,18 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
     abort("too_few_columns", "`losses` needs a column for each of two or more models.")
   }
   overlap <- overlap_of(test_horizon(list(losses = losses), h), attr(values, "rows"))
-  usual <- min(max(ceiling(nrow(values)^(1 / 3)), 4 * (overlap - 1)), nrow(values) - 1)
+  usual <- min(max(ceiling(nrow(values)^(1 / 3)), 2 * (overlap - 1)), nrow(values) - 1)
   draws <- list(
     draws = check_count(B, "B", most = 1e7), stationary = bootstrap == "stationary",
     block = check_count(block %||% usual, "block", most = nrow(values) - 1)
   )
   check_size(as.double(B) * ncol(values), "The bootstrap", "Lower `B`")
+  draws$inflation <- if (is.null(block) && overlap > 1) {
+    shortfall <- bartlett_shortfall(nrow(values), overlap, draws$block)
+    sqrt(shortfall$df / stats::qchisq(stats::ppoints(min(B, 100)), shortfall$df) / shortfall$share)
+  } else {
+    1
+  }
   draws$seed <- check_seed(seed)
   columns <- lapply(seq_len(ncol(values)), function(j) values[, j])
   first <- vapply(columns, function(own) Position(function(x) identical(x, own), columns), 0L)

@@ -80,7 +80,7 @@ replay <- function(record, name, width, compute,
     if (!any(period$origins %in% wanted)) next
     origins <- period$origins[period$origins <= max(wanted)]
     fit <- period$fit()
-    # Fits within their own samples may each have their own rule for gaps.
+    # Fits within their own samples may each have their own weight for gaps.
     own <- if (identical(fit$data$gaps, record$data$gaps)) calendar else sample_calendar(fit$data)
     system <- stand(fit, calendar_rows(own, origins + 1))
     for (some in split(origins, (seq_along(origins) - 1) %/% block)) {
@@ -134,7 +134,7 @@ outcomes <- function(record, origins = record$origins, values = record$data$valu
 # The returns to judge each forecast by. A return that spans a gap makes up for the rows missed, so
 # a sum is then whole if its last row has a value.
 observed_returns <- function(record, origins = record$origins) {
-  spanned <- identical(record$data$gaps, "span")
+  spanned <- gap_weight(record$data) > 0
   returns <- outcomes(record, origins, partial = spanned)
   replace(returns, is.na(record$data$values[origins + record$h, , drop = FALSE]), NA)
 }

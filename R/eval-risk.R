@@ -19,7 +19,8 @@
 #'   warning if all are above one half.
 #' @param method `"model"` uses the model's own law. `"historical"` is filtered historical
 #'   simulation: it resamples the estimation sample's whitened residuals, from the rows that have
-#'   every series held, and warns if under two of those lie beyond the level. `"normal"` takes a
+#'   every series held, and warns if under two of those lie beyond the level. If whitening by
+#'   noisy matrices has added over 10% to their variance, they are scaled back. `"normal"` takes a
 #'   normal law with the forecast covariance, as RiskMetrics does.
 #' @param cumulative `TRUE` or `FALSE`: whether step h stands for the sum of the returns up to it.
 #'   The default is `TRUE` for a forecast, and a backtest's own setting for that.

@@ -10,7 +10,8 @@
 #' @param alternative `"less"` is that `x` has the lower loss.
 #' @param lags A whole number: the autocovariances used. `NULL` takes the larger of
 #'   \eqn{4 (n/100)^{2/9}} and \eqn{3 (h - 1)}, since Bartlett's weights discount the h - 1 that
-#'   overlapping forecasts have.
+#'   overlapping forecasts have. Beyond one step, `NULL` also divides the variance by the share that
+#'   those weights capture of an overlapping sum's, and takes 1.5 n / (lags + 1) degrees of freedom.
 #' @param ... Must be empty.
 #' @return An `htest`.
 #' @references Diebold and Mariano (1995), *Journal of Business and Economic Statistics* 13,
@@ -38,13 +39,16 @@ dm_test <- function(x, y, h = 1, alternative = c("two.sided", "less", "greater")
   difference <- values[, 1] - values[, 2]
   n <- length(difference)
   h <- check_count(overlap_of(horizon, attr(values, "rows")), "h", most = n - 1)
+  corrected <- is.null(lags) && h > 1
   lags <- check_count(
     lags %||% min(n - 1, max(floor(4 * (n / 100)^(2 / 9)), 3 * (h - 1))), "lags", 0, n - 1
   )
   covariances <- stats::acf(difference, lags, "covariance", plot = FALSE)$acf
   variance <- max(0, sum(c(1, 2 * (1 - seq_len(lags) / (lags + 1))) * covariances))
+  shortfall <- if (corrected) bartlett_shortfall(n, h, lags + 1) else list(share = 1, df = n - 1)
+  variance <- variance / shortfall$share
   statistic <- if (all(difference == 0)) 0 else mean(difference) / sqrt(variance / n)
-  below <- stats::pt(c(less = statistic, greater = -statistic), n - 1)
+  below <- stats::pt(c(less = statistic, greater = -statistic), shortfall$df)
   new_test(
     "Diebold-Mariano test", label, c(DM = statistic),
     c(below, two.sided = 2 * min(below))[[alternative]],

@@ -57,6 +57,16 @@ combine_sets <- function(p_values) {
   )
 }
 
+# For Bartlett's estimate of the variance of a mean of n sums over h rows, from `width` - 1 lags or
+# from blocks of `width`: the `share` of that variance which it captures on average, and its degrees
+# of freedom, `df`. The last factor of the share is the cost of estimating the mean.
+bartlett_shortfall <- function(n, h, width) {
+  lags <- seq_len(h - 1)
+  b <- width / n
+  captured <- (1 + 2 * sum((1 - lags / h) * pmax(1 - lags / width, 0))) / h
+  list(share = captured * (1 - b + b^2 / 3), df = 1.5 / b)
+}
+
 # Returns that are sums over overlapping windows follow each other closely.
 warn_of_hidden_overlap <- function(returns) {
   n <- length(returns)

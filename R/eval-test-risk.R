@@ -142,7 +142,8 @@ tidy.dyncov_var_test <- function(x, ...) {
 #' McNeil and Frey's test, with that distance as the scale; in place of their bootstrap, the t
 #' statistic gets Hall's correction for skewness. It says nothing of the number of breaches, which
 #' [var_test()] tests. Where horizons overlap, breaches that share a step form one cluster, and the
-#' statistic is that of the clusters' sums.
+#' statistic is that of the clusters' sums. Their variance is taken to be at least h / 3 for each
+#' breach, which is about what overlapping normal sums give.
 #'
 #' @inheritParams var_test
 #' @param es The series of expected shortfalls.
@@ -175,7 +176,9 @@ es_test <- function(returns, var, es, alternative = c("greater", "two.sided", "l
       if (overlap > 1) "without overlap", "and the test needs 3. Use a higher level."
     )
   }
-  shift <- mean(excesses) / stats::sd(excesses)
+  # A short sample often lacks the rare large cluster, and so understates their spread.
+  least <- if (overlap > 1) sqrt(max(1, overlap / 3) * length(breaches) / n) else 0
+  shift <- mean(excesses) / max(stats::sd(excesses), least)
   skew <- mean((excesses - mean(excesses))^3) / stats::sd(excesses)^3
   statistic <- sqrt(n) * (shift + skew * shift^2 / 3 + skew^2 * shift^3 / 27 + skew / (6 * n))
   below <- stats::pt(c(less = statistic, greater = -statistic), n - 1)

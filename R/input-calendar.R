@@ -7,7 +7,7 @@ longest_closure <- c(days = 14, rows = 10)
 # A list of two matrices with a column for each series and a row for each of `rows`, which may
 # include the row after the last. Each is NULL if it would say nothing. Both depend on earlier rows
 # alone.
-#   spans     the rows that a return on that row covers
+#   spans     the variance of a return on that row, as a multiple of one row's
 #   inactive  whether the series has not listed before that row, or has ended
 panel_calendar <- function(panel, rows = seq_len(nobs_of(panel))) {
   if (!anyNA(panel$values)) {
@@ -26,11 +26,11 @@ panel_calendar <- function(panel, rows = seq_len(nobs_of(panel))) {
     } else {
       missed > 1 & days - days[pmax(last, 1)] > longest_closure[["days"]]
     }
-    spans[, j] <- c(1, 1 + missed)[rows]
+    spans[, j] <- c(1, 1 + gap_weight(panel) * missed)[rows]
     inactive[, j] <- c(TRUE, last == 0 | ended)[rows]
   }
   list(
-    spans = if (identical(panel$gaps, "span") && any(spans > 1)) spans,
+    spans = if (any(spans > 1)) spans,
     inactive = if (any(inactive)) inactive
   )
 }
@@ -90,19 +90,26 @@ describe_endings <- function(panel, last) {
   enumerate(paste0(names(last), " (last value at ", row_label(panel, last), ")"))
 }
 
-# "span" or "skip". For "auto", only the first `rows` have a say.
-gap_rule <- function(gaps, panel, rows = nobs_of(panel)) {
-  gaps <- check_choice(gaps, "gaps", c("auto", "span", "skip"))
-  if (gaps != "auto") {
-    return(gaps)
+# What each row that a series has missed adds to the variance of its next return, as a share of an
+# ordinary row's.
+gap_weight <- function(panel) panel$gaps %||% 0
+
+# That weight, from the argument `gaps`. For "auto", only the first `rows` have a say.
+check_gap_weight <- function(gaps, panel, rows = nobs_of(panel)) {
+  if (is.numeric(gaps)) {
+    return(check_number(gaps, "gaps", 0, 1))
   }
-  if (anyNA(panel$values) && gaps_lose_returns(panel_rows(panel, seq_len(rows)))) "skip" else "span"
+  gaps <- check_choice(gaps, "gaps", c("auto", "span", "skip"))
+  if (gaps == "auto" && anyNA(panel$values)) {
+    return(estimate_gap_weight(panel_rows(panel, seq_len(rows))))
+  }
+  as.numeric(gaps != "skip")
 }
 
-# Whether the returns after gaps are clearly of the usual size, as they are when returns, and not
-# prices, went missing. Each is measured against the mean size of its 20 neighbours. The usual size
-# must have a Laplace log-likelihood higher by 2, and lie within two standard errors of theirs.
-gaps_lose_returns <- function(panel) {
+# Measures each return against the mean size of its 20 neighbours. The weight is one unless the
+# returns after gaps are over two standard errors too small for that. It is then zero if they are
+# within two of the usual size, and otherwise the weight that gives them the usual size.
+estimate_gap_weight <- function(panel) {
   weekend <- is_weekend(panel$index)
   cells <- do.call(rbind, lapply(gappy_columns(panel$values), function(j) {
     seen <- !is.na(panel$values[, j])
@@ -111,18 +118,22 @@ gaps_lose_returns <- function(panel) {
     from <- pmax(seq_along(sizes) - 10, 1)
     to <- pmin(seq_along(sizes) + 10, length(sizes))
     relative <- sizes * (to - from) / (totals[to + 1] - totals[from] - sizes)
-    spans <- c(1, 1 + missed_rows(seen, weekend))[which(seen)]
-    cbind(size = pmin(relative, 10), span = pmin(spans, 10))[is.finite(relative), , drop = FALSE]
+    missed <- c(0, missed_rows(seen, weekend))[which(seen)]
+    cbind(size = pmin(relative, 10), missed = pmin(missed, 10))[is.finite(relative), , drop = FALSE]
   }))
-  after <- cells[, "span"] > 1
+  after <- cells[, "missed"] > 0
   if (!any(after) || sum(!after) < 2) {
-    return(FALSE)
+    return(1)
   }
   usual <- cells[!after, "size"]
-  sizes <- cells[after, "size"] / mean(usual)
-  roots <- sqrt(cells[after, "span"])
-  gain <- sum(log(roots) - sizes * (1 - 1 / roots))
-  isTRUE(gain > 2 && mean(sizes) - 1 < 2 * stats::sd(usual) / mean(usual) / sqrt(sum(after)))
+  excess <- function(weight) {
+    mean(cells[after, "size"] / sqrt(1 + weight * cells[after, "missed"])) - mean(usual)
+  }
+  margin <- 2 * stats::sd(usual) / sqrt(sum(after))
+  if (excess(1) >= -margin) {
+    return(1)
+  }
+  if (excess(0) <= margin) 0 else round(stats::uniroot(excess, 0:1, tol = 1e-6)$root, 2)
 }
 
 # Warns where many of a series' returns cover more rows than those that they are paired with.

@@ -4,7 +4,7 @@
 #   shape    see input-classes.R
 #   dropped  the positions of the rows that had no value at all: see input-rows.R
 #   empty    those rows' entries of the index, if there are any
-#   gaps     for a model's data, the rule for missing cells: see input-calendar.R
+#   gaps     for a model's data, the weight of a missed row: see input-calendar.R
 
 as_panel <- function(x, name = "data") {
   panel <- unpack(x, name)

@@ -87,17 +87,18 @@ split_ratio <- function(values, row, column) {
   as_simple <- ifelse(small, Inf, abs(log(max(1 + x / unit, 1e-9)) + log(ratios)) / 3)
   misses <- pmin(as_log, as_simple)
   best <- which.min(if (min(as_log) < spread / unit) as_log else misses)
-  fits <- abs(x) > 8 * spread && misses[best] < min(max(spread / unit, 0.002), 0.035)
+  tolerance <- min(max(spread / unit, 0.002), if (small[best]) 0.015 else 0.03)
+  fits <- abs(x) > 8 * spread && misses[best] < tolerance
   if (fits && !is_crash(values, row, column, spread, small[best])) ratios[best] else NA_real_
 }
 
-# A crash takes most other series with it. Where the move is `small` enough for real news to cause
-# it often, turbulence on the next rows counts as a sign of one too.
+# A crash takes most other series with it. It also leaves the next rows turbulent, and less of that
+# is asked where the move is `small` enough for real news to cause it often.
 is_crash <- function(values, row, column, spread, small) {
   shared <- observed(values[row, -column] / values[row, column])
   after <- observed(values[intersect(row + 1:5, seq_len(nrow(values))), column])
   (length(shared) > 1 && mean(shared > 0.4) > 0.5) ||
-    (small && length(after) > 0 && mean(abs(after)) > 1.5 * spread)
+    (length(after) > 0 && mean(abs(after)) > spread * if (small) 1.5 else 4)
 }
 
 warn_of_breaks <- function(panel, breaks) {

@@ -31,8 +31,9 @@ fit_format <- 1L
 #'   and empty rows.
 #' @param max_iterations A whole number: the most steps that the optimiser takes from each start.
 #'   BEKK and vec models take ten times as many.
-#' @param gaps What a return after missing cells covers: `"span"` for the rows since the series' last
-#'   value, `"skip"` for its own row alone, or `"auto"` to let the data say. See [missing_values].
+#' @param gaps How much each row that a series has missed adds to the variance of its next return:
+#'   `"span"` for as much as any other row, `"skip"` for nothing, a share from 0 to 1, or `"auto"` to
+#'   let the data say. See [missing_values].
 #' @param ... Must be empty.
 #' @return A fitted model, of class `dyncov_fit`. See [dyncov] for its verbs.
 #' @examples
@@ -48,7 +49,7 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
   panel <- as_panel(data)
   absent <- check_returns(panel)
   check_model_data(object, panel, absent)
-  panel$gaps <- gap_rule(gaps, panel)
+  panel$gaps <- check_gap_weight(gaps, panel)
   screen_returns(panel)
   joint <- !inherits(object, "dyncov_vol")
   if (joint && !identical(gaps, "skip")) warn_of_unequal_spans(panel$values)
@@ -145,14 +146,14 @@ check_fit <- function(fit) {
   if (is.null(panel$gaps) && anyNA(panel$values)) with_life_spans(fit) else fit
 }
 
-# An object whose data have no rule for gaps was saved by version 0.1.0. It keeps the rule "skip",
-# which it was estimated under, and loses its volatilities for series that have ended.
+# An object whose data have no weight for gaps was saved by version 0.1.0. It keeps the weight of zero
+# that it was estimated under, and loses its volatilities for series that have ended.
 with_life_spans <- function(x) {
   if (inherits(x, "dyncov_forecast")) {
     x$fit <- with_life_spans(x$fit)
     calendar <- calendar_rows(next_calendar(x$fit$data), rep(1, x$h))
   } else {
-    x$data$gaps <- "skip"
+    x$data$gaps <- 0
     calendar <- sample_calendar(x$data)
   }
   for (field in intersect(c("scale", "volatility"), names(x))) {

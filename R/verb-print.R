@@ -65,13 +65,12 @@ ending_note <- function(fit) {
 
 # NULL unless some return follows a gap.
 gap_note <- function(fit) {
-  spans <- panel_calendar(replace(fit$data, "gaps", "span"))$spans
+  spans <- panel_calendar(replace(fit$data, "gaps", 1))$spans
   count <- if (!is.null(spans)) sum(spans > 1 & !is.na(fit$data$values))
   if (isTRUE(count > 0)) {
-    rule <- if (identical(fit$data$gaps, "span")) "the rows since the last value" else "one row"
     phrase(
-      "{count} return{?s} after a gap {?is/are} taken to cover {rule}",
-      "(gaps = \"{fit$data$gaps}\")."
+      "{count} return{?s} follow{?s/} a gap. Each row missed adds {100 * gap_weight(fit$data)}% of a",
+      "row's variance (gaps = {gap_weight(fit$data)})."
     )
   }
 }
@@ -81,8 +80,8 @@ span_note <- function(fit) {
   calendar <- next_calendar(fit$data)
   long <- which(calendar$spans > 1 & !(calendar$inactive %||% FALSE))
   if (length(long) > 0) {
-    cases <- sprintf("%s (%d rows)", names(fit$margins)[long], calendar$spans[long])
-    paste0("The first step covers the rows since the last value for ", enumerate(cases), ".")
+    cases <- sprintf("%s (%.3g times)", names(fit$margins)[long], calendar$spans[long])
+    paste0("The first step follows a gap, which raises the variance of ", enumerate(cases), ".")
   }
 }
 

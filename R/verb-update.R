@@ -21,7 +21,7 @@ update.dyncov_fit <- function(object, data, ...) {
   model <- change_model(object$model, if (any(settings)) changes[!settings] else changes)
   if (missing(data)) {
     changes <- changes[settings]
-    changes$gaps <- changes$gaps %||% if (identical(object$data$gaps, "skip")) "skip"
+    changes$gaps <- changes$gaps %||% object$data$gaps
     return(do.call(fit, c(list(model, restore(object$data, object$data$values)), changes)))
   }
   do.call(fit, c(list(model, data), changes[settings]))

@@ -35,7 +35,7 @@ select_novas <- function(data, objectives = c("kurtosis", "qq", "ks"), ...) {
   })
   panel <- as_panel(data)
   absent <- check_returns(panel)
-  panel$gaps <- gap_rule("auto", panel)
+  panel$gaps <- check_gap_weight("auto", panel)
   screen_returns(panel)
   table <- do.call(rbind, lapply(seq_along(models), function(i) {
     margins <- suppressWarnings(estimate_margins(models[[i]], panel, list(), absent))

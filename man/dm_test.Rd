@@ -23,7 +23,8 @@ dm_test(
 
 \item{lags}{A whole number: the autocovariances used. \code{NULL} takes the larger of
 \eqn{4 (n/100)^{2/9}} and \eqn{3 (h - 1)}, since Bartlett's weights discount the h - 1 that
-overlapping forecasts have.}
+overlapping forecasts have. Beyond one step, \code{NULL} also divides the variance by the share that
+those weights capture of an overlapping sum's, and takes 1.5 n / (lags + 1) degrees of freedom.}
 
 \item{...}{Must be empty.}
 }

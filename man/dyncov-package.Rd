@@ -31,7 +31,8 @@ Start with \code{cor_dcc(vol_gjr())}, and let \code{\link[=backtest]{backtest()}
 \item Get data: \code{\link[=read_series]{read_series()}}, \code{\link[=log_returns]{log_returns()}}.
 \item Read a fit: \link[=summary.dyncov_fit]{summary()}, \link[=plot.dyncov_fit]{plot()},
 \link[=coef.dyncov_fit]{coef()}, \link[=vcov.dyncov_fit]{vcov()}, \link[=tidy.dyncov_fit]{tidy()},
-\link[=sigma.dyncov_fit]{sigma()}, \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=diagnose]{diagnose()}}.
+\link[=sigma.dyncov_fit]{sigma()}, \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=diagnose]{diagnose()}}. Fit it again:
+\link[=update.dyncov_fit]{update()}.
 \item Look ahead: \link[=predict.dyncov_fit]{predict()}, \link[=simulate.dyncov_fit]{simulate()}, \code{\link[=advance]{advance()}},
 \code{\link[=value_at_risk]{value_at_risk()}}, \code{\link[=min_variance]{min_variance()}}.
 \item Compare: \code{\link[=backtest]{backtest()}}, \code{\link[=losses]{losses()}}, \code{\link[=mcs]{mcs()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=var_test]{var_test()}}, \code{\link[=lr_test]{lr_test()}}.
@@ -57,8 +58,10 @@ most 50 series, and the full vec three.
 \section{Options}{
 
 \itemize{
-\item \code{dyncov.threads}: threads for one call. The default is every core, two under \verb{R CMD check}
-and one in a cluster worker. A forked process always uses one. Results do not depend on it.
+\item \code{dyncov.threads}: threads for one call. Results do not depend on it. Without it,
+\code{\link[RcppParallel:setThreadOptions]{RcppParallel::setThreadOptions()}} and \code{RCPP_PARALLEL_NUM_THREADS} decide. Without those, it is
+the cores that the process may use, within the option \code{mc.cores} and \code{OMP_THREAD_LIMIT}: two
+under \verb{R CMD check} and one in a cluster worker. A forked process always uses one.
 \item \code{dyncov.max_bytes}: the largest result that is built; 2e9 by default.
 \item \code{dyncov.avx2}: \code{FALSE} forces the portable code on processors that have AVX2. The two paths
 agree up to rounding error.
@@ -68,7 +71,9 @@ agree up to rounding error.
 \section{Conditions}{
 
 Errors have the class \code{dyncov_error} and one that names the cause, such as
-\code{dyncov_error_missing_value}. Warnings have \code{dyncov_warning} and its like.
+\code{dyncov_error_missing_value}. Warnings have \code{dyncov_warning} and its like, so
+\code{suppressWarnings(code, classes = "dyncov_warning_split")} muffles one kind. A warning that sums
+up several has all their classes.
 }
 
 \section{Saved objects}{

@@ -34,7 +34,8 @@ expected shortfall said that it would. If that is right, the ratio has a mean of
 McNeil and Frey's test, with that distance as the scale; in place of their bootstrap, the t
 statistic gets Hall's correction for skewness. It says nothing of the number of breaches, which
 \code{\link[=var_test]{var_test()}} tests. Where horizons overlap, breaches that share a step form one cluster, and the
-statistic is that of the clusters' sums.
+statistic is that of the clusters' sums. Their variance is taken to be at least h / 3 for each
+breach, which is about what overlapping normal sums give.
 }
 \examples{
 bt <- backtest(cor_dcc(), log_returns(EuStockMarkets), start = 1000, refit_every = 250)

@@ -21,8 +21,9 @@ and empty rows.}
 \item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.
 BEKK and vec models take ten times as many.}
 
-\item{gaps}{What a return after missing cells covers: \code{"span"} for the rows since the series' last
-value, \code{"skip"} for its own row alone, or \code{"auto"} to let the data say. See \link{missing_values}.}
+\item{gaps}{How much each row that a series has missed adds to the variance of its next return:
+\code{"span"} for as much as any other row, \code{"skip"} for nothing, a share from 0 to 1, or \code{"auto"} to
+let the data say. See \link{missing_values}.}
 }
 \value{
 A fitted model, of class \code{dyncov_fit}. See \link{dyncov} for its verbs.

@@ -27,7 +27,8 @@ are left out, with a warning.}
 \item{statistic}{See the details.}
 
 \item{block}{A whole number: the (mean) length of a block. \code{NULL} takes the cube root of the
-number of dates, and at least 4 (h - 1) for forecasts that overlap.}
+number of dates, and at least 2 (h - 1) for forecasts that overlap. For those it also
+allows for the bias and the noise of the bootstrap's variances, as \code{\link[=dm_test]{dm_test()}} does.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's random numbers.}
 

@@ -31,7 +31,8 @@ Starica and Tutuncu (2004).}
 
 \item{method}{\code{"model"} uses the model's own law. \code{"historical"} is filtered historical
 simulation: it resamples the estimation sample's whitened residuals, from the rows that have
-every series held, and warns if under two of those lie beyond the level. \code{"normal"} takes a
+every series held, and warns if under two of those lie beyond the level. If whitening by
+noisy matrices has added over 10\% to their variance, they are scaled back. \code{"normal"} takes a
 normal law with the forecast covariance, as RiskMetrics does.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns up to it.

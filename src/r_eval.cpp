@@ -50,9 +50,10 @@ Rcpp::List cpp_mcs(SEXP losses, const std::string& statistic, const Rcpp::List& 
       {"range", McsStatistic::kRange},
       {"max", McsStatistic::kMax},
       {"semi_quadratic", McsStatistic::kSemiQuadratic}};
-  const Elimination result = eliminate(as_matrix(losses), statistics.at(statistic),
-                                       {integer(bootstrap, "draws"), integer(bootstrap, "block"),
-                                        flag(bootstrap, "stationary"), as_seed(bootstrap["seed"])});
+  const Elimination result = eliminate(
+      as_matrix(losses), statistics.at(statistic),
+      {integer(bootstrap, "draws"), integer(bootstrap, "block"), flag(bootstrap, "stationary"),
+       as_seed(bootstrap["seed"]), as_vector(bootstrap["inflation"])});
   return named_list({{"model", to_r(Vector(result.models.begin(), result.models.end()))},
                      {"statistic", to_r(result.statistics)},
                      {"p_value", to_r(result.p_values)}});

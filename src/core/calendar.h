@@ -10,7 +10,7 @@ namespace dyncov {
 
 // Each matrix has a row for each asset and a column for each date, or is empty if no date needs it.
 struct Calendar {
-  Matrix spans;     // the number of dates that the asset's return covers, usually one
+  Matrix spans;     // the length of time that the asset's return covers, usually one date
   Matrix inactive;  // nonzero where the asset has not listed or has ended, and so has no forecast
 
   double span(Index asset, Index date) const {

@@ -158,9 +158,13 @@ Elimination eliminate(const Matrix& losses, McsStatistic statistic, const Bootst
   while (length(remaining) > 1) {
     const Round round(means, remaining, bootstrap.draws, statistic);
     const double observed = round.statistics[0];
-    const auto beyond =
-        std::count_if(round.statistics.begin() + 1, round.statistics.begin() + 1 + bootstrap.draws,
-                      [&](double drawn) { return drawn >= observed; });
+    Index beyond = 0;
+    for (Index draw = 0, next = 0; draw < bootstrap.draws; ++draw) {
+      const double factor = bootstrap.inflation[next];
+      if (++next == length(bootstrap.inflation)) next = 0;
+      const double scale = statistic == McsStatistic::kSemiQuadratic ? factor * factor : factor;
+      beyond += scale * round.statistics[1 + draw] >= observed ? 1 : 0;
+    }
     const auto worst =
         remaining.begin() +
         (std::max_element(round.excess.begin(), round.excess.end()) - round.excess.begin());

@@ -14,6 +14,9 @@ struct Bootstrap {
   Index block = 1;          // dates in a block, which wraps round the sample's end
   bool stationary = false;  // whether block lengths are geometric, with that mean
   std::uint32_t seed = 0;
+  // The draws' t-ratios are multiplied by each of these in turn, to allow for error in the
+  // variances.
+  Vector inflation{1.0};
 };
 
 // The models in the order that they are eliminated, with the test that each one faced.

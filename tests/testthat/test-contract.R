@@ -20,6 +20,43 @@ holds_only_data <- function(x) {
   (is.null(x) || is.atomic(x) || is.list(x)) && all(vapply(parts, holds_only_data, NA))
 }
 
+# The share of the last rows, from `start` on, that breach the 5% value at risk of a portfolio.
+breach_rate <- function(model, x, start) {
+  weights <- if (inherits(model, "dyncov_vol")) c(B = 1) else rep(1, ncol(x))
+  suppressWarnings({
+    bt <- backtest(model, x, start, refit_every = Inf)
+    mean(portfolio_returns(bt, weights) < value_at_risk(bt, weights, 0.05, nsim = 200)[, 1])
+  })
+}
+
+# Sampling gives a rate over 2000 rows a standard error of 0.005, and estimation about as much.
+expect_calibrated <- function(model, k) {
+  noise <- normal_matrix(3000, 20)
+  colnames(noise) <- LETTERS[1:20]
+  few <- breach_rate(model, noise[, seq_len(k)], 1001)
+  rates <- c(few, if (k > 2) breach_rate(for_twenty_series(model), noise, 1001))
+  testthat::expect_lt(max(abs(rates - 0.05), diff(range(rates))), 0.025)
+}
+
+# The nearest model that 20 series allow in a test's time.
+for_twenty_series <- function(model) {
+  if (length(model$groups) > 1) model$groups <- rep(c("x", "y"), 10)
+  if (identical(model$form, "free")) model$form <- "two_lambda"
+  slow <- inherits(model, "dyncov_linear") && model$form != "scalar"
+  if (slow) cov_bekk(targeted = TRUE) else model
+}
+
+test_that("known failure: the kernel model is too cautious for many series at a short bandwidth", {
+  skip_on_cran()
+  expect_failure(expect_calibrated(cov_kernel(25), 3))
+})
+
+test_that("historical simulation is calibrated where whitening is noisy", {
+  bt <- backtest(cov_ewma(), normal_matrix(3000, 20), 1001, Inf)
+  limits <- value_at_risk(bt, rep(1, 20), 0.05, "historical")[, 1]
+  expect_lt(abs(mean(portfolio_returns(bt, rep(1, 20)) < limits) - 0.05), 0.015)
+})
+
 test_that("the contract covers every constructor", {
   constructors <- grep("^(vol|cor|cov)_", getNamespaceExports("dyncov"), value = TRUE)
   expect_setequal(vapply(contract_models, function(model) class(model)[1], ""), constructors)
@@ -68,6 +105,31 @@ for (name in names(contract_models)) {
     transforms <- pit(m, weights, nsim = 200)
     expect_lt(abs(mean(transforms, na.rm = TRUE) - 0.5), 0.03)
     expect_gt(nrow(tidy(diagnose(m))), 30)
+  })
+
+  test_that(paste(name, "is calibrated"), {
+    skip_on_cran()
+    paths <- simulate(m, 4, seed = 1, h = 400)
+    own <- apply(paths, 3, function(path) breach_rate(model, rbind(returns[old, ], path), 661))
+    expect_lt(abs(mean(own) - 0.05), 0.02)
+    if (name == "novas_pairs") {
+      # A known failure: these margins' short memory makes a portfolio's figure too cautious.
+      expect_failure(expect_calibrated(model, k))
+    } else {
+      expect_calibrated(model, k)
+    }
+  })
+
+  test_that(paste(name, "gives results that know what they are"), {
+    bt <- backtest(model, dated(returns), 661, Inf, h = 2, cumulative = TRUE)
+    limits <- value_at_risk(bt, c(B = 1), 0.2, nsim = 50)
+    outcomes <- portfolio_returns(bt, c(B = 1))
+    expect_identical(rownames(limits), format(dates[662:700]))
+    expect_match(printed(limits), "at 20%, holding B Horizon: 2 steps, cumulative.*Law: ")
+    stated <- var_test(as.vector(outcomes), as.vector(limits), 0.2, h = 2)
+    expect_identical(var_test(rev(outcomes), limits)$tests, stated$tests)
+    expect_match(printed(losses(bt, cumulative = FALSE)), "step 2 alone")
+    expect_match(printed(expected_shortfall(predict(m, 2), nsim = 50)), "cumulative.*from row 660")
   })
 
   test_that(paste(name, "has one recursion"), {

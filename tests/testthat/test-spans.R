@@ -28,7 +28,7 @@ test_that("the variance grows with the rows spanned, and a covariance with the r
     expect_equal(covariance, one_row[, , 1] * outer(spans, spans, pmin))
     expect_equal(cond_cov(f)[, , 2], one_row[, , 2])
     expect_equal(as.matrix(cond_cov(advance(m, c(1, 1, 1, 1)), at = 1860)), covariance)
-    expect_match(printed(f), "SMI (3 rows) and CAC (2 rows)", fixed = TRUE)
+    expect_match(printed(f), "SMI (3 times) and CAC (2 times)", fixed = TRUE)
     w <- c(1, -1, 0.5, 0.2)
     expect_close(
       value_at_risk(f, w)[1], sum(w * fitted(f)[1, ]) + qnorm(0.01) * sqrt(w %*% covariance %*% w),
@@ -51,12 +51,17 @@ test_that("a margin sees each return as one of a single row", {
   expect_close(errors(returns), errors(truth), 0.3)
 })
 
-test_that("returns that were lost, not moved, are recognised", {
+test_that("the weight of a missed row comes from the data", {
   lost <- with_missing(truth, holidays, "B")
   m <- fit(cor_dcc(), lost)
   expect_identical(coef(m), coef(fit(cor_dcc(), lost, gaps = "skip")))
-  expect_match(printed(m), "cover one row")
-  expect_match(printed(fit(cor_dcc(), returns)), "cover the rows since the last value")
+  expect_match(printed(m), "adds 0%")
+  expect_match(printed(fit(cor_dcc(), returns)), "adds 100%")
+  # As on real holidays, when less news arrives.
+  quiet <- truth
+  quiet[holidays, "B"] <- sqrt(0.4) * quiet[holidays, "B"]
+  partial <- fit(vol_garch(), log_returns(with_missing(as_prices(quiet, 1), holidays + 1, "B")))
+  expect_lt(abs(partial$data$gaps - 0.4), 0.2)
 })
 
 test_that("a series that trades at weekends is flagged, and adds no variance to the others", {
