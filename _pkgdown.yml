@@ -3,7 +3,8 @@ template:
 
 reference:
   - title: Start here
-    contents: [dyncov-package, read_series, log_returns, fit.dyncov_model, missing_values]
+    contents: [dyncov-package, read_series, log_returns, fit.dyncov_model, missing_values,
+               dyncov_result]
   - title: Models
     contents:
       - starts_with("vol_")
@@ -14,7 +15,8 @@ reference:
   - title: Reading a fit
     contents: [summary.dyncov_fit, plot.dyncov_fit, coef.dyncov_fit, vcov.dyncov_fit,
                confint.cov_kernel_fit, tidy.dyncov_fit, sigma.dyncov_fit, residuals.dyncov_fit,
-               cond_cov, regimes, impulse_response, diagnose, lr_test, constant_cor_test]
+               cond_cov, regimes, impulse_response, diagnose, lr_test, constant_cor_test,
+               update.dyncov_fit]
   - title: Forecasts and risk
     contents: [predict.dyncov_fit, plot.dyncov_forecast, advance, simulate.dyncov_fit,
                novas_forecast, value_at_risk, stress_scenarios, min_variance]

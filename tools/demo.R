@@ -2,6 +2,7 @@
 #   Rscript tools/demo.R [prices.csv ...]
 # Without a file of prices, it takes four European stock indices.
 source("tools/setup.R")
+install_dependencies()
 install_dyncov()
 library(dyncov)
 

@@ -40,17 +40,19 @@ install_missing <- function(versions) {
   }
 }
 
-# Installs the dependencies, the suggested packages in `also`, and dyncov itself into `library`.
-install_dyncov <- function(also = character(), library = .libPaths()[1]) {
+# Installs the dependencies, and the suggested packages in `also`.
+install_dependencies <- function(also = character()) {
   use_writable_library()
   if (!nzchar(Sys.getenv("MAKEFLAGS"))) Sys.setenv(MAKEFLAGS = "-j2")
   suggested <- declared_packages("Suggests")
   install_missing(c(declared_packages(c("Imports", "LinkingTo")), suggested[also]))
-  dir.create(library, showWarnings = FALSE)
-  .libPaths(c(library, .libPaths()))
+}
+
+# Installs the package in `folder` into `library`.
+install_dyncov <- function(folder = ".", library = .libPaths()[1], flags = c("--preclean", "--clean")) {
   Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
-  message("Compiling dyncov")
-  arguments <- c("CMD", "INSTALL", "--preclean", "--clean", "-l", shQuote(library), ".")
+  message("Building dyncov")
+  arguments <- c("CMD", "INSTALL", flags, "-l", shQuote(library), shQuote(folder))
   log <- suppressWarnings(
     system2(file.path(R.home("bin"), "R"), arguments, stdout = TRUE, stderr = TRUE)
   )

@@ -1,7 +1,11 @@
-# Installs dyncov into a temporary library and runs its tests, or those whose files match a pattern.
-#   Rscript tools/test.R [pattern]
+# Builds dyncov in .build and runs its tests, or those whose files match a pattern. DYNCOV_CXX names
+# a C++ compiler to use in place of R's own.
+#   [DYNCOV_CXX=clang++] Rscript tools/test.R [pattern]
 source("tools/setup.R")
-install_dyncov(also = c("testthat", "withr", "callr"), library = tempfile("library"))
+source("tools/build.R")
+install_dependencies(also = c("testthat", "withr", "callr"))
+.libPaths(c(build_dyncov(Sys.getenv("DYNCOV_CXX")), .libPaths()))
+Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
 
 Sys.setenv(NOT_CRAN = "true")
 pattern <- commandArgs(trailingOnly = TRUE)

@@ -14,3 +14,16 @@ saved_backtest <- function(checkpoint) {
   models <- list(dcc = cor_dcc(), ewma = cov_ewma())
   backtest(models, saved_returns(1:200), 171, refit_every = 2, checkpoint = checkpoint)
 }
+
+# With holidays, an empty row and a series that ends.
+saved_ragged_returns <- function() {
+  x <- saved_returns(1:200)
+  x[c(20, 21, 90, 175), "B"] <- NA
+  x[151:200, "C"] <- NA
+  x[60, -1] <- NA
+  x
+}
+
+saved_ragged_backtest <- function(checkpoint) {
+  backtest(cor_dcc(), saved_ragged_returns(), "2020-06-20", refit_every = 2, checkpoint = checkpoint)
+}

@@ -14,12 +14,12 @@ portfolio_figures <- function(model, x, start) {
       sigma = sigma(f)[, held], covariance = covariances[covariances != 0],
       weights = 1 + min_variance(covariances),
       normal = value_at_risk(f, w, 0.05, "normal"), past = sigma(bt)[, held],
-      historical = expected_shortfall(predict(f$fit), w, 0.1, "historical"),
       returns = 1 + portfolio_returns(bt, w), losses = losses(bt, "qlike", weights = w),
       limits = value_at_risk(bt, w, 0.05, "normal"), transforms = 1 + pit(bt, w, method = "normal")
     )
     simulated <- list(
       var = value_at_risk(f, w, 0.1, nsim = 8000), es = expected_shortfall(f, w, 0.1, nsim = 8000),
+      historical = expected_shortfall(predict(f$fit), w, 0.1, "historical"),
       paths = sd(simulate(f$fit, 8000, 1, h = 1)[, "B", ]),
       stress = stress_scenarios(f, w, 800, nsim = 8000)$portfolio[800]
     )
@@ -66,7 +66,7 @@ for (name in names(contract_models)) {
         expect_failure_of(fit(model, wider), "missing_value", "D")
       } else if (takes_gaps(model) || inherits(model, "cov_window")) {
         estimated <- inherits(model, "dyncov_cor")
-        expect_same_figures(figures(wider), expected, if (estimated) 0.1 else 0.03, 0.12)
+        expect_same_figures(figures(wider), expected, if (estimated) 0.1 else 1e-4, 0.12)
       } else if (k > 2) {
         actual <- figures(wider)
         expect_lt(median(abs(unlist(actual) / unlist(expected) - 1)), 0.05)
