@@ -36,7 +36,9 @@ as_one_warning <- function(code) {
 # raises is meant for the caller, so it passes.
 on_error <- function(code, handler) {
   tryCatch(code, error = function(condition) {
-    limits <- paste0("reached ", c("", "session "), rep(c("elapsed", "CPU"), each = 2), " time limit")
+    limits <- paste0(
+      "reached ", c("", "session "), rep(c("elapsed", "CPU"), each = 2), " time limit"
+    )
     if (conditionMessage(condition) %in% gettext(limits, domain = "R")) stop(condition)
     handler(condition)
   })

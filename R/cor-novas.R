@@ -20,8 +20,8 @@
 #' residuals. There are no standard errors, and `logLik()` is the normal likelihood of the
 #' forecasts.
 #'
-#' Margins with a short memory, such as those with a uniform target, have noisy volatilities that are
-#' too high on average. One series' value at risk allows for that, but a portfolio's is then too
+#' Margins with a short memory, such as those with a uniform target, have noisy volatilities that
+#' are too high on average. One series' value at risk allows for that, but a portfolio's is then too
 #' cautious. Check it with [var_test()].
 #'
 #' @inheritParams cor_ccc
@@ -81,7 +81,9 @@ describe.cor_novas <- function(model, part = NULL) {
 }
 
 #' @export
-model_arguments.cor_novas <- function(model) without(NextMethod(), if (model$multiple == 3) "multiple")
+model_arguments.cor_novas <- function(model) {
+  without(NextMethod(), if (model$multiple == 3) "multiple")
+}
 
 #' @export
 takes_gaps.cor_novas <- function(model) TRUE

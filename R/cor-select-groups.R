@@ -84,7 +84,9 @@ equality_tests <- function(fit) {
   part <- fit$dependence
   x <- dependence_sample(fit)
   # The tests only guide the search, so they also take coefficients that are weakly identified.
-  part$held <- held_parameters(part$coefficients, hold_fixed(parameter_space(part$model, x), part$model$fixed))
+  part$held <- held_parameters(
+    part$coefficients, hold_fixed(parameter_space(part$model, x), part$model$fixed)
+  )
   stage <- infer_part(part$model, part, x, "robust")
   if (is.null(stage$bread)) stage <- infer_part(part$model, part, x, "opg")
   if (is.null(stage$bread)) {

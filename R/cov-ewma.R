@@ -52,9 +52,10 @@ check_sample.cov_ewma <- function(model, values) {
   if (model$lags > 0) check_window(model$lags, "lags", values)
   if (isTRUE(model$fixed[["lambda"]]^ncol(values) < 1e-8) && ncol(values) > many_series) {
     warn(
-      "singular", "With {ncol(values)} series, lambda = {model$fixed[['lambda']]} gives matrices that",
-      "are nearly singular. The risk of a fixed portfolio is sound, but minimum-variance weights and",
-      "QLIKE are not. Use a lambda above {round(1 - 2 / ncol(values), 4)}, or `cor_dcc()`."
+      "singular",
+      "With {ncol(values)} series, lambda = {model$fixed[['lambda']]} gives matrices that",
+      "are nearly singular. The risk of a fixed portfolio is sound, but minimum-variance weights",
+      "and QLIKE are not. Use a lambda above {round(1 - 2 / ncol(values), 4)}, or `cor_dcc()`."
     )
   }
   NextMethod()
@@ -159,5 +160,8 @@ model_arguments.cov_rm2006 <- function(model) {
   if (length(w) == 1) {
     return(c(arguments, tau0 = max(1560, 2 * arguments$tau1)))
   }
-  c(arguments, rho = exp(logs[2] - logs[1]), tau0 = exp((w[1] * logs[2] - w[2] * logs[1]) / (w[1] - w[2])))
+  c(
+    arguments, rho = exp(logs[2] - logs[1]),
+    tau0 = exp((w[1] * logs[2] - w[2] * logs[1]) / (w[1] - w[2]))
+  )
 }

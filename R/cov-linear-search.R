@@ -15,7 +15,9 @@ mark_if_constant <- function(part, x) {
   free <- !names %in% names(part$held)[part$held == "fixed"]
   shocks <- blocks %in% c(2, 4)
   moving <- names[shocks & part$coefficients != 0]
-  mark_unidentified(part, moving, names[!shocks & (free | blocks == 3)], sum(blocks > 1 & free), constant)
+  mark_unidentified(
+    part, moving, names[!shocks & (free | blocks == 3)], sum(blocks > 1 & free), constant
+  )
 }
 
 # These models have many parameters, and ridges where a matrix nears singularity.

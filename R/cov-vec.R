@@ -66,7 +66,9 @@ estimate.cov_vec <- function(model, samples, control) {
   part[c("model", "held", "sums")] <- list(model, character(), sums)
   part$coefficients <- vec_coefficients(model, sums, x)(sums$coefficients)
   if (unidentified %in% sums$held) {
-    causes <- sums$held[match(parameter_stem(names(part$coefficients)), parameter_stem(names(sums$held)))]
+    causes <- sums$held[match(
+      parameter_stem(names(part$coefficients)), parameter_stem(names(sums$held))
+    )]
     part$held <- stats::setNames(causes, names(part$coefficients))
     part$sums <- NULL
   }

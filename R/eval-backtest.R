@@ -122,7 +122,9 @@ check_start <- function(start, panel) {
   if (inherits(start, "POSIXlt")) start <- as.POSIXct(start)
   if (length(start) != 1) reject(start, "start", "one row or date")
   row <- first_row_from(start, panel$index)
-  if (is.na(row)) row <- match(TRUE, input_row(panel, TRUE) >= check_input_rows(start, panel, "start"))
+  if (is.na(row)) {
+    row <- match(TRUE, input_row(panel, TRUE) >= check_input_rows(start, panel, "start"))
+  }
   if (is.na(row)) reject(start, "start", "a row with values at or after it")
   if (row <= fewest_rows) {
     abort(

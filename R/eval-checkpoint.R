@@ -1,6 +1,6 @@
 # Saving a backtest's refits as they finish. A checkpoint is a list of the `format`, the `job` less
-# its data, a `hash` of those, and the `chunks`, with NULL for each that is not finished. If the data
-# have missing cells, the job includes the weight for `gaps`.
+# its data, a `hash` of those, and the `chunks`, with NULL for each that is not finished. If the
+# data have missing cells, the job includes the weight for `gaps`.
 
 # Unless the user has `chosen` the weight for gaps, a run goes on under the one that it began with.
 open_checkpoint <- function(path, job, chosen) {
@@ -49,13 +49,18 @@ write_checkpoint <- function(saved, path) {
     writeBin(bytes, draft)
     size <- file.size(draft)
     if (size != length(bytes)) {
-      stop(sprintf("only %.0f of %.0f bytes were written, so the disk may be full", size, length(bytes)))
+      stop(
+        sprintf(
+          "only %.0f of %.0f bytes were written, so the disk may be full", size, length(bytes)
+        )
+      )
     }
     file.rename(draft, path)
   })
   if (!isTRUE(written$value)) {
+    why <- paste(c(written$warnings, written$error), collapse = "; ")
     abort(
-      "checkpoint", "Cannot write {path}: {paste(c(written$warnings, written$error), collapse = '; ')}.",
+      "checkpoint", "Cannot write {path}: {why}.",
       "Any earlier checkpoint there is unchanged. Free some room, or choose a folder that exists."
     )
   }

@@ -21,7 +21,8 @@
 #'   of variances for each column, in which case only variances are compared. It is matched by
 #'   date, or by row if there are none. A forecast with no target, or with one that lacks a day of
 #'   its horizon, is `NA`, with a warning. There is a warning too if the target's level is over 8
-#'   times that of the squared returns or under an eighth of it, or if it moves as a volatility does.
+#'   times that of the squared returns or under an eighth of it, or if it moves as a volatility
+#'   does.
 #' @param weights One portfolio's weights, to score only its variance or its quantile.
 #' @param expected For `"variance"`: as in [min_variance()].
 #' @param level For `"quantile"`: a number between 0 and 1.
@@ -72,7 +73,9 @@ losses <- function(object, loss = c("qlike", "frobenius", "mse", "mad", "varianc
     if (!is.null(weights)) check_record_holdings(weights, record)
     by_model(record, function(name) replay_losses(record, name, list(score), target, weights))
   })
-  record_result(values, paste("Losses:", if (is.function(loss)) "user's function" else loss), record)
+  record_result(
+    values, paste("Losses:", if (is.function(loss)) "user's function" else loss), record
+  )
 }
 
 quantile_losses <- function(record, weights, level, method = "model", nsim = 10000, seed = 1, ...) {

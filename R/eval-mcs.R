@@ -95,11 +95,12 @@ tidy.dyncov_mcs <- function(x, ...) {
 
 #' @export
 print.dyncov_mcs <- function(x, digits = 4, ...) {
+  overlap <- describe_overlap(x$overlap %||% 1) %||% ""
   cat_lines(
     paste0("Model confidence set at ", 100 * (1 - x$alpha), "%: ", toString(rev(x$included))),
     phrase(
       "{x$dates} dates, {sub('_', '-', x$statistic)} statistic,",
-      "{x$B} {x$bootstrap} bootstrap draws with blocks of {x$block}{describe_overlap(x$overlap %||% 1) %||% ''}"
+      "{x$B} {x$bootstrap} bootstrap draws with blocks of {x$block}{overlap}"
     ),
     "", "In the order of elimination:"
   )

@@ -2,8 +2,8 @@
 #'
 #' The forecast probability of a return under the one that came. If the forecast laws are right,
 #' these are independent and uniform, which [pit_test()] tests. Where the law is simulated or
-#' resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Beyond one step the
-#' result [carries its horizon][dyncov_result], which the test allows for.
+#' resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Beyond one
+#' step the result [carries its horizon][dyncov_result], which the test allows for.
 #'
 #' The rugarch package has a `pit()` too. Whichever package is attached last, each one's objects
 #' reach their own method.

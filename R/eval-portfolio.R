@@ -121,7 +121,9 @@ check_expected <- function(expected, names) {
 }
 
 optimal_weights <- function(forecasts, expected) {
-  weights <- cpp_min_variance(forecasts, expected %||% rep(1, nrow(forecasts)), runtime("Optimising"))
+  weights <- cpp_min_variance(
+    forecasts, expected %||% rep(1, nrow(forecasts)), runtime("Optimising")
+  )
   warn_of_singular(colSums(!is.na(weights)) == 0, t(diagonals(forecasts)))
   weights
 }
@@ -130,7 +132,8 @@ optimal_weights <- function(forecasts, expected) {
 warn_of_singular <- function(failed, variances) {
   if (any(failed) && !all(is.na(variances[, failed]))) {
     warn(
-      "singular", "Some forecast matrices are singular, and their results are NA. With many series,",
+      "singular",
+      "Some forecast matrices are singular, and their results are NA. With many series,",
       "use a longer memory, a factor structure or `cor_dcc()`."
     )
   }

@@ -89,7 +89,8 @@ check_levels <- function(level) {
   if (all(level > 0.5)) {
     warn(
       "level", "`level` is the probability of a lower return, so {level[1]} gives a quantile of",
-      "the gains. For the loss at {100 * level[1]}% confidence, use `level = {signif(1 - level[1], 10)}`."
+      "the gains. For the loss at {100 * level[1]}% confidence, use `level =",
+      "{signif(1 - level[1], 10)}`."
     )
   }
   stats::setNames(level, paste0(100 * level, "%"))

@@ -68,7 +68,8 @@ warn_of_target_scale <- function(variances, returns) {
   counts <- colSums(!unused)
   means <- function(x) colMeans(x, na.rm = TRUE)
   ratios <- means(variances) / means(squares)
-  # The normal log-likelihood of the returns, with a variance in proportion to a power of the target.
+  # The normal log-likelihood of the returns, with a variance in proportion to a power of the
+  # target.
   likelihood <- function(power) {
     -counts * (log(means(squares / variances^power)) + power * means(log(variances))) / 2
   }

@@ -30,9 +30,11 @@ dm_test <- function(x, y, h = 1, alternative = c("two.sided", "less", "greater")
   horizon <- test_horizon(series, if (!missing(h)) check_count(h, "h"))
   values <- test_columns(series, single = TRUE)
   described <- !vapply(lapply(series, meaning_of), is.null, NA)
-  if (missing(h) && horizon > 1 && !all(described) && !is.null(row_names(series[!described][[1]]))) {
+  named <- !is.null(row_names(x)) && !is.null(row_names(y))
+  if (missing(h) && horizon > 1 && !all(described) && named) {
     warn(
-      "horizon", "`{names(which(described))}` is for {horizon} steps, and `{names(which(!described))}`",
+      "horizon",
+      "`{names(which(described))}` is for {horizon} steps, and `{names(which(!described))}`",
       "does not say, as one-step losses do not. If it is for the same horizon, give `h`."
     )
   }

@@ -41,7 +41,8 @@ overlap_of <- function(h, rows = NULL) {
 disjoint_sets <- function(count, overlap, fewest) {
   if (count %/% overlap < fewest) {
     abort(
-      "too_few_rows", "{count} rows at a horizon of {overlap} hold only {count %/% overlap} that do",
+      "too_few_rows",
+      "{count} rows at a horizon of {overlap} hold only {count %/% overlap} that do",
       "not overlap, and the test needs {fewest}. Use a longer backtest, or fewer `lags`."
     )
   }

@@ -60,7 +60,9 @@ uniformity <- function(u) {
 
 #' @export
 print.dyncov_p_values <- function(x, ...) {
-  if (isTRUE(attr(x, "overlap") > 1)) cat_lines(paste0("Tests", describe_overlap(attr(x, "overlap")), ":"))
+  if (isTRUE(attr(x, "overlap") > 1)) {
+    cat_lines(paste0("Tests", describe_overlap(attr(x, "overlap")), ":"))
+  }
   table <- as.data.frame(x)
   if (is.numeric(table[["p.value"]])) table$p.value <- format_p_values(table$p.value)
   print(table, ...)

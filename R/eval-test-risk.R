@@ -77,7 +77,9 @@ var_test <- function(returns, var, level = 0.01,
 # The level that the named results carry, or else `level`, which must agree unless it is the
 # `default`.
 tested_level <- function(level, default, series) {
-  own <- unlist(lapply(series, function(x) if (length(meaning_of(x)$level) == 1) unname(meaning_of(x)$level)))
+  own <- unlist(
+    lapply(series, function(x) if (length(meaning_of(x)$level) == 1) unname(meaning_of(x)$level))
+  )
   levels <- c(own, if (!default || is.null(own)) c(level = check_fraction(level, "level")))
   if (any(abs(levels - levels[1]) > 1e-12)) {
     abort(
@@ -117,7 +119,8 @@ coverage_tests <- function(breaches, var, level, lags, overlap) {
     if (overlap > 1) field("p_values") else stats::pchisq(statistics, df, lower.tail = FALSE)
   )
   data.frame(
-    test = c("kupiec", "independence", "christoffersen", "dq"), statistic = statistics[combined$set],
+    test = c("kupiec", "independence", "christoffersen", "dq"),
+    statistic = statistics[combined$set],
     df = df[combined$set], p.value = combined$p.value
   )
 }

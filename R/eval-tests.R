@@ -11,7 +11,9 @@ test_columns <- function(series, fewest = 5, single = FALSE) {
     panel
   }, series, names(series))
   rows <- shared_rows(panels)
-  values <- do.call(cbind, Map(function(panel, own) panel$values[own, , drop = FALSE], panels, rows))
+  values <- do.call(
+    cbind, Map(function(panel, own) panel$values[own, , drop = FALSE], panels, rows)
+  )
   known <- !is.na(rowSums(values))
   if (sum(known) < fewest) {
     abort(
@@ -21,10 +23,13 @@ test_columns <- function(series, fewest = 5, single = FALSE) {
   left_out <- min(vapply(panels, nobs_of, 0L)) - sum(known)
   if (left_out > 0) {
     warn(
-      "dropped_rows", "The test leaves out {left_out} row{?s} with missing values or no counterpart."
+      "dropped_rows",
+      "The test leaves out {left_out} row{?s} with missing values or no counterpart."
     )
   }
-  positions <- Map(function(x, panel, own) data_rows(meaning_of(x), panel)[own], series, panels, rows)
+  positions <- Map(
+    function(x, panel, own) data_rows(meaning_of(x), panel)[own], series, panels, rows
+  )
   positions <- Find(function(own) length(own) > 0 && !anyNA(own), positions)
   structure(values[known, , drop = FALSE], rows = positions[known])
 }
@@ -32,7 +37,9 @@ test_columns <- function(series, fewest = 5, single = FALSE) {
 # Where the rows of a result's panel lie in the data that were forecast, or NULL.
 data_rows <- function(meaning, panel) {
   keys <- meaning$times %||% meaning$labels
-  if (!is.null(keys) && !is.null(panel$index)) meaning$rows[match(unclass(panel$index), unclass(keys))]
+  if (!is.null(keys) && !is.null(panel$index)) {
+    meaning$rows[match(unclass(panel$index), unclass(keys))]
+  }
 }
 
 # For each panel, its rows that the others have too.

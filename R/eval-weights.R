@@ -42,7 +42,8 @@ by_portfolio <- function(weights, names, name) {
   if (unnamed_rows && !setequal(colnames(weights), names)) {
     if (names_series(colnames(weights))) {
       warn(
-        "weights", "Each column of `{name}` is taken as a portfolio, although the columns are named",
+        "weights",
+        "Each column of `{name}` is taken as a portfolio, although the columns are named",
         "after series. If the rows are the portfolios, pass `t({name})`."
       )
     }

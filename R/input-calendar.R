@@ -82,7 +82,9 @@ over_calendar <- function(scale, calendar) {
 # For each series that has ended before `row`, its last row with a value, under its name.
 ended_series <- function(panel, row = nobs_of(panel) + 1) {
   inactive <- which(panel_calendar(panel, row)$inactive %||% FALSE)
-  last <- vapply(inactive, function(j) max(0L, which(!is.na(panel$values[seq_len(row - 1), j]))), 0L)
+  last <- vapply(
+    inactive, function(j) max(0L, which(!is.na(panel$values[seq_len(row - 1), j]))), 0L
+  )
   stats::setNames(last, colnames(panel$values)[inactive])[last > 0]
 }
 

@@ -90,7 +90,8 @@ format_index <- function(index) {
   if (is.object(index) && !is.null(names(index))) {
     labels <- names(index)
     unnamed <- !nzchar(labels) & !is.na(index)
-    return(if (any(unnamed)) replace(labels, unnamed, format_index(unname(index))[unnamed]) else labels)
+    if (any(unnamed)) labels[unnamed] <- format_index(unname(index))[unnamed]
+    return(labels)
   }
   if (inherits(index, "POSIXct")) {
     return(format_times(index))
@@ -104,7 +105,8 @@ format_index <- function(index) {
   }
   # The times of a ts: enough decimals to tell neighbours apart.
   gap <- min(abs(diff(index)), 1, na.rm = TRUE)
-  digits <- if (all(index == round(index), na.rm = TRUE)) 0 else max(3, ceiling(-log10(max(gap, 1e-9))))
+  whole <- all(index == round(index), na.rm = TRUE)
+  digits <- if (whole) 0 else max(3, ceiling(-log10(max(gap, 1e-9))))
   formatC(index, digits = digits, format = "f", decimal.mark = ".")
 }
 

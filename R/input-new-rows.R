@@ -54,7 +54,8 @@ with_settled_dates <- function(newdata, index) {
   labels <- if (is.data.frame(newdata)) attr(newdata, "row.names") else rownames(as.array(newdata))
   dates <- if (is.character(labels)) parse_like(labels, index)
   if (length(dates) > 0 && !anyNA(dates) && !anyDuplicated(dates)) {
-    if (is.null(dim(newdata))) names(newdata) <- format(dates) else rownames(newdata) <- format(dates)
+    labels <- format(dates)
+    if (is.null(dim(newdata))) names(newdata) <- labels else rownames(newdata) <- labels
   }
   newdata
 }

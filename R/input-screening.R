@@ -104,7 +104,9 @@ is_crash <- function(values, row, column, spread, small) {
 warn_of_breaks <- function(panel, breaks) {
   if (length(breaks$row) > 0) {
     factors <- signif(pmax(breaks$detail, 1 / breaks$detail), 1)
-    changes <- sprintf(" (about %g times %s)", factors, ifelse(breaks$detail > 1, "larger", "smaller"))
+    changes <- sprintf(
+      " (about %g times %s)", factors, ifelse(breaks$detail > 1, "larger", "smaller")
+    )
     warn(
       "scale_change", "The size of the returns changes abruptly:",
       "{describe_cases(panel, breaks, changes)}. That suggests a change of units, such as percent",

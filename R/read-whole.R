@@ -20,10 +20,8 @@ read_bytes <- function(file) {
     writeBin(marker, connection)
     close(connection)
   })
-  bytes <- tryCatch(
-    on_error(connection_bytes(copy), function(condition) if (inherits(condition, "dyncov_error")) stop(condition)),
-    warning = function(condition) NULL
-  )
+  unless_ours <- function(condition) if (inherits(condition, "dyncov_error")) stop(condition)
+  bytes <- tryCatch(on_error(connection_bytes(copy), unless_ours), warning = unless_ours)
   if (!identical(utils::tail(bytes, length(marker)), marker)) {
     abort(
       c("truncated", "file"), "{basename(file)} is truncated or damaged: its compressed data stop",
@@ -96,12 +94,16 @@ is_cut_number <- function(cells) {
   if (!grepl("[0-9]$", last)) {
     return(nzchar(last) && !last %in% c(".", "..", "-") || (all(numeric) && length(others) >= 100))
   }
+  lacks_digits(last, others[numeric])
+}
+
+lacks_digits <- function(last, others) {
   decimals <- function(x) nchar(sub("^-?[0-9]*[.,]?", "", x))
-  usual <- decimals(others[numeric])
+  usual <- decimals(others)
   if (all(usual == usual[1]) && usual[1] > 0) {
     return(decimals(last) < usual[1])
   }
-  recent <- as.double(chartr(",", ".", utils::tail(others[numeric], 20)))
+  least <- min(as.double(chartr(",", ".", utils::tail(others, 20))))
   (length(usual) >= 100 && decimals(last) < min(usual) - 1) ||
-    (decimals(last) == 0 && any(usual > 0) && min(recent) > 0 && as.double(last) < min(recent) / 3)
+    (decimals(last) == 0 && any(usual > 0) && least > 0 && as.double(last) < least / 3)
 }

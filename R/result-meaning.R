@@ -68,7 +68,9 @@ describe_horizon <- function(meaning) {
     what <- if (meaning$cumulative) "cumulative over the steps up to each" else "each step alone"
     return(sprintf("1 to %d steps ahead, %s", max(h), what))
   }
-  sprintf(if (meaning$cumulative) "%d steps, cumulative" else "step %d alone, not a sum of steps", h)
+  sprintf(
+    if (meaning$cumulative) "%d steps, cumulative" else "step %d alone, not a sum of steps", h
+  )
 }
 
 describe_meaning <- function(meaning) {

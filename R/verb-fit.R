@@ -32,8 +32,8 @@ fit_format <- 1L
 #' @param max_iterations A whole number: the most steps that the optimiser takes from each start.
 #'   BEKK and vec models take ten times as many.
 #' @param gaps How much each row that a series has missed adds to the variance of its next return:
-#'   `"span"` for as much as any other row, `"skip"` for nothing, a share from 0 to 1, or `"auto"` to
-#'   let the data say. See [missing_values].
+#'   `"span"` for as much as any other row, `"skip"` for nothing, a share from 0 to 1, or `"auto"`
+#'   to let the data say. See [missing_values].
 #' @param ... Must be empty.
 #' @return A fitted model, of class `dyncov_fit`. See [dyncov] for its verbs.
 #' @examples
@@ -146,8 +146,8 @@ check_fit <- function(fit) {
   if (is.null(panel$gaps) && anyNA(panel$values)) with_life_spans(fit) else fit
 }
 
-# An object whose data have no weight for gaps was saved by version 0.1.0. It keeps the weight of zero
-# that it was estimated under, and loses its volatilities for series that have ended.
+# An object whose data have no weight for gaps was saved by version 0.1.0. It keeps the weight of
+# zero that it was estimated under, and loses its volatilities for series that have ended.
 with_life_spans <- function(x) {
   if (inherits(x, "dyncov_forecast")) {
     x$fit <- with_life_spans(x$fit)

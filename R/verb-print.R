@@ -60,7 +60,9 @@ describe_likelihood <- function(fit) {
 
 ending_note <- function(fit) {
   last <- ended_series(fit$data)
-  if (length(last) > 0) paste0("Ended, and so without a forecast: ", describe_endings(fit$data, last), ".")
+  if (length(last) > 0) {
+    paste0("Ended, and so without a forecast: ", describe_endings(fit$data, last), ".")
+  }
 }
 
 # NULL unless some return follows a gap.
@@ -69,8 +71,8 @@ gap_note <- function(fit) {
   count <- if (!is.null(spans)) sum(spans > 1 & !is.na(fit$data$values))
   if (isTRUE(count > 0)) {
     phrase(
-      "{count} return{?s} follow{?s/} a gap. Each row missed adds {100 * gap_weight(fit$data)}% of a",
-      "row's variance (gaps = {gap_weight(fit$data)})."
+      "{count} return{?s} follow{?s/} a gap. Each row missed adds {100 * gap_weight(fit$data)}% of",
+      "a row's variance (gaps = {gap_weight(fit$data)})."
     )
   }
 }

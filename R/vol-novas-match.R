@@ -34,7 +34,8 @@ warn_of_dominant_rows <- function(fit) {
   }))
   if (length(cases) > 0) {
     warn(
-      "dominant_rows", "A few rows dominate the scale of the NoVaS variances of {enumerate(cases)},",
+      "dominant_rows",
+      "A few rows dominate the scale of the NoVaS variances of {enumerate(cases)},",
       "which makes all of them too high. Check those rows, start after them, or use",
       "`type = \"median\"` or `vol_garch()`."
     )

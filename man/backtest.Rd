@@ -54,8 +54,8 @@ then resumes an interrupted run, and gives the same result.}
 BEKK and vec models take ten times as many.}
 
 \item{gaps}{How much each row that a series has missed adds to the variance of its next return:
-\code{"span"} for as much as any other row, \code{"skip"} for nothing, a share from 0 to 1, or \code{"auto"} to
-let the data say. See \link{missing_values}.}
+\code{"span"} for as much as any other row, \code{"skip"} for nothing, a share from 0 to 1, or \code{"auto"}
+to let the data say. See \link{missing_values}.}
 }
 \value{
 A \code{dyncov_backtest}. Its \code{refits} is a data frame with a row for each model and refit:

@@ -72,8 +72,8 @@ Forecasts are the same at every horizon. Simulation and \code{\link[=value_at_ri
 residuals. There are no standard errors, and \code{logLik()} is the normal likelihood of the
 forecasts.
 
-Margins with a short memory, such as those with a uniform target, have noisy volatilities that are
-too high on average. One series' value at risk allows for that, but a portfolio's is then too
+Margins with a short memory, such as those with a uniform target, have noisy volatilities that
+are too high on average. One series' value at risk allows for that, but a portfolio's is then too
 cautious. Check it with \code{\link[=var_test]{var_test()}}.
 }
 \examples{

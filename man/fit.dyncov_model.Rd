@@ -22,8 +22,8 @@ and empty rows.}
 BEKK and vec models take ten times as many.}
 
 \item{gaps}{How much each row that a series has missed adds to the variance of its next return:
-\code{"span"} for as much as any other row, \code{"skip"} for nothing, a share from 0 to 1, or \code{"auto"} to
-let the data say. See \link{missing_values}.}
+\code{"span"} for as much as any other row, \code{"skip"} for nothing, a share from 0 to 1, or \code{"auto"}
+to let the data say. See \link{missing_values}.}
 }
 \value{
 A fitted model, of class \code{dyncov_fit}. See \link{dyncov} for its verbs.

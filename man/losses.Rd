@@ -29,7 +29,8 @@ number.}
 of variances for each column, in which case only variances are compared. It is matched by
 date, or by row if there are none. A forecast with no target, or with one that lacks a day of
 its horizon, is \code{NA}, with a warning. There is a warning too if the target's level is over 8
-times that of the squared returns or under an eighth of it, or if it moves as a volatility does.}
+times that of the squared returns or under an eighth of it, or if it moves as a volatility
+does.}
 
 \item{weights}{One portfolio's weights, to score only its variance or its quantile.}
 

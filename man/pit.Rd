@@ -55,8 +55,8 @@ by models by portfolios, as for \code{\link[=value_at_risk]{value_at_risk()}}.
 \description{
 The forecast probability of a return under the one that came. If the forecast laws are right,
 these are independent and uniform, which \code{\link[=pit_test]{pit_test()}} tests. Where the law is simulated or
-resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Beyond one step the
-result \link[=dyncov_result]{carries its horizon}, which the test allows for.
+resampled from n values, the transform is (rank - 1/2) / (n + 1), so never 0 or 1. Beyond one
+step the result \link[=dyncov_result]{carries its horizon}, which the test allows for.
 }
 \details{
 The rugarch package has a \code{pit()} too. Whichever package is attached last, each one's objects

@@ -49,7 +49,8 @@ install_dependencies <- function(also = character()) {
 }
 
 # Installs the package in `folder` into `library`.
-install_dyncov <- function(folder = ".", library = .libPaths()[1], flags = c("--preclean", "--clean")) {
+install_dyncov <- function(folder = ".", library = .libPaths()[1],
+                           flags = c("--preclean", "--clean")) {
   Sys.setenv(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
   message("Building dyncov")
   arguments <- c("CMD", "INSTALL", flags, "-l", shQuote(library), shQuote(folder))

@@ -25,5 +25,7 @@ saved_ragged_returns <- function() {
 }
 
 saved_ragged_backtest <- function(checkpoint) {
-  backtest(cor_dcc(), saved_ragged_returns(), "2020-06-20", refit_every = 2, checkpoint = checkpoint)
+  backtest(
+    cor_dcc(), saved_ragged_returns(), "2020-06-20", refit_every = 2, checkpoint = checkpoint
+  )
 }

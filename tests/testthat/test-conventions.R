@@ -5,7 +5,9 @@ m <- fit(cor_dcc(), X)
 test_that("a fit owns its data", {
   skip_if_not_installed("data.table")
   table <- data.table::as.data.table(dated(X))
-  fits <- list(fit(cor_ccc(), table), fit(vol_garch(), table$A), backtest(cor_ccc(), table, 990, Inf))
+  fits <- list(
+    fit(cor_ccc(), table), fit(vol_garch(), table$A), backtest(cor_ccc(), table, 990, Inf)
+  )
   before <- serialize(fits, NULL)
   data.table::setorder(table, A)
   data.table::setnames(table, toupper(names(table)))
@@ -123,7 +125,9 @@ test_that("keywords are recognised in a Turkish locale", {
   skip_if(suppressWarnings(Sys.setlocale("LC_CTYPE", "tr_TR.UTF-8")) == "")
   withr::defer(Sys.setlocale("LC_CTYPE", old))
   expect_identical(read_series(file), expected)
-  expect_identical(names(sigma(fit(vol_garch(), data.frame(TIME = 1:1000, X)))), c("TIME", "A", "B", "C"))
+  expect_identical(
+    names(sigma(fit(vol_garch(), data.frame(TIME = 1:1000, X)))), c("TIME", "A", "B", "C")
+  )
   expect_identical(predict(fit(vol_garch(), data.frame(TIME = 2:1001, X)))$origin, 1001L)
 })
 

@@ -32,6 +32,15 @@ expect_same_figures <- function(actual, expected, exact, simulated = exact) {
   expect_close(actual$simulated, expected$simulated, simulated)
 }
 
+# For a model that takes gaps, the same one with its joint coefficients fixed at their estimates.
+hold_joint <- function(model, x) {
+  joint <- if (takes_gaps(model)) suppressWarnings(fit(model, x))$dependence$coefficients
+  if (length(joint) > 0 && all(names(joint) %in% names(parameter_space(model, NULL)$lower))) {
+    model$fixed <- joint
+  }
+  model
+}
+
 for (name in names(contract_models)) {
   test_that(paste(name, "gives a portfolio the same risk in any layout"), {
     skip_on_cran()
@@ -52,12 +61,8 @@ for (name in names(contract_models)) {
     expect_same_figures(figures(x[c(1, 1 + k:1)]), expected, if (flat) 0.01 else 1e-4, 0.1)
 
     # One more series changes the estimates of a joint model, so those that can be are held.
-    joint <- suppressWarnings(fit(model, x))$dependence$coefficients
-    if (takes_gaps(model) && all(names(joint) %in% names(parameter_space(model, NULL)$lower))) {
-      model$fixed <- c(model$fixed, joint[!names(joint) %in% names(model$fixed)])
-      if (length(model$fixed) == 0) model$fixed <- NULL
-      expected <- figures(x)
-    }
+    model <- hold_joint(model, x)
+    expected <- figures(x)
     if (length(model$groups) > 1) model$groups <- c(model$groups, D = "y")
     cut <- sample(150:350, 1)
     for (rows in list(ended = cut:500, late = 1:cut, unheld = integer())) {

@@ -46,7 +46,9 @@ test_that("a series ends after ten rows or two weeks, judged from the past alone
     m <- advance(fit(cor_dcc(), x[1:990, ]), x[991:1859, ])
     expect_identical(which(!is.na(sigma(m)[, "FTSE"])), 1:1011)
   }
-  months <- data.frame(date = seq(as.Date("1900-01-01"), by = "month", length.out = 1002), ended[1:1002, ])
+  months <- data.frame(
+    date = seq(as.Date("1900-01-01"), by = "month", length.out = 1002), ended[1:1002, ]
+  )
   expect_false(anyNA(sigma(predict(fit(cor_ccc(), months[1:1001, ])))))
   expect_true(anyNA(sigma(predict(fit(cor_ccc(), months)))))
 })
@@ -78,7 +80,9 @@ test_that("historical simulation loses no rows to a series that is not held", {
   expect_close(risk(late, expected_shortfall, 0.002), -9.34, 0.003)
   expect_close(risk(early, value_at_risk, 0.01), -3.96, 0.003)
   expect_close(risk(early, expected_shortfall, 0.01), -5.43, 0.003)
-  expect_close(risk(early, value_at_risk, 0.01, 5), risk(indices[, 1:3], value_at_risk, 0.01, 5), 0.01)
+  expect_close(
+    risk(early, value_at_risk, 0.01, 5), risk(indices[, 1:3], value_at_risk, 0.01, 5), 0.01
+  )
   f <- predict(fit(cor_dcc(), late))
   expect_one_warning(value_at_risk(f, equal, 0.002, "historical"), "short_history", "100 rows")
 })

@@ -21,7 +21,9 @@ test_that("the statistics of a value at risk agree with plain R", {
     past <- embed(hits - 0.1, lags + 1)
     regression <- lm.fit(cbind(1, past[, -1], tail(limits, nrow(past))), past[, 1])
     tests <- var_test(returns, limits, 0.1, lags = lags)$tests
-    expect_equal(tests$statistic, c(coverage, chain, coverage + chain, sum(regression$fitted^2) / 0.09))
+    expect_equal(
+      tests$statistic, c(coverage, chain, coverage + chain, sum(regression$fitted^2) / 0.09)
+    )
     expect_equal(tests$df, c(1, 1, 2, lags + 2))
   }
 })
@@ -62,7 +64,10 @@ test_that("the tests of a shortfall and of transforms hold their size, and have 
 test_that("comparisons of losses hold their size, and have power", {
   p_values <- function(gap) {
     values <- replicate(3, ten_day_sums(rnorm(1009))) + rep(c(0, gap, 0), each = 1000)
-    c(dm_test(values[, 1], values[, 2], h = 10)$p.value, mcs(values, B = 300, h = 10)$table$p.value[1])
+    c(
+      dm_test(values[, 1], values[, 2], h = 10)$p.value,
+      mcs(values, B = 300, h = 10)$table$p.value[1]
+    )
   }
   expect_gt(min(expect_at_most_nominal(500, function() p_values(0), 0.01)), 0.02)
   expect_gt(min(rejections(30, function() p_values(2))), 0.8)

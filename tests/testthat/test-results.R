@@ -123,7 +123,9 @@ test_that("a realized measure in other units, or a volatility, gets a warning", 
 test_that("a realized window with a day missing is NA", {
   variances <- on_weekdays(indices^2 + 0.1)
   whole <- ten_days(losses, realized = variances)
-  cut <- expect_one_warning(ten_days(losses, realized = variances[-c(1500, 1857:1859), ]), "no_target")
+  cut <- expect_one_warning(
+    ten_days(losses, realized = variances[-c(1500, 1857:1859), ]), "no_target"
+  )
   lacking <- c(1500:1509, 1857:1859) - 1009
   expect_equal(unname(which(is.na(cut[, 1]))), lacking)
   expect_identical(cut[-lacking, ], whole[-lacking, ])

@@ -57,7 +57,9 @@ test_that("row names that look like dates are read as dates", {
 
 test_that("daily stamps match dates by their own day", {
   for (zone in c("America/New_York", "Asia/Tokyo")) {
-    x <- data.frame(time = as.POSIXct(paste(days, if (zone == "Asia/Tokyo") "06:00" else "21:00"), zone), indices)
+    x <- data.frame(
+      time = as.POSIXct(paste(days, if (zone == "Asia/Tokyo") "06:00" else "21:00"), zone), indices
+    )
     m <- fit(cor_ccc(), x)
     for (at in list(days[c(9, 5)], format(days[c(9, 5)]))) {
       expect_identical(cond_cov(m, at = at), cond_cov(m, at = c(9, 5)))
@@ -78,7 +80,9 @@ test_that("times are read in the data's zone, and match by instant as the clocks
   times <- new_york("2020-10-01") + 1800 * seq_len(1859)
   x <- data.frame(time = times, indices)
   models <- list(slow = cov_ewma(0.97), fast = cov_ewma())
-  for (start in list("2020-10-20 09:00:00", "2020-10-20 09:00", "2020-10-20T13:00Z", "2020-10-20 08:45")) {
+  for (start in list(
+    "2020-10-20 09:00:00", "2020-10-20 09:00", "2020-10-20T13:00Z", "2020-10-20 08:45"
+  )) {
     bt <- backtest(models, x, start, Inf)
     expect_identical(times[bt$start], new_york("2020-10-20 09:00"))
   }
@@ -107,11 +111,15 @@ test_that("a long table gives what the wide one does", {
   wide <- on_weekdays(with_missing(indices, c(1:300, 1001), "SMI"))
   long <- lengthen(wide)
   expect_identical(sigma(fit(cor_dcc(), long)), sigma(fit(cor_dcc(), wide)))
-  expect_identical(losses(backtest(cor_dcc(), long, 1800, Inf)), losses(backtest(cor_dcc(), wide, 1800, Inf)))
+  expect_identical(
+    losses(backtest(cor_dcc(), long, 1800, Inf)), losses(backtest(cor_dcc(), wide, 1800, Inf))
+  )
   m <- fit(cor_dcc(), wide[1:1000, ])
   expect_identical(advance(m, lengthen(wide[1001, ])), advance(m, wide[1001, ]))
   prices <- on_weekdays(as_prices(indices))
-  bars <- transform(lengthen(prices), close = 2 * value + 1, volume = 5, adjusted = value, value = NULL)
+  bars <- transform(
+    lengthen(prices), close = 2 * value + 1, volume = 5, adjusted = value, value = NULL
+  )
   expect_message(returns <- log_returns(bars), "adjusted")
   expect_identical(returns, log_returns(prices))
   expect_failure_of(fit(cor_dcc(), bars), "columns", "returns")

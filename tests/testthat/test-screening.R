@@ -10,7 +10,9 @@ test_that("a split is named with its date, in any units and for simple returns",
   for (ratio in c(2, 3, 1.5, 10, 0.2)) {
     prices <- with_split(ratio)
     simple <- prices[-1, ] / prices[-1860, ] - 1
-    for (x in list(log_returns(prices), log_returns(prices, TRUE), if (ratio != 1.5) 100 * simple)) {
+    for (x in list(
+      log_returns(prices), log_returns(prices, TRUE), if (ratio != 1.5) 100 * simple
+    )) {
       if (is.null(x)) next
       expect_one_warning(fit(cov_ewma(), on_weekdays(x)), "split", "SMI at 1994-12-09", "split")
     }
@@ -33,7 +35,8 @@ test_that("new rows get the checks of a fit, in one warning", {
   both <- replace(log_returns(with_split(2, 1700), TRUE), cbind(1601:1640, 3), 0)
   cases <- list(
     list(stale, "zeros", "CAC at row 1601"), list(decimals, "scale_change", "DAX at row 150"),
-    list(larger, "scale_change", "DAX at row 160"), list(both, "split", c("SMI at row 1700", "CAC")),
+    list(larger, "scale_change", "DAX at row 160"),
+    list(both, "split", c("SMI at row 1700", "CAC")),
     list(rbind(indices[1:1500, ], as_prices(indices)[1501:1859, ]), "prices", "DAX")
   )
   for (case in cases) {
