@@ -31,15 +31,13 @@ cor_ccc <- function(margins = vol_garch(), target = c("auto", "sample", "shrink"
 }
 
 #' @export
-describe.cor_ccc <- function(model, part = NULL) {
-  paste("Constant correlation, normal,", describe_target(model, part))
+description.cor_ccc <- function(model, part = NULL) {
+  title <- paste("Constant correlation, normal,", describe_target(model, part))
+  new_description(title, takes_gaps = TRUE)
 }
 
 #' @export
-takes_gaps.cor_ccc <- function(model) TRUE
-
-#' @export
-estimate.cor_ccc <- function(model, samples, control) settled_parts(model, samples)
+estimate.cor_ccc <- function(model, samples, control) parts_without_estimation(model, samples)
 
 #' @export
 process.cor_ccc <- function(model, part, state) cpp_constant_process(part$constants$target)

@@ -70,7 +70,7 @@ cor_copula <- function(margins = vol_garch(),
 }
 
 #' @export
-describe.cor_copula <- function(model, part = NULL) {
+description.cor_copula <- function(model, part = NULL) {
   name <- c(
     gaussian = "Gaussian", t = "Student t", clayton = "Clayton", gumbel = "Gumbel",
     joe_clayton = "Symmetrised Joe-Clayton"
@@ -81,7 +81,12 @@ describe.cor_copula <- function(model, part = NULL) {
     if (model$rotation > 0) paste("rotated by", model$rotation),
     paste(if (ranks) "empirical" else "parametric", "transforms")
   )
-  paste(c(paste(name, "copula"), details), collapse = ", ")
+  title <- paste(c(paste(name, "copula"), details), collapse = ", ")
+  new_description(
+    title, law = paste(title, "of the margins"),
+    null_values = c(nu = Inf, theta = if (model$family == "gumbel") 1),
+    moments = if (!model$elliptical || has_free_correlations(model, part_dimension(part))) "none"
+  )
 }
 
 #' @export
@@ -100,16 +105,6 @@ has_free_correlations <- function(model, k) {
 }
 
 #' @export
-implied_size.cor_copula <- function(model, k) {
-  if (model$elliptical && !has_free_correlations(model, k)) NextMethod() else 0
-}
-
-#' @export
-null_values.cor_copula <- function(model) {
-  c(NextMethod(), if (model$family == "gumbel") c(theta = 1))
-}
-
-#' @export
 parameter_space.cor_copula <- function(model, x) {
   if (model$dynamic) {
     return(parameter_space(cor_dcc(dist = if (model$family == "t") "t" else "normal"), NULL))
@@ -124,7 +119,7 @@ parameter_space.cor_copula <- function(model, x) {
   )
   used <- colnames(limits) != "nu" | model$family == "t"
   side <- function(i) stats::setNames(limits[i, ], colnames(limits))[used]
-  new_space(side(1), side(2), open = is.null(x) && length(rho) > 0)
+  new_space(side(1), side(2), open = is.null(x) && length(rho) > 0, reciprocal = "nu")
 }
 
 #' @export
@@ -138,14 +133,22 @@ constants.cor_copula <- function(model, x) {
     entries <- margin_entries(
       model, colnames(model$target) %||% paste0("V", seq_len(nrow(target) %||% 2))
     )
-    nu <- vapply(entries, function(entry) c(entry$fixed, nu = Inf)[["nu"]], 0)
-    return(list(target = target %||% diag(2), laws = list(nu = nu, sorted = NULL)))
+    laws <- lapply(
+      entries, function(entry) margin_law(list(model = entry, coefficients = entry$fixed))
+    )
+    return(list(target = target %||% diag(2), laws = list(margins = laws, sorted = NULL)))
   }
   margins <- attr(x, "margins")
   ranks <- model$transform == "empirical" ||
     any(vapply(margins, function(part) resamples(part$model), NA))
-  nu <- vapply(margins, function(part) c(part$coefficients, nu = Inf)[["nu"]], 0, USE.NAMES = FALSE)
-  list(target = target, laws = list(nu = nu, sorted = if (ranks) unname(apply(x, 2, sort))))
+  laws <- lapply(unname(margins), margin_law)
+  list(target = target, laws = list(margins = laws, sorted = if (ranks) unname(apply(x, 2, sort))))
+}
+
+# The `margins`' laws and their `sorted` samples. Version 0.1.0 kept each margin's `nu` for its law.
+copula_laws <- function(constants) {
+  laws <- constants$laws
+  list(margins = laws$margins %||% lapply(laws$nu, elliptical_margin), sorted = laws$sorted)
 }
 
 copula_scores <- function(model, x) {
@@ -176,10 +179,10 @@ likelihood.cor_copula <- function(model, x) {
 }
 
 #' @export
-search_plan.cor_copula <- function(model, x) {
+starting_values.cor_copula <- function(model, x) {
   if (model$dynamic) {
     static <- list(shocks = c(a = 0), memory = c(b = 0))
-    return(list(starts = dcc_starts(ncol(x)), reach = 5, static = static))
+    return(list(starts = dcc_starts(ncol(x)), start_gap = 5, static = static))
   }
   starts <- rbind(
     theta = c(1.1, 1.5, 4), tau_upper = c(0.05, 0.3, 0.7), tau_lower = c(0.05, 0.3, 0.7),
@@ -191,7 +194,7 @@ search_plan.cor_copula <- function(model, x) {
     # Starts near zero stay positive definite whatever is fixed.
     starts <- rbind(starts, `rownames<-`(outer(rho[lower.tri(rho)], c(1, 1, 0.1)), names))
   }
-  list(starts = starts, reach = -1)
+  list(starts = starts, start_gap = -1)
 }
 
 #' @export
@@ -206,7 +209,7 @@ estimate.cor_copula <- function(model, samples, control) {
     )
   }
   if (length(parameter_space(model, samples[[1]])$lower) == 0) {
-    return(settled_parts(model, samples))
+    return(parts_without_estimation(model, samples))
   }
   parts <- NextMethod()
   parts[[1]]["log_likelihood"] <- list(NULL) # it leaves out the margins
@@ -214,10 +217,10 @@ estimate.cor_copula <- function(model, samples, control) {
 }
 
 #' @export
-complete.cor_copula <- function(model, part, x) {
+initialise.cor_copula <- function(model, part, x) {
   constants <- constants_of(model, x)
   p <- part$coefficients
-  k <- length(constants$laws$nu)
+  k <- length(constants$laws$margins)
   if (has_free_correlations(model, k)) {
     constants$target <- diag(k)
     constants$target[lower.tri(diag(k))] <- p[names(p) != "nu"]
@@ -236,7 +239,7 @@ process.cor_copula <- function(model, part, state) {
   k <- part_dimension(part)
   form <- copula_form(model, part$constants$target, k)
   cpp_copula_process(
-    form, part$coefficients, part$constants$laws, if (model$dynamic) matrix(state, k)
+    form, part$coefficients, copula_laws(part$constants), if (model$dynamic) matrix(state, k)
   )
 }
 

@@ -83,14 +83,12 @@ cor_dcc <- function(margins = vol_garch(), corrected = FALSE, asymmetric = FALSE
 }
 
 #' @export
-describe.cor_dcc <- function(model, part = NULL) {
+description.cor_dcc <- function(model, part = NULL) {
   name <- paste0(if (model$asymmetric) "Asymmetric ", if (model$corrected) "c", "DCC(1,1)")
   details <- c(describe_groups(model), law_name(model$dist), describe_recursion(model, part))
-  paste(c(name, details), collapse = ", ")
+  title <- paste(c(name, details), collapse = ", ")
+  new_description(title, law = law_name(model$dist), takes_gaps = TRUE)
 }
-
-#' @export
-takes_gaps.cor_dcc <- function(model) TRUE
 
 dcc_form <- function(model, constants, target = constants$target) {
   list(
@@ -131,7 +129,7 @@ parameter_space.cor_dcc <- function(model, x) {
   rownames(rule) <- if (model$asymmetric) sprintf("a + b + %.3g g < 1", delta) else "a + b < 1"
   lower <- c(a = 0, b = 0, g = 0, nu = nu_range[1])
   upper <- c(a = 1, b = 1, g = 1, nu = nu_range[2])
-  space <- new_space(lower[used], upper[used], rule, max_persistence)
+  space <- new_space(lower[used], upper[used], rule, max_persistence, reciprocal = "nu")
   if (!is.null(model$groups)) space$lower[c("a", "b")] <- 1e-8 # their roots must have a slope
   group_space(space, c("a", "b"), model, x)
 }
@@ -143,11 +141,11 @@ dcc_starts <- function(k) {
 }
 
 #' @export
-search_plan.cor_dcc <- function(model, x) {
+starting_values.cor_dcc <- function(model, x) {
   groups <- nlevels(constants_of(model, x)$groups)
   least <- if (groups > 0) 1e-8 else 0
   static <- list(shocks = c(a = least, g = 0), memory = c(b = least), df = 2 * max(groups, 1))
-  list(starts = dcc_starts(criterion_size(model, x)), reach = 5, static = static)
+  list(starts = dcc_starts(criterion_size(model, x)), start_gap = 5, static = static)
 }
 
 #' @export
@@ -161,7 +159,7 @@ likelihood.cor_dcc <- function(model, x) {
 }
 
 #' @export
-complete.cor_dcc <- function(model, part, x) {
+initialise.cor_dcc <- function(model, part, x) {
   part$constants <- constants_of(model, x)
   if (is.null(model$groups)) {
     static <- all(part$coefficients[c("a", "g"[model$asymmetric])] == 0)
@@ -183,19 +181,6 @@ process.cor_dcc <- function(model, part, state) {
   cpp_dcc_process(
     dcc_form(model, part$constants), part$coefficients, matrix(state, part_dimension(part))
   )
-}
-
-# With many series the recursion waits on memory. In Engle's form its last Q is a weighted sum of
-# outer products, which one matrix product gives several times sooner.
-#' @export
-run_sample.cor_dcc <- function(model, part, x) {
-  if (!is_plain_dcc(model) || ncol(x) <= many_series || anyNA(x)) {
-    return(NextMethod())
-  }
-  weights <- part$coefficients[["a"]] * part$coefficients[["b"]]^(nrow(x) - seq_len(nrow(x)))
-  rows <- weights >= 1e-18 * max(weights)
-  news <- sum(rows) * mean_crossproduct(sqrt(weights[rows]) * x[rows, , drop = FALSE])
-  list(state = c(news + (1 - sum(weights)) * part$constants$target))
 }
 
 is_plain_dcc <- function(model) !model$corrected && !model$asymmetric && is.null(model$groups)

@@ -40,10 +40,11 @@ cor_frsdc <- function(margins = vol_garch(), form = c("two_lambda", "one_lambda"
 }
 
 #' @export
-describe.cor_frsdc <- function(model, part = NULL) {
-  toString(
+description.cor_frsdc <- function(model, part = NULL) {
+  title <- toString(
     c("FRSDC", sub("_", " ", model$form), describe_groups(model), describe_target(model, part))
   )
+  new_description(title, law = regime_law, null_values = c(phi_h = Inf))
 }
 
 # These are also the form that src/cor/frsdc.h describes.
@@ -64,7 +65,7 @@ parameter_space.cor_frsdc <- function(model, x) {
 }
 
 #' @export
-search_plan.cor_frsdc <- function(model, x) {
+starting_values.cor_frsdc <- function(model, x) {
   power <- if (is.null(model$groups)) 1 else 0.5
   plan <- regime_plan(
     phi_h = c(2, 1.5, 4, 30)^power, phi_l = c(1.5, 1, 0.4, 3)^power,
@@ -76,15 +77,17 @@ search_plan.cor_frsdc <- function(model, x) {
 }
 
 #' @export
+estimate.cor_frsdc <- function(model, samples, control) {
+  estimate.dyncov_model(model, samples, with_nested_start(control, model, samples[[1]]))
+}
+
+#' @export
 likelihood.cor_frsdc <- function(model, x) cpp_frsdc_likelihood(constants_of(model, x), x)
 
 #' @export
 process.cor_frsdc <- function(model, part, state) {
   cpp_frsdc_process(part$constants, part$coefficients, state)
 }
-
-#' @export
-null_values.cor_frsdc <- function(model) c(phi_h = Inf)
 
 #' @export
 print_details.cor_frsdc <- function(model, fit, digits) {

@@ -40,8 +40,8 @@ cor_nlarc <- function(margins = vol_garch(), target = c("auto", "sample", "expon
 }
 
 #' @export
-describe.cor_nlarc <- function(model, part = NULL) {
-  toString(c("NLARC", describe_groups(model), describe_recursion(model, part)))
+description.cor_nlarc <- function(model, part = NULL) {
+  new_description(toString(c("NLARC", describe_groups(model), describe_recursion(model, part))))
 }
 
 #' @export
@@ -56,7 +56,7 @@ parameter_space.cor_nlarc <- function(model, x) {
 }
 
 #' @export
-search_plan.cor_nlarc <- function(model, x) {
+starting_values.cor_nlarc <- function(model, x) {
   target <- constants_of(model, x)$target
   level <- min(max(mean(target[lower.tri(target)]), 0.01), 0.99)
   phi <- c(phi_a = 0.1, phi_c = log(level) / (level - 1))
@@ -66,18 +66,17 @@ search_plan.cor_nlarc <- function(model, x) {
       dcc_starts(criterion_size(model, x)),
       phi_a = phi[[1]] * c(1, 1, 1, 30)^(if (is.null(model$groups)) 1 else 0.5), phi_c = phi[[2]]
     ),
-    reach = 5, static = list(shocks = c(a = 0), memory = c(b = 0, phi_a = 0))
+    start_gap = 5, static = list(shocks = c(a = 0), memory = c(b = 0, phi_a = 0))
   )
 }
 
 # The scalar model also starts from the cDCC estimate, so its likelihood is never lower.
-#' @export
-nested_start.cor_nlarc <- function(model, x, control) {
+nlarc_start <- function(model, x, control) {
   if (!is.null(model$groups) || identical(model$target, "exponential")) {
-    return(NextMethod())
+    return(ungrouped_start(model, x, control))
   }
   cdcc <- cor_dcc(corrected = TRUE, likelihood = model$likelihood, target = "sample")
-  start <- maximise(list(new_problem(cdcc, x)), roughly(control))[[1]]$parameters
+  start <- maximise(list(new_problem(cdcc, x)), low_precision(control))[[1]]$parameters
   if (length(start) > 0) c(a = start[[1]], b = start[[2]], phi_a = 0)
 }
 

@@ -73,23 +73,18 @@ cor_novas <- function(margins = vol_novas(), density = c("normal", "uniform"),
 }
 
 #' @export
-describe.cor_novas <- function(model, part = NULL) {
-  paste0(
+description.cor_novas <- function(model, part = NULL) {
+  title <- paste0(
     "NoVaS correlations, ", model$smoother, " smoother", if (model$pairwise) " for each pair",
     if (model$bound == "fisher") ", Fisher bound", ", ", model$density, " product density"
   )
+  new_description(title, takes_gaps = TRUE, resamples = TRUE)
 }
 
 #' @export
 model_arguments.cor_novas <- function(model) {
   without(NextMethod(), if (model$multiple == 3) "multiple")
 }
-
-#' @export
-takes_gaps.cor_novas <- function(model) TRUE
-
-#' @export
-resamples.cor_novas <- function(model) TRUE
 
 #' @export
 innovation_law.cor_novas <- function(model, part, j) NULL
@@ -214,7 +209,7 @@ smooth_pairs <- function(model, form, x, pairs, sets, control) {
     pointer <- cpp_novas_cor_likelihood(
       form, x[, columns], match(pairs[set, 1], columns), match(pairs[set, 2], columns)
     )
-    list(likelihood = pointer, space = space, starts = starts, reach = 2)
+    list(likelihood = pointer, space = space, starts = starts, start_gap = 2)
   })
   lapply(maximise(problems, control), estimated_part, model = model, space = space, rows = nrow(x))
 }

@@ -26,7 +26,10 @@ constants.dyncov_recursive <- function(model, x) {
 
 #' @export
 estimate.dyncov_recursive <- function(model, samples, control) {
-  parts <- NextMethod()
+  nested <- if (inherits(model, "cor_nlarc")) nlarc_start else ungrouped_start
+  parts <- estimate.dyncov_model(
+    model, samples, with_nested_start(control, model, samples[[1]], nested)
+  )
   if (is_composite(model, ncol(samples[[1]]))) parts[[1]]["log_likelihood"] <- list(NULL)
   parts
 }

@@ -1,5 +1,7 @@
 # What the regime-switching models share. See src/cor/hamilton.h for the chain's parameters.
 
+regime_law <- "a mixture of normal laws"
+
 regime_symbols <- function(model) if (model$regimes == 2) c("h", "l") else seq_len(model$regimes)
 
 regime_names <- function(model) {
@@ -29,7 +31,7 @@ regime_space <- function(model, lower, upper, open = FALSE) {
 regime_plan <- function(..., shocks) {
   list(
     starts = rbind(p_hh = c(0.96, 0.8, 0.99, 0.98), p_ll = c(0.3, 0.5, 0.98, 0.85), ...),
-    reach = 15,
+    start_gap = 15,
     static = list(shocks = shocks, memory = c(p_hh = 0.5, p_ll = 0.5))
   )
 }
@@ -61,20 +63,24 @@ regimes <- function(object, given = c("past", "present", "all"), ...) {
     return(restore(fit$data, values, colnames(values)))
   }
   if (given != "past") abort("argument", "A forecast knows only the past. Drop `given`.")
-  values <- cpp_regime_path(live(fit$dependence), NULL, object$h, runtime("Forecasting"))$past
+  values <- cpp_regime_path(
+    part_process(fit$dependence), NULL, object$h, runtime("Forecasting")
+  )$past
   dimnames(values) <- list(rownames(object$scale), regime_names(fit$model))
   values
 }
 
 regime_path <- function(part, x, given) {
-  values <- cpp_regime_path(live(part, part$start), x, nrow(x), runtime("Filtering"))[[given]]
+  values <- cpp_regime_path(
+    part_process(part, part$start), x, nrow(x), runtime("Filtering")
+  )[[given]]
   colnames(values) <- regime_names(part$model)
   values
 }
 
 #' @export
 given_process.dyncov_regimes <- function(model, part, x, given) {
-  cpp_reweight(live(part, part$start), regime_path(part, x, given))
+  cpp_reweight(part_process(part, part$start), regime_path(part, x, given))
 }
 
 # Each regime's transition probabilities, expected duration in rows, and long-run share.
@@ -97,7 +103,7 @@ print_details.dyncov_regimes <- function(model, fit, digits) {
 
 #' @export
 model_plots.dyncov_regimes <- function(model) {
-  plots <- NextMethod()
+  plots <- with_view(NextMethod(), backdrop = regime_backdrop)
   plots$regimes <- in_panels(draw_regimes)
   plots
 }
@@ -109,8 +115,8 @@ draw_regimes <- function(fit, view) {
   draw_paths(fit_time(fit), paths, paste(kind, "probability"), cover = 0:1)
 }
 
-#' @export
-correlation_backdrop.dyncov_regimes <- function(model, fit) {
+regime_backdrop <- function(fit) {
+  model <- fit$model
   low <- max.col(regime_path(fit$dependence, devolatilised(fit), "all"), "first") == model$regimes
   x <- as.numeric(fit_time(fit)$x)
   edges <- c(x[1], (x[-1] + x[-length(x)]) / 2, x[length(x)])

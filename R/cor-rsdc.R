@@ -53,11 +53,16 @@ cor_rsdc <- function(margins = vol_garch(), form = c("two_lambda", "one_lambda",
 }
 
 #' @export
-describe.cor_rsdc <- function(model, part = NULL) {
-  if (model$form == "free") {
-    return(paste("RSDC,", model$regimes, "regimes with free matrices"))
+description.cor_rsdc <- function(model, part = NULL) {
+  free <- model$form == "free"
+  title <- if (free) {
+    paste("RSDC,", model$regimes, "regimes with free matrices")
+  } else {
+    toString(c("RSDC", sub("_", " ", model$form), describe_target(model, part)))
   }
-  toString(c("RSDC", sub("_", " ", model$form), describe_target(model, part)))
+  new_description(
+    title, law = regime_law, null_values = c(lambda_h = 1, lambda_l = 1), moments = if (free) "none"
+  )
 }
 
 # See cpp_rsdc_likelihood().
@@ -93,7 +98,7 @@ parameter_space.cor_rsdc <- function(model, x) {
 }
 
 #' @export
-search_plan.cor_rsdc <- function(model, x) {
+starting_values.cor_rsdc <- function(model, x) {
   if (model$form != "free") {
     shocks <- c(lambda_h = 1, lambda_l = 1)
     return(regime_plan(lambda_h = 1.001, lambda_l = c(0.5, 0.7, 0.9, 0.2), shocks = shocks))
@@ -116,7 +121,7 @@ search_plan.cor_rsdc <- function(model, x) {
   values <- stats::setNames(c(rep(1 / n, n * (n - 1)), rep(rho, n)), rownames(starts))
   chain <- seq_len(n * (n - 1))
   static <- list(shocks = values[-chain], memory = values[chain], df = length(values) - length(rho))
-  list(starts = starts, reach = 2, static = static)
+  list(starts = starts, start_gap = 2, static = static)
 }
 
 # Free regimes' coefficients, with the highest mean correlation first.
@@ -156,9 +161,3 @@ likelihood.cor_rsdc <- function(model, x) {
 process.cor_rsdc <- function(model, part, state) {
   cpp_rsdc_process(part$constants$target, free_regimes(model), part$coefficients, state)
 }
-
-#' @export
-implied_size.cor_rsdc <- function(model, k) if (model$form == "free") 0 else NextMethod()
-
-#' @export
-null_values.cor_rsdc <- function(model) c(lambda_h = 1, lambda_l = 1)

@@ -70,6 +70,3 @@ check_sample.dyncov_cor <- function(model, values) {
   }
   check_joint(values, definite)
 }
-
-#' @export
-implied_size.dyncov_cor <- function(model, k) if (is.matrix(model$target)) 0 else k * (k - 1) / 2

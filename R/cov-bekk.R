@@ -51,9 +51,10 @@ cov_bekk <- function(form = c("scalar", "diagonal", "full"), targeted = FALSE, a
 bekk_forms <- c("scalar", "diagonal", "full")
 
 #' @export
-describe.cov_bekk <- function(model, part = NULL) {
+description.cov_bekk <- function(model, part = NULL) {
   details <- c(model$form, "targeted"[model$targeted], "asymmetric"[model$asymmetric])
-  paste(c("BEKK(1,1)", details, describe_mean(model)), collapse = ", ")
+  title <- paste(c("BEKK(1,1)", details, describe_mean(model)), collapse = ", ")
+  new_description(title, moments = if (model$targeted) "covariances")
 }
 
 #' @export

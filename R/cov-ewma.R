@@ -35,17 +35,15 @@ cov_ewma <- function(lambda = 0.94, lags = Inf, mean = c("constant", "zero"), fi
 
 #' @export
 given_process.dyncov_average <- function(model, part, x, given) {
-  cpp_present_process(live(part, part$start), x)
+  cpp_present_process(part_process(part, part$start), x)
 }
 
 #' @export
-describe.cov_ewma <- function(model, part = NULL) {
+description.cov_ewma <- function(model, part = NULL) {
   cut <- if (model$lags > 0) paste(model$lags, "lags")
-  paste(c("RiskMetrics 1994", cut, describe_mean(model)), collapse = ", ")
+  title <- paste(c("RiskMetrics 1994", cut, describe_mean(model)), collapse = ", ")
+  new_description(title, takes_gaps = TRUE)
 }
-
-#' @export
-takes_gaps.cov_ewma <- function(model) TRUE
 
 #' @export
 check_sample.cov_ewma <- function(model, values) {
@@ -65,8 +63,8 @@ check_sample.cov_ewma <- function(model, values) {
 parameter_space.cov_ewma <- function(model, x) new_space(c(lambda = 1e-3), c(lambda = 1 - 1e-6))
 
 #' @export
-search_plan.cov_ewma <- function(model, x) {
-  list(starts = rbind(lambda = c(0.94, 0.98, 0.995, 0.999999)), reach = 5)
+starting_values.cov_ewma <- function(model, x) {
+  list(starts = rbind(lambda = c(0.94, 0.98, 0.995, 0.999999)), start_gap = 5)
 }
 
 #' @export
@@ -77,7 +75,7 @@ likelihood.cov_ewma <- function(model, x) {
 #' @export
 estimate.cov_ewma <- function(model, samples, control) {
   if (!is.null(model$fixed)) {
-    return(settled_parts(model, samples, model$fixed))
+    return(parts_without_estimation(model, samples, model$fixed))
   }
   parts <- NextMethod()
   if (model$lags > 0) parts[[1]]["log_likelihood"] <- list(NULL) # it leaves out the first rows
@@ -113,12 +111,13 @@ cov_rm2006 <- function(tau0 = 1560, tau1 = 4, rho = sqrt(2), components = 14,
 }
 
 #' @export
-describe.cov_rm2006 <- function(model, part = NULL) {
-  phrase("RiskMetrics 2006, {length(model$weights)} component{?s}, {describe_mean(model)}")
+description.cov_rm2006 <- function(model, part = NULL) {
+  title <- phrase("RiskMetrics 2006, {length(model$weights)} component{?s}, {describe_mean(model)}")
+  new_description(title)
 }
 
 #' @export
-estimate.cov_rm2006 <- function(model, samples, control) settled_parts(model, samples)
+estimate.cov_rm2006 <- function(model, samples, control) parts_without_estimation(model, samples)
 
 #' @export
 process.cov_rm2006 <- function(model, part, state) {

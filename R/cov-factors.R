@@ -14,10 +14,11 @@ cov_pca <- function(n = 252, components = 1, scale = FALSE, mean = c("constant",
 }
 
 #' @export
-describe.cov_pca <- function(model, part = NULL) {
+description.cov_pca <- function(model, part = NULL) {
   count <- part$constants$structure$count %||% model$components
   what <- if (is.numeric(count)) phrase("{count} principal component{?s}")
-  describe_window(model, what %||% "principal components by Bai and Ng's criterion")
+  title <- describe_window(model, what %||% "principal components by Bai and Ng's criterion")
+  new_description(title)
 }
 
 #' @export
@@ -54,8 +55,8 @@ cov_factor <- function(n = 252, factors, mean = c("constant", "zero"), fixed = N
 }
 
 #' @export
-describe.cov_factor <- function(model, part = NULL) {
-  describe_window(model, paste("regressed on", enumerate(model$factors)))
+description.cov_factor <- function(model, part = NULL) {
+  new_description(describe_window(model, paste("regressed on", enumerate(model$factors))))
 }
 
 #' @export
@@ -87,8 +88,8 @@ cov_equi <- function(n = 252, method = c("moments", "likelihood"), mean = c("con
 }
 
 #' @export
-describe.cov_equi <- function(model, part = NULL) {
-  describe_window(model, paste("equicorrelation by", model$method))
+description.cov_equi <- function(model, part = NULL) {
+  new_description(describe_window(model, paste("equicorrelation by", model$method)))
 }
 
 #' @export

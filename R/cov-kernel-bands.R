@@ -55,11 +55,11 @@ confint.cov_kernel_fit <- function(object, parm = "covariance", level = 0.95, at
 
 #' @export
 model_plots.cov_kernel <- function(model) {
-  c(NextMethod(), bandwidth = in_panels(draw_bandwidth), innovations = plot_innovations)
+  plots <- with_view(NextMethod(), bands = kernel_bands)
+  c(plots, bandwidth = in_panels(draw_bandwidth), innovations = plot_innovations)
 }
 
-#' @export
-path_bands.cov_kernel <- function(model, fit, parm, rows, view) {
+kernel_bands <- function(fit, parm, rows, view) {
   if (length(view$assets) <= 4) {
     at <- input_row(fit$data, rows)
     bands <- confint(fit, parm, at = at, assets = view$assets, given = view$given)

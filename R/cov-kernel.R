@@ -92,18 +92,19 @@ bandwidth_terms <- c("bandwidth", "bandwidth_all")
 bandwidth_range <- c(0.01, 1e4)
 
 #' @export
-describe.cov_kernel <- function(model, part = NULL) {
+description.cov_kernel <- function(model, part = NULL) {
   details <- c(
     gaussian = "Gaussian kernel", exponential = "exponential kernel",
     cv = "cross-validated bandwidth", plugin = "plug-in bandwidth", given = "given bandwidth",
     pearson7 = "Pearson VII innovations", empirical = "resampled innovations",
     normal = "normal innovations"
   )[c(model$kernel, model$rule, model$innovations)]
-  paste(c("Kernel covariance", details, describe_mean(model)), collapse = ", ")
+  title <- paste(c("Kernel covariance", details, describe_mean(model)), collapse = ", ")
+  laws <- c(pearson7 = "Pearson type VII", empirical = "resampled innovations", normal = "normal")
+  new_description(
+    title, law = laws[[model$innovations]], resamples = model$innovations == "empirical"
+  )
 }
-
-#' @export
-resamples.cov_kernel <- function(model) model$innovations == "empirical"
 
 #' @export
 parameter_space.cov_kernel <- function(model, x) {
@@ -116,12 +117,12 @@ parameter_space.cov_kernel <- function(model, x) {
   new_space(side(1, .Machine$double.xmin), side(2, Inf), open = is.null(x))
 }
 
-# Where the kernel is cut, in bandwidths: see src/cov/kernel.h.
-kernel_reach <- function(model) c(gaussian = 3, exponential = 7)[[model$kernel]]
+# Where the kernel is cut, in bandwidths.
+kernel_cut <- function(model) cpp_kernel_cut(model$kernel == "gaussian")
 
 #' @export
 check_sample.cov_kernel <- function(model, values) {
-  smallest <- ceiling(100 * ncol(values) / kernel_reach(model)) / 100
+  smallest <- ceiling(100 * ncol(values) / kernel_cut(model)) / 100
   given <- model$fixed[names(model$fixed) %in% bandwidth_terms]
   if (any(given < smallest)) {
     abort(
@@ -143,7 +144,7 @@ kernel_form <- function(model, part, given = "past") {
   list(
     gaussian = model$kernel == "gaussian", bandwidth = bandwidth, k = k,
     least = min(
-      floor(kernel_reach(model) * bandwidth + 1e-9) + 1, max(min(floor(bandwidth), 50), 3 * k, 10)
+      floor(kernel_cut(model) * bandwidth + 1e-9) + 1, max(min(floor(bandwidth), 50), 3 * k, 10)
     ),
     rice = model$boundary == "rice", shapes = if (length(p) > 2) matrix(p[-(1:2)], 4)
   )
@@ -202,7 +203,7 @@ estimate.cov_kernel <- function(model, samples, control) {
 }
 
 #' @export
-complete.cov_kernel <- function(model, part, x) {
+initialise.cov_kernel <- function(model, part, x) {
   part <- NextMethod()
   if (resamples(model)) {
     z <- kernel_innovations(model, part, x)

@@ -30,7 +30,7 @@ linear_excess <- function(model, form, coefficients) {
 }
 
 # The tangent of one of those rules in the operators, where it is linear or nearly so. That makes it
-# a quadratic form in 1 and the coefficients, as src/core/penalty.h takes it.
+# a quadratic form in 1 and the coefficients, as src/estimate/penalty.h takes it.
 rule_tangent <- function(form, coefficients, excess, rule) {
   terms <- form$terms
   operators <- linear_operators(form, coefficients)

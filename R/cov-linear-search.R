@@ -36,7 +36,7 @@ estimate_linear <- function(model, x, control, known) {
   warm <- control$warm[[1]]
   control$warm <- NULL
   smaller <- if (is.null(warm)) nested_models(model)
-  nested <- lapply(smaller, estimate_linear, x, roughly(control), known)
+  nested <- lapply(smaller, estimate_linear, x, low_precision(control), known)
   widened <- function(parts, nudge) {
     do.call(cbind, lapply(parts, widen_estimate, model, layout, constants, nudge))
   }
@@ -45,7 +45,7 @@ estimate_linear <- function(model, x, control, known) {
   starts <- warm %||% cbind(widened(nested, 1e-3), other_starts(model, x, widened))
   starts <- matrix(starts, ncol = NCOL(starts), dimnames = list(linear_names(model, layout), NULL))
   form <- linear_form(model, constants)
-  problem <- new_problem(model, x, plan = list(starts = starts, reach = 25))
+  problem <- new_problem(model, x, plan = list(starts = starts, start_gap = 25))
   on.exit(cpp_release(problem$likelihood))
   # Beside a nested fit on its boundary, a targeted intercept may leave the matrices singular.
   if (isTRUE(model$targeted) && model$form != "scalar") {
@@ -83,7 +83,7 @@ other_starts <- function(model, x, widened) {
     return(widened(apply(scalars, 2, part, form = "scalar", simplify = FALSE), 1e-3))
   }
   if (inherits(model, "cov_bekk") && model$form == "diagonal") {
-    margins <- estimate(vol_garch("zero"), asplit(x, 2), roughly(list(max_iterations = 100)))
+    margins <- estimate(vol_garch("zero"), asplit(x, 2), low_precision(list(max_iterations = 100)))
     own <- vapply(margins, function(each) each$coefficients[c("alpha", "beta")], c(0, 0))
     widened(list(part("diagonal", sqrt(0.998 * c(t(own)) + 1e-4))), 1e-3)
   }

@@ -25,20 +25,37 @@ from_vech <- function(x, k) {
   result
 }
 
+# For k series: the size of a block's matrix, and which of its `cells` hold coefficients.
+block_matrix <- function(shape, k) {
+  n <- k * (k + 1) / 2
+  switch(shape,
+    gram = list(rows = k, columns = k, cells = "lower"),
+    scalar = list(rows = 1, columns = 1, cells = "all"),
+    diagonal = list(rows = k, columns = k, cells = "diagonal"),
+    full = list(rows = k, columns = k, cells = "all"),
+    sum = list(rows = k^2, columns = k^2, cells = "lower"),
+    vector = list(rows = n, columns = 1, cells = "all"),
+    matrix = list(rows = n, columns = n, cells = "all")
+  )
+}
+
+# The number of coefficients. It needs no layout, which might not fit in memory.
+linear_count <- function(model, k) {
+  sum(vapply(linear_shapes(model), function(shape) {
+    block <- block_matrix(shape, k)
+    rows <- block$rows
+    c(all = rows * block$columns, lower = rows * (rows + 1) / 2, diagonal = rows)[[block$cells]]
+  }, 0))
+}
+
 # For each block, a matrix that holds the positions of its coefficients, and zero elsewhere.
 linear_layout <- function(model, k) {
-  n <- k * (k + 1) / 2
   used <- 0
   lapply(linear_shapes(model), function(shape) {
-    mask <- switch(shape,
-      gram = lower.tri(diag(k), diag = TRUE),
-      scalar = matrix(TRUE),
-      diagonal = diag(k) == 1,
-      full = matrix(TRUE, k, k),
-      sum = lower.tri(diag(k^2), diag = TRUE),
-      vector = matrix(TRUE, n, 1),
-      matrix = matrix(TRUE, n, n)
-    )
+    block <- block_matrix(shape, k)
+    mask <- matrix(TRUE, block$rows, block$columns)
+    if (block$cells == "lower") mask <- row(mask) >= col(mask)
+    if (block$cells == "diagonal") mask <- row(mask) == col(mask)
     index <- replace(0 * mask, mask, used + seq_len(sum(mask)))
     used <<- used + sum(mask)
     index
@@ -129,9 +146,6 @@ constants.dyncov_linear <- function(model, x) {
   constants
 }
 
-#' @export
-implied_size.dyncov_linear <- function(model, k) if (isTRUE(model$targeted)) k * (k + 1) / 2 else 0
-
 # The size that each coefficient has in the data's units.
 linear_units <- function(model, layout, target) {
   spread <- sqrt(diag(target))
@@ -184,12 +198,10 @@ process.dyncov_linear <- function(model, part, state) {
   cpp_linear_process(linear_form(model, part$constants), part$coefficients, state)
 }
 
-# `smaller` names a model to try instead. The count needs no layout, which might not fit in memory.
+# `smaller` names a model to try instead.
 check_linear_size <- function(model, values, most_series, smaller) {
   k <- ncol(values)
-  n <- k * (k + 1) / 2
-  sizes <- c(gram = n, scalar = 1, diagonal = k, full = k^2, vector = n, matrix = n^2)
-  count <- sum(sizes[linear_shapes(model)])
+  count <- linear_count(model, k)
   if (k > most_series) {
     abort(
       "too_many_parameters", "{describe(model)} has {count} parameters for {k} series, and takes",

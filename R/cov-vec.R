@@ -35,8 +35,8 @@ cov_vec <- function(form = c("diagonal", "full"), mean = c("constant", "zero"), 
 }
 
 #' @export
-describe.cov_vec <- function(model, part = NULL) {
-  paste("Vec(1,1)", model$form, describe_mean(model), sep = ", ")
+description.cov_vec <- function(model, part = NULL) {
+  new_description(paste("Vec(1,1)", model$form, describe_mean(model), sep = ", "))
 }
 
 #' @export

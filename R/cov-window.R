@@ -58,7 +58,9 @@ describe_window <- function(model, what = NULL) {
 }
 
 #' @export
-describe.cov_window <- function(model, part = NULL) describe_window(model)
+description.cov_window <- function(model, part = NULL) {
+  new_description(describe_window(model))
+}
 
 #' @export
 check_sample.cov_window <- function(model, values) {
@@ -66,14 +68,14 @@ check_sample.cov_window <- function(model, values) {
   NextMethod()
 }
 
-# A model's constants are its number of series and its `structure`: see src/r_averages.cpp.
+# A model's constants are its number of series and its `structure`: see src/r/averages.cpp.
 #' @export
 constants.dyncov_window <- function(model, x) {
   if (is.null(x)) NextMethod() else list(k = ncol(x))
 }
 
 #' @export
-estimate.dyncov_window <- function(model, samples, control) settled_parts(model, samples)
+estimate.dyncov_window <- function(model, samples, control) parts_without_estimation(model, samples)
 
 #' @export
 process.dyncov_window <- function(model, part, state) {

@@ -22,7 +22,7 @@ dcopula <- function(u, copula, log = FALSE, ...) {
   z <- matrix(stats::qnorm(u), ncol = k)
   model <- replace(part$model, "dynamic", FALSE)
   part$constants <- list(
-    target = copula_correlation(part), laws = list(nu = rep(Inf, k), sorted = NULL)
+    target = copula_correlation(part), laws = list(margins = rep(list(law_at("normal")), k))
   )
   joint <- cpp_log_densities(process(model, part, NULL), z, runtime())
   density <- joint + rowSums(z^2 + log(2 * pi)) / 2

@@ -62,7 +62,7 @@ estimate_sides <- function(z, control, fixed = rep(NA, 4 * ncol(z))) {
     space$reciprocal <- c(TRUE, FALSE)
     space <- hold_fixed(space, observed(c(m = fixed[1, side], c = fixed[2, side])))
     list(
-      likelihood = cpp_pearson_likelihood(sizes, rescaled[side]), space = space, reach = 0,
+      likelihood = cpp_pearson_likelihood(sizes, rescaled[side]), space = space, start_gap = 0,
       starts = rbind(c(1.5, 4, 20), typical / c(0.82, 0.71, 0.68))
     )
   })

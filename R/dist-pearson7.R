@@ -77,12 +77,7 @@ pearson_sides <- function(left, m_left, c_left, m_right, c_right) {
 }
 
 # From the four parameters.
-pearson_law <- function(p) {
-  list(
-    cdf = function(x) ppearson7(x, p[[1]], p[[2]], p[[3]], p[[4]]),
-    quantile = function(x) qpearson7(x, p[[1]], p[[2]], p[[3]], p[[4]])
-  )
-}
+pearson_law <- function(p) law_functions(list(name = "pearson7", parameters = unname(p[1:4])))
 
 pearson_variance <- function(p) {
   m <- p[c(1, 3)]

@@ -117,9 +117,9 @@ tidy.dyncov_backtest <- function(x, model = NULL, h = x$h, cumulative = NULL, ty
     record <- as_record(x, model, horizon, cumulative, type)
     lapply(names(record$periods), function(name) {
       values <- t(replay(record, name, 2 * k, function(step) {
-        means <- summed_dates(record) * t(mean_path(step$fit, length(step$origins)))
-        volatilities <- sqrt(step_covariances(step, record, diagonal = TRUE))
-        rbind(means + 0 * volatilities, volatilities) # no mean where there is no forecast
+        moments <- step_moments(step, record, diagonal = TRUE)
+        # A series with no forecast has no mean either.
+        rbind(moments$means + 0 * moments$covariances, sqrt(moments$covariances))
       }))
       origins <- rep(record$origins, k)
       data.frame(

@@ -1,6 +1,6 @@
 # The past innovations that historical simulation resamples. A history is a list of the `assets`
 # that it covers, their `innovations` with a row for each date, and whether those are `separate`:
-# see src/core/system.h.
+# see src/process/system.h.
 
 # For `simulate()`: every series that has a forecast, on every row that has any of them.
 whole_history <- function(fit) {

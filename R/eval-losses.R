@@ -93,11 +93,11 @@ quantile_losses <- function(record, weights, level, method = "model", nsim = 100
 # `residuals`, with a column for each forecast, or else `matrices`, with a column of cells for each.
 replay_losses <- function(record, name, scores, realized, weights) {
   replay(record, name, length(scores), function(step) {
-    forecasts <- step_covariances(step, record)
+    moments <- step_moments(step, record)
+    forecasts <- moments$covariances
     k <- nrow(forecasts)
     if (is.null(realized)) {
-      means <- summed_dates(record) * margin_means(step$fit)
-      target <- list(residuals = t(observed_returns(record, step$origins)) - means)
+      target <- list(residuals = t(observed_returns(record, step$origins)) - moments$means)
     } else {
       target <- list(matrices = t(outcomes(record, step$origins, realized)))
       if (nrow(target$matrices) < k^2) { # variances alone

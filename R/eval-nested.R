@@ -161,7 +161,7 @@ counterparts <- function(part, smaller) {
 # The value at which the smaller part holds each coefficient, or NA if it estimates it.
 counterpart_values <- function(part, smaller) {
   keys <- counterparts(part, smaller)
-  neutral <- zero_gaps(null_values(part$model)[parameter_stem(names(keys))])
+  neutral <- zero_gaps(description(part$model)$null_values[parameter_stem(names(keys))])
   known <- c(smaller$coefficients[names(which(smaller$held == "fixed"))], none = NA)
   if (!is.null(part$constants$groups) && is.null(smaller$constants$groups)) {
     known <- as_grouped(known)

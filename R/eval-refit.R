@@ -93,7 +93,7 @@ rebuild_fit <- function(backtest, name, position) {
     coefficients <- estimates$margins[[j]]
     entry <- if (is.null(coefficients)) vol_absent() else margins[[j]]
     part <- new_part(entry, coefficients %||% numeric(), 0L)
-    margins[[j]] <- complete_margin(part, observed(values[, j]), nobs_of(panel))
+    margins[[j]] <- initialise_margin(part, observed(values[, j]), nobs_of(panel))
   }
   fit <- new_fit(model, panel, margins)
   if (inherits(model, "dyncov_vol")) {

@@ -67,7 +67,7 @@ one_model <- function(record) {
 # the `system` standing at the first of its `origins`, and the `rows` of returns that follow them;
 # `compute` must move the system over those. `stand(fit, calendar)` makes the `system`.
 replay <- function(record, name, width, compute,
-                   stand = function(fit, calendar) live_system(fit, record$from, calendar)) {
+                   stand = function(fit, calendar) fit_system(fit, record$from, calendar)) {
   wanted <- record$origins
   check_size(as.double(width) * length(wanted), "The result", "Ask for fewer dates or series")
   result <- matrix(NA_real_, width, length(wanted))
@@ -99,19 +99,25 @@ record_calendar <- function(record) {
   if (record$from == "start") sample_calendar(record$data) else panel_calendar(record$data)
 }
 
-# A step's forecasts, as an array of matrices or with `diagonal` a column of variances for each.
-step_covariances <- function(step, record, assets = seq_len(ncol(step$rows)), diagonal = FALSE) {
+# A step's forecasts: a list of the `means`, with a column for each origin, and the `covariances`,
+# as an array of matrices or with `diagonal` a column of variances for each.
+step_moments <- function(step, record, assets = seq_len(ncol(step$rows)), diagonal = FALSE) {
   request <- list(
     assets = assets, h = record$h, cumulative = record$cumulative, diagonal = diagonal
   )
   count <- length(step$origins)
-  values <- cpp_system_covariances(step$system, step$rows, count, request, runtime("Forecasting"))
-  factors <- type_factors(step$fit, record$type)[assets]
-  if (diagonal) {
-    return(matrix(values * factors^2, ncol = count))
+  k <- length(assets)
+  values <- cpp_system_moments(step$system, step$rows, count, request, runtime("Forecasting"))
+  covariances <- values$covariances
+  if (record$type != "mean") {
+    factors <- type_factors(step$fit, record$type)[assets]
+    covariances <- covariances * if (diagonal) factors^2 else c(tcrossprod(factors))
   }
-  array(values * c(tcrossprod(factors)), c(length(assets), length(assets), count))
+  dim(covariances) <- c(k, if (!diagonal) k, count)
+  list(means = values$means, covariances = covariances)
 }
+
+step_covariances <- function(...) step_moments(...)$covariances
 
 # The dates that a forecast adds up.
 summed_dates <- function(record) if (record$cumulative) record$h else 1

@@ -66,7 +66,7 @@ object_series <- function(object) {
   colnames((check_fit(object)[["fit"]] %||% object)$data$values)
 }
 
-# See src/eval/risk.h. No `level` at all asks for probabilities alone. `given` says whether the user
+# See src/risk/risk.h. No `level` at all asks for probabilities alone. `given` says whether the user
 # chose the weights, and so holds those series.
 risk_request <- function(weights, level, method, nsim, seed, given = TRUE) {
   method <- check_choice(method, "method", c("model", "historical", "normal"))
@@ -123,7 +123,7 @@ risk_systems <- function(fit, from, calendar, request) {
     if (!is.null(group$history) && length(request$level) > 0) {
       warn_of_short_history(group$history, request$level, names(fit$margins))
     }
-    list(portfolios = group$portfolios, system = live_system(fit, from, calendar, group$history))
+    list(portfolios = group$portfolios, system = fit_system(fit, from, calendar, group$history))
   })
 }
 
@@ -210,7 +210,7 @@ risk_measures <- function(object, request, what, kept, cumulative, h, model) {
 
 method_law <- function(model, method) {
   switch(method,
-    model = describe_law(model),
+    model = description(model)$law,
     historical = "filtered historical simulation",
     normal = "normal"
   )

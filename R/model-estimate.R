@@ -2,9 +2,7 @@
 #' @export
 estimate.dyncov_model <- function(model, samples, control) {
   problems <- lapply(seq_along(samples), function(i) {
-    new_problem(
-      model, samples[[i]], control$warm[[i]] %||% nested_start(model, samples[[i]], control)
-    )
+    new_problem(model, samples[[i]], control$warm[[i]])
   })
   settings <- runtime("Estimating")
   results <- maximise(problems, control, settings)
@@ -18,7 +16,7 @@ estimate.dyncov_model <- function(model, samples, control) {
 # The optimiser's matrices are dense, so its steps cost the cube of this.
 most_parameters <- 500
 
-new_problem <- function(model, x, warm = NULL, plan = search_plan(model, x)) {
+new_problem <- function(model, x, warm = NULL, plan = starting_values(model, x)) {
   space <- hold_fixed(parameter_space(model, x), model$fixed)
   check_parameter_count(sum(space$lower < space$upper), model, x, "Use fewer series or groups")
   names <- names(space$lower)
@@ -29,9 +27,9 @@ new_problem <- function(model, x, warm = NULL, plan = search_plan(model, x)) {
   starts <- plan$starts[rows, , drop = FALSE]
   if (identical(names(warm), names)) starts <- cbind(warm, starts)
   # The scalar model behind a grouped one's start has already searched for other maxima.
-  reach <- if (is.null(model$groups) || is.null(warm)) plan$reach else -1
+  start_gap <- if (is.null(model$groups) || is.null(warm)) plan$start_gap else -1
   list(
-    likelihood = likelihood(model, x), space = space, reach = reach, static = plan$static,
+    likelihood = likelihood(model, x), space = space, start_gap = start_gap, static = plan$static,
     starts = starts
   )
 }
@@ -54,7 +52,7 @@ maximise <- function(problems, control, settings = runtime("Estimating")) {
 }
 
 # For an estimate that is only another's start. Its likelihood is within 1e-8 of the maximum.
-roughly <- function(control) replace(control, "precision", 1e-4)
+low_precision <- function(control) replace(control, "precision", 1e-4)
 
 estimated_part <- function(model, result, space, rows) {
   if (!is.finite(result$value)) {
@@ -127,7 +125,7 @@ fixed_part <- function(model) {
       "Give every parameter in `fixed`, or `fit()` the model first."
     )
   }
-  part <- complete(model, new_part(model, space$lower, 0L), NULL)
+  part <- initialise(model, new_part(model, space$lower, 0L), NULL)
   part$state <- part$start
   part
 }

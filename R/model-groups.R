@@ -72,13 +72,19 @@ group_space <- function(space, stems, model, x) {
   }
   new_space(
     stats::setNames(space$lower[from], names), stats::setNames(space$upper[from], names),
-    rules, rep_len(space$limits, nrow(rules))
+    rules, rep_len(space$limits, nrow(rules)), reciprocal = names[space$reciprocal[from]]
   )
 }
 
-# A grouped model starts from the scalar one.
-#' @export
-nested_start.dyncov_model <- function(model, x, control) {
+# Where there are no earlier estimates to start from, `control` with those of a model that this one
+# nests. `nested` finds them, or gives NULL.
+with_nested_start <- function(control, model, x, nested = ungrouped_start) {
+  control$warm <- list(control$warm[[1]] %||% nested(model, x, control))
+  control
+}
+
+# A grouped model starts from the estimates of the one without groups.
+ungrouped_start <- function(model, x, control) {
   if (is.null(model$groups)) {
     return(NULL)
   }
@@ -86,7 +92,7 @@ nested_start.dyncov_model <- function(model, x, control) {
   scalar <- model
   scalar[c("groups", "fixed")] <- NULL
   attr(x, "constants") <- replace(constants_of(model, x), "groups", list(NULL))
-  start <- maximise(list(new_problem(scalar, x)), roughly(control))[[1]]$parameters
+  start <- maximise(list(new_problem(scalar, x)), low_precision(control))[[1]]$parameters
   if (length(start) == 0) {
     return(NULL)
   }

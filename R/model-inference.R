@@ -110,8 +110,7 @@ infer_dependence <- function(fit, margin_stages, type) {
     returns <- fit$data$values[rows, j]
     effects <- vapply(names(steps), function(name) {
       margin <- shift_margin(fit$margins[[j]], per_row(returns, spans[, j]), steps[name])
-      residuals <- per_row(returns - part_mean(margin), spans[, j])
-      change(residuals / run_part(margin, residuals)$sigma, margin) / steps[[name]]
+      change(standardise(margin, returns, spans[, j]), margin) / steps[[name]]
     }, numeric(count))
     stage$influence <- stage$influence +
       margin_stages[[j]]$influence %*% crossprod(matrix(effects, count), stage$bread)
@@ -123,7 +122,7 @@ infer_dependence <- function(fit, margin_stages, type) {
 # A margin after one coefficient moves by the named `step`.
 shift_margin <- function(part, returns, step) {
   part$coefficients[names(step)] <- part$coefficients[names(step)] + step
-  complete(part$model, part, observed(returns[seq_len(part$rows)]))
+  initialise(part$model, part, observed(returns[seq_len(part$rows)]))
 }
 
 # A function of a column's position. It gives a function that takes new values and a new margin for

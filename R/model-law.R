@@ -1,21 +1,18 @@
-# Saying which law a model's risk figures come from.
+# The law of a series' innovations in a fit, and which law its risk figures come from.
 
-describe_law <- function(model) UseMethod("describe_law")
+# A list of the `cdf` and the `quantile` function of series j's innovations. A dependence model that
+# leaves them to the margins gives NULL.
+innovation_law <- function(model, part, j) UseMethod("innovation_law")
 
 #' @export
-describe_law.dyncov_model <- function(model) {
-  if (resamples(model)) "resampled innovations" else law_name(model$dist %||% "normal")
+innovation_law.dyncov_model <- function(model, part, j) {
+  law_functions(elliptical_margin(c(part$coefficients, nu = Inf)[["nu"]]))
 }
 
-#' @export
-describe_law.dyncov_regimes <- function(model) "a mixture of normal laws"
-
-#' @export
-describe_law.cor_copula <- function(model) paste(describe(model), "of the margins")
-
-#' @export
-describe_law.cov_kernel <- function(model) {
-  if (model$innovations == "pearson7") "Pearson type VII" else NextMethod()
+# The joint model's, or else the margin's.
+series_law <- function(fit, j) {
+  joint <- if (!is.null(fit$dependence)) innovation_law(fit$model, fit$dependence, j)
+  joint %||% innovation_law(fit$margins[[j]]$model, fit$margins[[j]], 1)
 }
 
 # NULL unless the margins have a law that the joint model replaces by a normal one.
@@ -28,8 +25,8 @@ unused_tails_note <- function(model) {
   laws <- lapply(entries, function(entry) if (is_vol_fit(entry)) entry$model$dist else entry$dist)
   if (any(unlist(laws) != "normal")) {
     paste0(
-      "The margins' Student t law only serves their estimation: the likelihood, simulation and ",
-      "risk use the joint law, which is ", describe_law(model), ". For heavy tails use ",
+      "The margins' own law only serves their estimation: the likelihood, simulation and ",
+      "risk use the joint law, which is ", description(model)$law, ". For heavy tails use ",
       "`cor_dcc(dist = \"t\")` or `cor_copula()`."
     )
   }

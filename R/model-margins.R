@@ -41,7 +41,7 @@ estimate_margins <- function(model, panel, control, absent = FALSE) {
       control$warm <- warm[columns]
       estimated <- estimate(entry, samples, control)
       lapply(seq_along(samples), function(i) {
-        complete_margin(estimated[[i]], samples[[i]], nrow(values))
+        initialise_margin(estimated[[i]], samples[[i]], nrow(values))
       })
     }
     waiting[columns] <- FALSE
@@ -51,8 +51,8 @@ estimate_margins <- function(model, panel, control, absent = FALSE) {
 
 observed <- function(x) if (anyNA(x)) x[!is.na(x)] else x
 
-complete_margin <- function(part, x, rows) {
-  part <- complete(part$model, part, x)
+initialise_margin <- function(part, x, rows) {
+  part <- initialise(part$model, part, x)
   part$rows <- rows
   part
 }

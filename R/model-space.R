@@ -3,15 +3,12 @@
 # Keeps a stationary model's long-run level finite.
 max_persistence <- 1 - 1e-6
 
-# Degrees of freedom: the variance exists above 2, and at 1000 the law is as good as normal.
-nu_range <- c(2.01, 1000)
-
 # An `open` space stands for one whose parameters get a suffix, by group or series, once there are
-# data.
+# data. Those named in `reciprocal` are searched for as their reciprocals.
 new_space <- function(lower, upper, constraints = matrix(0, 0, length(lower)), limits = numeric(),
-                      open = FALSE) {
+                      open = FALSE, reciprocal = character()) {
   list(
-    lower = lower, upper = upper, reciprocal = names(lower) == "nu",
+    lower = lower, upper = upper, reciprocal = names(lower) %in% reciprocal,
     constraints = constraints, limits = limits, widths = numeric(), open = open
   )
 }

@@ -53,6 +53,14 @@ model_plots.dyncov_model <- function(model) {
   )
 }
 
+# The plots with more settings in their view. `bands` is a function that gives the `lower` and
+# `upper` 95% limits of the "volatility" or "correlation" paths. `backdrop` gives the `title` of a
+# plot of correlations, and a function to `draw` behind them.
+with_view <- function(plots, ...) {
+  settings <- list(...)
+  lapply(plots, function(plot) function(fit, view) plot(fit, c(view, settings)))
+}
+
 # A plot that runs each drawing function in turn.
 in_panels <- function(..., count = ...length(), columns = if (count > 3) 2 else 1) {
   drawings <- list(...)
@@ -75,19 +83,13 @@ fit_time <- function(fit, rows = seq_len(nobs(fit))) {
   plot_time(input_index(fit$data), input_row(fit$data, rows))
 }
 
-# The `lower` and `upper` 95% limits of the "volatility" or "correlation" paths, or NULL.
-path_bands <- function(model, fit, parm, rows, view) UseMethod("path_bands")
-
-#' @export
-path_bands.dyncov_model <- function(model, fit, parm, rows, view) NULL
-
 with_bands <- function(title, bands) {
   if (is.null(bands)) title else paste0(title, ", with 95% bands")
 }
 
 draw_volatility <- function(fit, view) {
   paths <- volatilities(fit, view$given)[, view$assets, drop = FALSE]
-  bands <- path_bands(fit$model, fit, "volatility", seq_len(nobs(fit)), view)
+  bands <- if (!is.null(view$bands)) view$bands(fit, "volatility", seq_len(nobs(fit)), view)
   draw_paths(fit_time(fit), paths, with_bands("Volatility", bands), bands = bands)
 }
 
@@ -97,24 +99,18 @@ draw_returns <- function(fit, view) {
   if (ncol(returns) > 1) {
     return(draw_paths(time, returns, "Returns"))
   }
-  centre <- margin_means(fit)[view$assets]
+  centre <- mean_path(fit)[, view$assets]
   width <- 2 * volatilities(fit, view$given)[, view$assets]
   band <- function() draw_band(time$x, centre - width, centre + width, "grey80")
   draw_paths(time, returns, "Returns, with a band of two volatilities", background = band)
 }
 
-# The `title` of a plot of correlations, and a function to `draw` behind them, if any.
-correlation_backdrop <- function(model, fit) UseMethod("correlation_backdrop")
-
-#' @export
-correlation_backdrop.dyncov_model <- function(model, fit) list(title = "Correlation")
-
 draw_correlation <- function(fit, view) {
   check_pairs(fit, view$assets)
   rows <- thin_rows(nobs(fit), length(view$assets))
   paths <- pair_paths(cond_cor(fit, input_row(fit$data, rows), view$assets, view$given))
-  backdrop <- correlation_backdrop(fit$model, fit)
-  bands <- path_bands(fit$model, fit, "correlation", rows, view)
+  backdrop <- if (is.null(view$backdrop)) list(title = "Correlation") else view$backdrop(fit)
+  bands <- if (!is.null(view$bands)) view$bands(fit, "correlation", rows, view)
   title <- with_bands(backdrop$title, bands)
   draw_paths(fit_time(fit, rows), paths, title, "pairs", background = backdrop$draw, bands = bands)
 }

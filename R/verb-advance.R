@@ -43,10 +43,12 @@ advance_fit <- function(fit, rows) {
   run <- run_margins(fit$margins, values, sample_calendar(fit$data, rows), "state")
   fit$margins <- run$margins
   if (!is.null(fit$dependence)) {
-    joint <- run_part(fit$dependence, raw_residuals(fit, values) / run$scale, fit$dependence$state)
+    residuals <- values - margin_means(fit$margins, run$mean, length(rows))
+    joint <- run_part(fit$dependence, residuals / run$scale, fit$dependence$state)
     fit$dependence$state <- joint$state
     if (!is.null(fit$volatility)) fit$volatility <- rbind(fit$volatility, joint$sigma * run$scale)
   }
   fit$scale <- rbind(fit$scale, run$scale)
+  fit$mean <- rbind(fit[["mean"]], run$mean)
   fit
 }

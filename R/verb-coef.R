@@ -54,13 +54,10 @@ logLik.dyncov_fit <- function(object, ...) {
   values <- object$data$values
   rows <- nrow(values)
   if (is.null(object$dependence)) {
-    spans <- panel_calendar(object$data)$spans
-    value <- if (is.null(spans)) 0 else -sum(log(spans[!is.na(values + object$scale)])) / 2
+    z <- devolatilised(object)
+    value <- -sum(log(object$scale[!is.na(z)]))
     for (j in seq_along(object$margins)) {
-      part <- object$margins[[j]]
-      if (!is.null(spans)) part["log_likelihood"] <- list(NULL) # it scaled the mean with the span
-      residuals <- per_row(values[, j] - part_mean(part), spans[, j])
-      value <- value + part_log_likelihood(part, residuals, rows)$value
+      value <- value + sum(cpp_law_log_density(margin_law(object$margins[[j]]), observed(z[, j])))
     }
   } else {
     joint <- part_log_likelihood(object$dependence, devolatilised(object), rows)
@@ -69,7 +66,7 @@ logLik.dyncov_fit <- function(object, ...) {
       scale <- scale[joint$used & !is.na(values + scale)]
     }
     value <- joint$value - sum(log(scale))
-    estimated <- estimated + implied_size(object$model, length(object$margins))
+    estimated <- estimated + moment_count(object$dependence, length(object$margins))
     rows <- sum(joint$used)
   }
   structure(value, df = estimated, nobs = rows, class = "logLik")
@@ -82,7 +79,9 @@ part_log_likelihood <- function(part, residuals, rows = NROW(residuals)) {
   if (knows_likelihood(part, rows)) {
     return(list(value = part$log_likelihood, used = rep(TRUE, part$rows)))
   }
-  terms <- cpp_log_densities(live(part, part$start), residuals, runtime("Computing the likelihood"))
+  terms <- cpp_log_densities(
+    part_process(part, part$start), residuals, runtime("Computing the likelihood")
+  )
   list(value = sum(terms, na.rm = TRUE), used = !is.na(terms))
 }
 

@@ -66,7 +66,8 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
 }
 
 # A fit is a list of its `model`, the `data` (a panel), `margins` (a part for each column), `scale`
-# (their volatilities, like the data) and `dependence` (a part, or NULL). See model-interface.R.
+# (their volatilities, like the data) and `dependence` (a part, or NULL). See model-part.R. If
+# some mean moves, `mean` holds the paths of all of them.
 # A `cov_*` model's scale is one for a return that covers one row, and the fit's `volatility` holds
 # the scale times its dependence model's.
 new_fit <- function(model, panel, margins) {
@@ -74,6 +75,7 @@ new_fit <- function(model, panel, margins) {
   result <- list(
     format = fit_format, model = model, data = panel, margins = run$margins, scale = run$scale
   )
+  result$mean <- run$mean
   class(result) <- c(paste0(class(model)[1], "_fit"), "dyncov_fit")
   result
 }
@@ -81,33 +83,20 @@ new_fit <- function(model, panel, margins) {
 dependence_sample <- function(fit) as_sample(fit$model, devolatilised(fit), fit$margins)
 
 add_dependence <- function(fit, part, x) {
-  part <- complete(fit$model, part, x)
-  run <- run_sample(fit$model, part, x)
-  part$state <- run$state
-  fit$dependence <- part
-  if (inherits(fit$model, "dyncov_cov")) fit$volatility <- run$sigma * fit$scale
+  part <- initialise(fit$model, part, x)
+  if (inherits(fit$model, "dyncov_cov")) {
+    run <- run_part(part, x)
+    part$state <- run$state
+    fit$dependence <- part
+    fit$volatility <- run$sigma * fit$scale
+  } else {
+    part$state <- cpp_last_state(part_process(part, part$start), x, runtime("Filtering"))
+    fit$dependence <- part
+  }
   fit
 }
 
-# Runs each margin over its column, from its "start" or its "state".
-run_margins <- function(margins, values, calendar, from) {
-  processes <- lapply(margins, function(part) live(part, part[[from]]))
-  means <- vapply(margins, part_mean, 0)
-  if (!is.null(calendar$spans)) {
-    values <- per_row(values - by_column(means, nrow(values)), calendar$spans)
-    means[] <- 0
-  }
-  run <- cpp_filter_margins(processes, values, means, runtime("Filtering"))
-  for (j in seq_along(margins)) margins[[j]]$state <- run$states[[j]]
-  list(margins = margins, scale = over_calendar(run$sigma, calendar))
-}
-
-margin_means <- function(fit) vapply(fit$margins, part_mean, 0)
-
-raw_residuals <- function(fit, values = fit$data$values) {
-  means <- margin_means(fit)
-  if (isTRUE(all(means == 0))) values else values - by_column(means, nrow(values))
-}
+raw_residuals <- function(fit) fit$data$values - mean_path(fit)
 
 devolatilised <- function(fit) raw_residuals(fit) / fit$scale
 

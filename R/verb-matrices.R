@@ -71,10 +71,13 @@ fit_matrices <- function(fit, rows, assets, given, correlation, type = "mean") {
 # The dependence model's process at its "start" or "state". Without one, series are independent.
 joint_process <- function(fit, from) {
   part <- fit$dependence
-  if (is.null(part)) cpp_constant_process(diag(length(fit$margins))) else live(part, part[[from]])
+  if (is.null(part)) {
+    return(cpp_constant_process(diag(length(fit$margins))))
+  }
+  part_process(part, part[[from]])
 }
 
-# The process that gives each row's matrix when it is walked over `x`.
+# The process that gives each row's matrix when it is run over `x`.
 path_process <- function(fit, x, given) {
   if (given == "past" || is.null(fit$dependence)) {
     return(joint_process(fit, "start"))

@@ -24,18 +24,21 @@ predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"
   h <- check_count(h, "h", most = max_horizon)
   check_size(as.double(h) * length(object$margins), "The forecast", "Lower `h`")
   settings <- runtime("Forecasting")
-  ahead <- function(part) cpp_filter(live(part), NULL, h, settings)$sigma
-  scale <- matrix(vapply(object$margins, ahead, numeric(h)), nrow = h)
+  k <- length(object$margins)
+  margins <- t(cpp_system_margins(fit_system(object, joint = FALSE), h, settings))
   type <- check_choice(type, "type")
-  calendar <- calendar_rows(next_calendar(object$data), rep(1, h))
-  if (!is.null(calendar$spans)) calendar$spans[-1, ] <- 1
-  scale <- over_calendar(retype(object, scale, type), calendar)
+  scale <- retype(object, margins[, k + seq_len(k), drop = FALSE], type)
   dimnames(scale) <- list(paste0("T+", seq_len(h)), names(object$margins))
   origin <- row_keys(object$data, nobs(object))
   forecast <- list(
     format = fit_format, fit = object, h = h, origin = origin, type = type, scale = scale
   )
-  if (!is.null(object$volatility)) forecast$volatility <- scale * ahead(object$dependence)
+  if (!is.null(object[["mean"]])) forecast$mean <- margins[, seq_len(k), drop = FALSE]
+  if (!is.null(object$volatility)) {
+    forecast$volatility <- scale * cpp_filter(
+      joint_process(object, "state"), NULL, h, settings
+    )$sigma
+  }
   structure(forecast, class = "dyncov_forecast")
 }
 
@@ -58,7 +61,8 @@ sigma.dyncov_forecast <- function(object, cumulative = FALSE, ...) {
 fitted.dyncov_forecast <- function(object, cumulative = FALSE, ...) {
   check_dots_empty(...)
   object <- check_fit(object)
-  means <- 0 * object$scale + mean_path(object$fit, object$h) # NA where there is no forecast
+  # A series with no forecast has no mean either.
+  means <- 0 * object$scale + margin_means(object$fit$margins, object[["mean"]], object$h)
   if (!check_flag(cumulative, "cumulative")) {
     return(means)
   }

@@ -47,10 +47,27 @@ margin_scales <- function(fit, given) {
   scale
 }
 
-# The law of series j's innovations: the joint model's, or else its margin's.
-series_law <- function(fit, j) {
-  joint <- if (!is.null(fit$dependence)) innovation_law(fit$model, fit$dependence, j)
-  joint %||% innovation_law(fit$margins[[j]]$model, fit$margins[[j]], 1)
+# Most models settle a date's covariance from the past alone. Those that also smooth have methods
+# for these, which serve `given` other than "past": a dependence model's process, which can be run
+# only over `x`; and a margin's volatilities, from its `residuals` and the `scale` of the past.
+given_process <- function(model, part, x, given) UseMethod("given_process")
+given_scale <- function(model, part, residuals, scale) UseMethod("given_scale")
+
+#' @export
+given_process.dyncov_model <- function(model, part, x, given) part_process(part, part$start)
+
+#' @export
+given_scale.dyncov_model <- function(model, part, residuals, scale) scale
+
+# What multiplies a margin's variance to give the forecast of this `type`, under `law`.
+variance_factor <- function(model, part, type, law) UseMethod("variance_factor")
+
+#' @export
+variance_factor.dyncov_model <- function(model, part, type, law) {
+  if (type == "local") {
+    abort("argument", "`type = \"local\"` is for `vol_novas()`. Use \"mean\" or \"median\".")
+  }
+  (diff(law$quantile(c(0.25, 0.75))) / 2)^2
 }
 
 # For each series, what takes its volatility to the forecast of this type.
@@ -119,9 +136,7 @@ whiten_rows <- function(system, rows, values = rows) {
 fitted.dyncov_fit <- function(object, ...) {
   check_dots_empty(...)
   object <- check_fit(object)
-  restore(object$data, mean_path(object, nobs(object)))
+  restore(object$data, mean_path(object))
 }
 
-mean_path <- function(fit, rows) {
-  matrix(margin_means(fit), rows, length(fit$margins), byrow = TRUE)
-}
+mean_path <- function(fit) margin_means(fit$margins, fit[["mean"]], nobs(fit))

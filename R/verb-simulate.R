@@ -56,7 +56,7 @@ simulate_parts <- function(fit, nsim, seed, h) {
   k <- length(fit$margins)
   check_size(as.double(h) * k * nsim, "The paths", "Lower `nsim` or `h`")
   history <- if (resamples(fit$model)) whole_history(fit)
-  system <- live_system(fit, history = history)
+  system <- fit_system(fit, history = history)
   paths <- catch_singular(cpp_simulate(system, h, nsim, seed, runtime("Simulating")))
   dim(paths) <- c(h, k, nsim)
   dimnames(paths) <- list(NULL, names(fit$margins), NULL)
@@ -66,16 +66,17 @@ simulate_parts <- function(fit, nsim, seed, h) {
 
 # A pointer to the whole fit in C++, standing after its last row or, from "start", before its first.
 # `calendar` starts at that row, and draws resample `history` (see eval-history.R) if there is one.
-live_system <- function(fit, from = "state", calendar = next_calendar(fit$data), history = NULL) {
+# Without `joint`, it has the margins alone.
+fit_system <- function(fit, from = "state", calendar = next_calendar(fit$data), history = NULL,
+                       joint = TRUE) {
   cpp_system(list(
-    means = margin_means(fit),
-    margins = lapply(fit$margins, function(part) live(part, part[[from]])),
-    dependence = if (!is.null(fit$dependence)) joint_process(fit, from),
+    margins = lapply(fit$margins, function(part) part_process(part, part[[from]])),
+    dependence = if (joint && !is.null(fit$dependence)) joint_process(fit, from),
     calendar = calendar, history = history
   ))
 }
 
-sample_system <- function(fit) live_system(fit, "start", sample_calendar(fit$data))
+sample_system <- function(fit) fit_system(fit, "start", sample_calendar(fit$data))
 
 estimation_rows <- function(fit) (fit$dependence %||% fit$margins[[1]])$rows
 

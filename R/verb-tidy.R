@@ -67,7 +67,7 @@ augment.dyncov_fit <- function(x, ...) {
   data.frame(
     lapply(time_axis(input_index(x$data), input_row(x$data, TRUE))$column, rep, length(x$margins)),
     series = rep(names(x$margins), each = rows), .observed = as.vector(x$data$values),
-    .fitted = as.vector(mean_path(x, rows)), .resid = as.vector(residuals),
+    .fitted = as.vector(mean_path(x)), .resid = as.vector(residuals),
     .sigma = as.vector(volatility), .std.resid = as.vector(residuals / volatility)
   )
 }

@@ -29,92 +29,50 @@
 #' @export
 vol_garch <- function(mean = c("constant", "zero"), dist = c("normal", "t"), fixed = NULL, ...) {
   check_dots_empty(...)
-  new_garch("vol_garch", mean, dist, fixed)
+  new_margin("vol_garch", mean, dist, fixed)
 }
 
 #' @rdname vol_garch
 #' @export
 vol_gjr <- function(mean = c("constant", "zero"), dist = c("normal", "t"), fixed = NULL, ...) {
   check_dots_empty(...)
-  new_garch(c("vol_gjr", "vol_garch"), mean, dist, fixed)
-}
-
-new_garch <- function(class, mean, dist, fixed) {
-  new_model(
-    class, "vol",
-    mean = check_choice(mean, "mean", c("constant", "zero")),
-    dist = check_choice(dist, "dist", c("normal", "t")), fixed = fixed
-  )
-}
-
-garch_form <- function(model) {
-  c(
-    has_mean = model$mean == "constant", asymmetric = inherits(model, "vol_gjr"),
-    student = model$dist == "t"
-  )
+  new_margin(c("vol_gjr", "vol_garch"), mean, dist, fixed)
 }
 
 #' @export
-describe.vol_garch <- function(model, part = NULL) {
-  name <- if (inherits(model, "vol_gjr")) "GJR-GARCH(1,1)" else "GARCH(1,1)"
-  paste0(name, ", ", model$mean, " mean, ", law_name(model$dist))
-}
-
-mean_square <- function(x, centre) cpp_spread(x, centre)[1]
-
-# About the sample mean, or zero: the mean square, that centre, and the furthest value's distance.
-garch_spread <- function(model, x) cpp_spread(x, if (model$mean == "constant") NA_real_ else 0)
-
-#' @export
-parameter_space.vol_garch <- function(model, x) {
-  form <- garch_form(model)
-  used <- c(form[["has_mean"]], TRUE, TRUE, form[["asymmetric"]], TRUE, form[["student"]])
-  least <- if (is.null(x)) .Machine$double.xmin else 1e-9 * garch_spread(model, x)[1]
-  lower <- c(mu = -Inf, omega = least, alpha = 0, gamma = -2, beta = 0, nu = nu_range[1])
-  upper <- c(mu = Inf, omega = Inf, alpha = 2, gamma = 2, beta = 1, nu = nu_range[2])
-  rules <- if (form[["asymmetric"]]) {
-    rbind(
-      "alpha + gamma/2 + beta < 1" = c(0, 0, 1, 0.5, 1, 0),
-      "alpha + gamma >= 0" = c(0, 0, -1, -1, 0, 0)
-    )
-  } else {
-    rbind("alpha + beta < 1" = c(0, 0, 1, 0, 1, 0))
+variance_piece.vol_garch <- function(model, level) {
+  piece <- if (inherits(model, "vol_gjr")) gjr_piece else garch_piece
+  if (is.null(level)) {
+    return(piece)
   }
-  limits <- c(max_persistence, 0)[seq_len(nrow(rules))]
-  new_space(lower[used], upper[used], rules[, used, drop = FALSE], limits)
+  piece$lower[["omega"]] <- 1e-9 * level
+  piece$starts <- function(outlier) garch_starts(level, piece$name == "gjr", outlier)
+  piece$static <- list(shocks = c(alpha = 0, gamma = 0), memory = c(omega = level, beta = 0))
+  piece
 }
+
+garch_piece <- list(
+  name = "garch", title = "GARCH(1,1)",
+  lower = c(omega = .Machine$double.xmin, alpha = 0, beta = 0),
+  upper = c(omega = Inf, alpha = 2, beta = 1),
+  constraints = rbind("alpha + beta < 1" = c(alpha = 1, beta = 1)), limits = max_persistence
+)
+
+gjr_piece <- list(
+  name = "gjr", title = "GJR-GARCH(1,1)",
+  lower = c(omega = .Machine$double.xmin, alpha = 0, gamma = -2, beta = 0),
+  upper = c(omega = Inf, alpha = 2, gamma = 2, beta = 1),
+  constraints = rbind(
+    "alpha + gamma/2 + beta < 1" = c(alpha = 1, gamma = 0.5, beta = 1),
+    "alpha + gamma >= 0" = c(-1, -1, 0)
+  ),
+  limits = c(max_persistence, 0)
+)
 
 # An outlier or a break can give the likelihood maxima at quite different persistences.
-#' @export
-search_plan.vol_garch <- function(model, x) {
-  spread <- garch_spread(model, x)
-  level <- spread[1]
-  # An outlier adds maxima, and makes a start's own likelihood a poor guide to where it leads.
-  rough <- spread[3] > 10 * sqrt(level)
-  news <- c(0.003, 0.025, 0.07, 0.03, 0.15, 0.7, if (rough) c(0.25, 0.012))
-  beta <- c(0.995, 0.968, 0.9, 0.82, 0.15, 0.25, if (rough) c(0.72, 0.985))
-  gamma <- if (inherits(model, "vol_gjr")) news * c(rep(1, 7), -1.5)[seq_along(news)] else 0
-  omega <- level * (1 - news - beta)
-  list(
-    starts = rbind(mu = spread[2], omega, alpha = news - gamma / 2, gamma, beta, nu = 7),
-    reach = if (rough) 500 else 20,
-    static = list(shocks = c(alpha = 0, gamma = 0), memory = c(omega = level, beta = 0))
-  )
-}
-
-#' @export
-likelihood.vol_garch <- function(model, x) cpp_garch_likelihood(garch_form(model), x)
-
-#' @export
-complete.vol_garch <- function(model, part, x) {
-  p <- c(part$coefficients, gamma = 0) # the first of a name wins
-  persistence <- p[["alpha"]] + p[["gamma"]] / 2 + p[["beta"]]
-  level <- if (is.null(x)) p[["omega"]] / (1 - persistence) else mean_square(x, part_mean(part))
-  part$start <- p[["omega"]] + persistence * level
-  part
-}
-
-#' @export
-process.vol_garch <- function(model, part, state) {
-  cpp_garch_process(garch_form(model), part$coefficients, state)
+garch_starts <- function(level, asymmetric, outlier) {
+  news <- c(0.003, 0.025, 0.07, 0.03, 0.15, 0.7, if (outlier) c(0.25, 0.012))
+  beta <- c(0.995, 0.968, 0.9, 0.82, 0.15, 0.25, if (outlier) c(0.72, 0.985))
+  gamma <- if (asymmetric) news * c(rep(1, 7), -1.5)[seq_along(news)] else 0
+  rbind(omega = level * (1 - news - beta), alpha = news - gamma / 2, gamma, beta)
 }

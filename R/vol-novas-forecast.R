@@ -88,8 +88,8 @@ novas_paths <- function(fit, j, autoregressive) {
     }
     shocks <- pmin(pmax(shocks + centre, -max(abs(w))), max(abs(w)))
     u <- w_to_u(shocks, part$coefficients[["a0"]], novas_power(part$model))
-    residuals <- cpp_drive(live(part), u / sqrt(part$constants$mean_square))
-    residuals[1, ] <- sqrt(span) * residuals[1, ]
-    part_mean(part) + residuals
+    returns <- cpp_margin_paths(part_process(part), u / sqrt(part$constants$mean_square))
+    returns[1, ] <- returns[1, ] + (sqrt(span) - 1) * (returns[1, ] - constant_mean(part))
+    returns
   }
 }

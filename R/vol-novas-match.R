@@ -4,7 +4,7 @@
 matched_series <- function(fit, j) {
   part <- fit$margins[[j]]
   rows <- seq_len(part$rows)
-  residuals <- fit$data$values[rows, j] - part_mean(part)
+  residuals <- fit$data$values[rows, j] - constant_mean(part)
   w <- observed(residuals / given_scale(part$model, part, residuals, fit$scale[rows, j]))
   w[-seq_len(part$coefficients[["p"]])]
 }
@@ -19,7 +19,7 @@ novas_assets <- function(fit, assets = seq_along(fit$margins)) {
 warn_of_dominant_rows <- function(fit) {
   cases <- unlist(lapply(novas_assets(fit), function(j) {
     part <- fit$margins[[j]]
-    squares <- ((fit$data$values[, j] - part_mean(part)) / fit$scale[, j])^2
+    squares <- ((fit$data$values[, j] - constant_mean(part)) / fit$scale[, j])^2
     squares[utils::head(which(!is.na(squares)), part$coefficients[["p"]])] <- NA
     count <- min(5, sum(!is.na(squares)) %/% 100)
     largest <- utils::head(order(-squares), count)
@@ -54,7 +54,7 @@ novas_quality <- function(fit, assets = novas_assets(fit)) {
   t(vapply(stats::setNames(assets, names(fit$margins)[assets]), function(j) {
     part <- fit$margins[[j]]
     w <- matched_series(fit, j)
-    x <- observed(values[seq_len(part$rows), j]) - part_mean(part)
+    x <- observed(values[seq_len(part$rows), j]) - constant_mean(part)
     slots <- novas_slots(part$coefficients)
     found <- calibrate_novas(part$model, list(x), slots[["alpha"]], slots[-6])
     c(

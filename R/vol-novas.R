@@ -121,16 +121,17 @@ target_kurtosis <- function(objective, uniform) {
 normal_moors <- function() sum(stats::qnorm(c(7, 5) / 8) * c(1, -1)) / stats::qnorm(6 / 8)
 
 #' @export
-describe.vol_novas <- function(model, part = NULL) {
+description.vol_novas <- function(model, part = NULL) {
   objectives <- c(
     kurtosis = "kurtosis", moors = "Moors's kurtosis", jarque_bera = "Jarque-Bera",
     qq = "QQ correlation", ks = "Kolmogorov-Smirnov"
   )
-  paste0(
+  title <- paste0(
     "NoVaS, ", novas_measure(model), " returns, ", novas_target(model), " target by ",
     if (!is.null(model$joint)) "joint ", objectives[[model$objective]], ", ",
     if (model$asymmetric) "asymmetric ", model$weights, " weights"
   )
+  new_description(title, takes_gaps = TRUE, resamples = TRUE)
 }
 
 novas_measure <- function(model) if (model$squared) "squared" else "absolute"
@@ -148,9 +149,6 @@ parameter_space.vol_novas <- function(model, x) {
     c(b = 20, c = 20, a0 = 1, p = 1e5, h = Inf)[used]
   )
 }
-
-#' @export
-resamples.vol_novas <- function(model) TRUE
 
 # In the order that C++ takes them, with NA for those not given.
 novas_slots <- function(coefficients) {
@@ -198,8 +196,8 @@ choose_alpha <- function(model, x) {
   early <- seq_len(ceiling(0.7 * length(x)))
   scores <- vapply(model$alpha, function(alpha) {
     part <- new_part(model, calibrate_novas(model, list(x[early]), alpha)[, 1], 0L)
-    part <- complete(model, part, x[early])
-    variances <- run_part(part, x)$sigma[-early]^2
+    part <- initialise(model, part, x[early])
+    variances <- novas_scale(part, x)[-early]^2
     if (model$loss == "qlike") {
       return(mean(log(variances) + x[-early]^2 / variances))
     }
@@ -228,14 +226,13 @@ warn_of_mismatch <- function(model, found, names) {
 }
 
 #' @export
-complete.vol_novas <- function(model, part, x) {
+initialise.vol_novas <- function(model, part, x) {
   if (is.null(x)) abort("not_fixed", "NoVaS resamples its data, so `fit()` it first.")
-  x <- x - part_mean(part)
-  part$constants <- list(
-    level = sum(if (model$squared) x * x else abs(x)) / length(x), mean_square = 1
-  )
+  residuals <- x - constant_mean(part)
+  sizes <- if (model$squared) residuals * residuals else abs(residuals)
+  part$constants <- list(level = sum(sizes) / length(x), mean_square = 1)
   part$start <- numeric()
-  squares <- (x / run_part(part, x)$sigma)[-seq_len(part$coefficients[["p"]])]^2
+  squares <- (residuals / novas_scale(part, x))[-seq_len(part$coefficients[["p"]])]^2
   if (!any(squares > 0)) squares <- 1 # nothing but zeros after the first p rows
   part$constants[c("mean_square", "median_square")] <- list(mean(squares), stats::median(squares))
   part
@@ -243,11 +240,12 @@ complete.vol_novas <- function(model, part, x) {
 
 #' @export
 process.vol_novas <- function(model, part, state) {
-  constants <- part$constants
-  cpp_novas_process(
-    model, novas_slots(part$coefficients), constants$level, constants$mean_square, state
+  cpp_novas_margin(
+    model, novas_slots(part$coefficients), constant_mean(part), part$constants, state
   )
 }
+
+novas_scale <- function(part, x) c(run_margins(list(part), cbind(x), list(), "start")$scale)
 
 #' @export
 given_scale.vol_novas <- function(model, part, residuals, scale) {

@@ -5,13 +5,14 @@
 vol_unit <- function(mean = "zero") new_model("vol_unit", "vol", mean = mean)
 
 #' @export
-describe.vol_unit <- function(model, part = NULL) "none (the data are taken as devolatilised)"
-
-sample_mean <- function(model, x) if (model$mean == "constant") c(mu = sum(x) / length(x))
+description.vol_unit <- function(model, part = NULL) {
+  new_description("none (the data are taken as devolatilised)", takes_gaps = TRUE)
+}
 
 #' @export
 parameter_space.vol_unit <- function(model, x) {
-  if (model$mean == "constant") new_space(c(mu = -Inf), c(mu = Inf)) else NextMethod()
+  mean <- mean_piece(model$mean)
+  new_space(mean$lower, mean$upper)
 }
 
 #' @export
@@ -20,15 +21,18 @@ estimate.vol_unit <- function(model, samples, control) {
 }
 
 #' @export
-process.vol_unit <- function(model, part, state) cpp_constant_process(1)
+initialise.vol_unit <- function(model, part, x) initialise.dyncov_model(model, part, x)
+
+#' @export
+process.vol_unit <- function(model, part, state) cpp_constant_margin(constant_mean(part), 1)
 
 #' @export
 infer_part.vol_unit <- function(model, part, x, type) {
-  if (model$mean == "zero") {
-    return(NextMethod())
+  if (length(part$coefficients) == 0) {
+    return(list(influence = matrix(0, length(x), 0), steps = numeric(), causes = character()))
   }
-  influence <- matrix((x - part_mean(part)) / length(x))
-  steps <- c(mu = difference_step * sqrt(sum(influence^2)))
+  influence <- matrix((x - constant_mean(part)) / length(x))
+  steps <- replace(part$coefficients, 1, difference_step * sqrt(sum(influence^2)))
   list(influence = influence, steps = steps, causes = character())
 }
 
@@ -36,4 +40,4 @@ infer_part.vol_unit <- function(model, part, x, type) {
 vol_absent <- function() new_model(c("vol_absent", "vol_unit"), "vol", mean = "zero")
 
 #' @export
-process.vol_absent <- function(model, part, state) cpp_constant_process(NA_real_)
+process.vol_absent <- function(model, part, state) cpp_constant_margin(0, NA_real_)

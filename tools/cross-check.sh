@@ -10,7 +10,8 @@ trap 'rm -rf "$work"' EXIT
 
 eigen=$(Rscript -e 'cat(system.file("include", package = "RcppEigen", mustWork = TRUE))')
 # parallel.cpp needs RcppParallel's library, so tools/cross/host.cpp stands in for it.
-mapfile -t sources < <(find src tools/cross -mindepth 1 -name '*.cpp' -path '*/*/*' ! -name parallel.cpp)
+mapfile -t sources < <(find src tools/cross -name '*.cpp' -path '*/*/*' ! -path 'src/r/*' \
+  ! -name parallel.cpp)
 
 build() {
   mkdir "$work/$1"

@@ -3,10 +3,11 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+Rscript tools/check-layers.R
 Rscript -e 'lints <- lintr::lint_dir(pattern = "[.](R|Rmd|orig)$"); print(lints)' \
   -e 'quit(status = as.integer(length(lints) > 0))'
 
-mapfile -t sources < <(find src -name '*.cpp' ! -name RcppExports.cpp | sort)
+mapfile -t sources < <(find src -name '*.cpp' ! -name exports.cpp | sort)
 mapfile -t headers < <(find src -name '*.h')
 clang-format --dry-run --Werror "${sources[@]}" "${headers[@]}"
 

@@ -40,7 +40,7 @@ best_of_many <- function(m) {
   if (is.null(part)) part <- m$margins[[1]]
   part <- if (is.null(part$sums)) part else part$sums
   p <- part$coefficients
-  problem <- inside$new_problem(part$model, x, plan = list(starts = cbind(p), reach = Inf))
+  problem <- inside$new_problem(part$model, x, plan = list(starts = cbind(p), start_gap = Inf))
   space <- problem$space
   bounded <- is.finite(space$upper - space$lower)
   problem$starts <- replicate(20, {

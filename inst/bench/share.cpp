@@ -2,7 +2,7 @@
 // [[Rcpp::plugins(cpp17)]]
 #include <Rcpp/Lightest>
 
-#include "core/density.cpp"
+#include "estimate/density.cpp"
 
 using namespace dyncov;
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/special.h"
+#include "law/special.h"
 
 namespace dyncov {
 namespace {

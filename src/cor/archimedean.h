@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "core/random.h"
-#include "core/types.h"
+#include "base/random.h"
+#include "base/types.h"
 
 namespace dyncov {
 

@@ -6,11 +6,11 @@
 #include <optional>
 #include <vector>
 
+#include "base/types.h"
 #include "cor/archimedean.h"
-#include "core/likelihood.h"
-#include "core/marginal.h"
-#include "core/process.h"
-#include "core/types.h"
+#include "estimate/likelihood.h"
+#include "law/normal_scores.h"
+#include "process/process.h"
 
 namespace dyncov {
 
@@ -34,6 +34,6 @@ std::unique_ptr<Likelihood> copula_likelihood(const CopulaForm& form, const Matr
 // Its covariance is the copula's correlation matrix, or that of an Archimedean copula's normal
 // scores. Its state is that of `dcc_process`, or empty.
 std::unique_ptr<Process> copula_process(const CopulaForm& form, const Vector& parameters,
-                                        std::vector<Marginal> margins, const Matrix& state);
+                                        std::vector<NormalScores> margins, const Matrix& state);
 
 }  // namespace dyncov

@@ -3,10 +3,10 @@
 #include <numeric>
 #include <utility>
 
+#include "base/linalg.h"
+#include "base/moments.h"
 #include "cor/copula.h"
 #include "cor/dcc.h"
-#include "core/linalg.h"
-#include "core/moments.h"
 
 namespace dyncov {
 namespace {
@@ -14,7 +14,7 @@ namespace {
 // The unit-variance t values with these normal scores.
 Matrix student_scores(Matrix scores, double nu) {
   if (std::isinf(nu)) return scores;
-  const StudentMap map(nu);
+  const ScoreTable map(make_law("t", {nu}));
   for (double* z = scores.data(); z < scores.col(scores.cols()); ++z) *z = map.from_normal(*z);
   return scores;
 }
@@ -24,7 +24,7 @@ Matrix constant_terms(const Matrix& correlations, const Matrix& y, double nu, bo
   const std::optional<Matrix> factor = cholesky(correlations);
   if (!factor) return {};
   const Index k = y.cols();
-  const Law law(nu, k);
+  const EllipticalLaw law(nu, k);
   const Matrix inverse = invert_factored(*factor), solved = multiply(y, inverse);
   const double log_det = log_determinant(*factor);
   Matrix terms(y.rows(), scores ? 1 + k * (k - 1) / 2 : 1);
@@ -48,7 +48,7 @@ Matrix constant_terms(const Matrix& correlations, const Matrix& y, double nu, bo
 Matrix weighted_correlation(const Matrix& scores, const Matrix& y, double nu) {
   Matrix target = correlation(scores);
   if (std::isinf(nu)) return target;
-  const Law law(nu, y.cols());
+  const EllipticalLaw law(nu, y.cols());
   for (int step = 0; step < 8; ++step) {
     Matrix weighted = multiply(y, invert(target));
     for (Index t = 0; t < y.rows(); ++t) {
@@ -95,7 +95,7 @@ class EllipticalLikelihood : public Likelihood {
     }
     Matrix result = form_.dynamic ? dynamic_terms(target, y, parameters, slopes)
                                   : constant_terms(target, y, nu, slopes && form_.free);
-    const Law margin(nu, 1);
+    const EllipticalLaw margin(nu, 1);
     for (Index i = 0; i < y.cols(); ++i) {
       for (Index t = 0; t < result.rows(); ++t) {
         result(t, 0) -= margin.log_density(0.0, margin.tail(y(t, i) * y(t, i)));

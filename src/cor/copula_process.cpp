@@ -2,20 +2,20 @@
 #include <cmath>
 #include <utility>
 
+#include "base/linalg.h"
 #include "cor/copula.h"
 #include "cor/dcc.h"
-#include "core/constant.h"
-#include "core/linalg.h"
-#include "core/paths.h"
+#include "process/constant.h"
+#include "process/paths.h"
 
 namespace dyncov {
 namespace {
 
 struct Copula {
-  std::vector<Marginal> margins;
+  std::vector<NormalScores> margins;
   std::optional<Archimedean> pair;
   double nu;
-  Marginal own;  // the law of the scores that the correlations apply to
+  NormalScores own;  // the law of the scores that the correlations apply to
 
   // A normal score past 37 has a probability that no double can hold, so it counts as 37.
   double normal_score(Index i, double residual) const {
@@ -48,17 +48,17 @@ class CopulaProcess : public Process {
   }
 
   std::vector<Component> mixture() const override {
-    const auto normal = [](const Marginal& margin) { return margin.is_normal(); };
+    const auto normal = [](const NormalScores& margin) { return margin.is_normal(); };
     const bool exact = !copula_->pair && copula_->own.is_normal() &&
                        std::all_of(copula_->margins.begin(), copula_->margins.end(), normal);
     return exact ? Process::mixture() : std::vector<Component>();
   }
 
-  const Marginal* marginal(Index asset) const override { return &copula_->margins[asset]; }
+  const NormalScores* marginal(Index asset) const override { return &copula_->margins[asset]; }
 
   Sampler sampler() const override {
     return [copula = copula_, factor = simulation_factor(covariance(all_assets())),
-            joint = Law(copula_->nu, dimension())](Random& random, double* draw) {
+            joint = EllipticalLaw(copula_->nu, dimension())](Random& random, double* draw) {
       if (copula->pair) {
         std::copy_n(copula->pair->draw(random).begin(), 2, draw);
       } else {
@@ -71,7 +71,7 @@ class CopulaProcess : public Process {
   }
 
   Vector log_densities(const Matrix& residuals) const override {
-    const Law joint(copula_->nu, dimension());
+    const EllipticalLaw joint(copula_->nu, dimension());
     return density_path(*this, residuals, [&](const Process& here, const Vector& row) {
       double total = 0.0;
       for (Index i = 0; i < length(row); ++i) total += copula_->margins[i].log_density(row[i]);
@@ -96,9 +96,9 @@ class CopulaProcess : public Process {
 }  // namespace
 
 std::unique_ptr<Process> copula_process(const CopulaForm& form, const Vector& parameters,
-                                        std::vector<Marginal> margins, const Matrix& state) {
+                                        std::vector<NormalScores> margins, const Matrix& state) {
   const double nu = form.student ? parameters.back() : kInfinity;
-  Copula copula{std::move(margins), {}, nu, Marginal(nu, {})};
+  Copula copula{std::move(margins), {}, nu, NormalScores(EllipticalLaw(nu, 1).marginal(), {})};
   Matrix target = form.target;
   if (form.family) {
     target =

@@ -5,8 +5,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "core/recursion.h"
-#include "core/recursion_process.h"
+#include "base/moments.h"
+#include "estimate/recursion.h"
+#include "process/recursion_process.h"
 
 namespace dyncov {
 namespace {
@@ -74,6 +75,31 @@ class DccRecursion : public Recursion {
     for (Index e = 0; e < state.rows(); ++e) {
       state(e, 0) = start_(e, 0) + persistence * (state(e, 0) - start_(e, 0));
     }
+  }
+
+  // With many series each step waits on memory. In Engle's symmetric form the last Q is a weighted
+  // sum of outer products, which one matrix product gives several times sooner.
+  bool step_all(const Matrix& residuals, Matrix& state) const override {
+    const Index dates = residuals.rows(), k = residuals.cols();
+    if (corrected_ || dcc_.count == 3 || k <= 50 || dates == 0 || has_gaps(residuals)) return false;
+    Vector weights{dcc_.a};  // from the last date back, until they are lost in rounding error
+    while (length(weights) < dates && weights.back() > 1e-18 * dcc_.a) {
+      weights.push_back(weights.back() * dcc_.b);
+    }
+    Matrix weighted(length(weights), k);
+    double total = 0.0;
+    for (Index s = 0; s < weighted.rows(); ++s) {
+      const double root = std::sqrt(weights[s] * static_cast<double>(weighted.rows()));
+      for (Index i = 0; i < k; ++i) weighted(s, i) = root * residuals(dates - 1 - s, i);
+      total += weights[s];
+    }
+    const Matrix news = mean_crossproduct(weighted);
+    const double remaining = std::pow(dcc_.b, static_cast<double>(dates));
+    bands_.for_each([&](Index e, Index i, Index j) {
+      const double target = start_(e, 0);
+      state(e, 0) = news(i, j) + (1.0 - total) * target + remaining * (state(e, 0) - target);
+    });
+    return true;
   }
 
  private:
@@ -208,7 +234,7 @@ class DccLikelihood : public Likelihood {
 };
 
 // Each date's derivative of its own log density in Q, and in its residuals (added to `pulls`).
-Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const Law& law,
+Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const EllipticalLaw& law,
                      Matrix& pulls) {
   const Bands& bands = recursion.bands();
   DensityKernel kernel(bands, Scaling::kCorrelation);
@@ -249,7 +275,8 @@ DccSensitivity dcc_sensitivity(const DccForm& form, const Vector& parameters,
   const Shocks shocks(residuals, form.target);
   const DccRecursion recursion(form, dcc, bands, fixed_start(bands, form.target, 0));
   Matrix pulls(bands.dimension(), shocks.dates());
-  const Matrix direct = direct_slopes(recursion, shocks, Law(dcc.nu, bands.dimension()), pulls);
+  const Matrix direct =
+      direct_slopes(recursion, shocks, EllipticalLaw(dcc.nu, bands.dimension()), pulls);
   Vector later(bands.size(), 0.0), in_target(bands.size(), 0.0);
   for (Index t = shocks.dates() - 1; t >= 0; --t) {
     const double* const x = shocks.observed(t);

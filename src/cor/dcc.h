@@ -9,10 +9,10 @@
 
 #include <memory>
 
-#include "core/density.h"
-#include "core/likelihood.h"
-#include "core/process.h"
-#include "core/types.h"
+#include "base/types.h"
+#include "estimate/density.h"
+#include "estimate/likelihood.h"
+#include "process/process.h"
 
 namespace dyncov {
 

@@ -4,9 +4,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "core/lanes_math.h"
-#include "core/recursion.h"
-#include "core/recursion_process.h"
+#include "base/lanes_math.h"
+#include "estimate/recursion.h"
+#include "process/recursion_process.h"
 
 namespace dyncov {
 namespace {

@@ -8,10 +8,10 @@
 
 #include <memory>
 
-#include "core/groups.h"
-#include "core/likelihood.h"
-#include "core/process.h"
-#include "core/types.h"
+#include "base/groups.h"
+#include "base/types.h"
+#include "estimate/likelihood.h"
+#include "process/process.h"
 
 namespace dyncov {
 

@@ -3,9 +3,9 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/parallel.h"
 #include "cor/frsdc_derivatives.h"
-#include "core/density.h"
-#include "core/parallel.h"
+#include "estimate/density.h"
 
 namespace dyncov {
 
@@ -30,7 +30,7 @@ class FrsdcLikelihood : public Likelihood {
                           regimes.bands.size() * dates_.cols() < kMostTaped;
     const bool forward = derivatives && !backward;
     Tape tape(regimes, backward ? dates_.cols() : 0);
-    const Law normal(kInfinity, regimes.bands.dimension());
+    const EllipticalLaw normal(kInfinity, regimes.bands.dimension());
     DensityKernel kernel(regimes.bands, Scaling::kCovariance);
     Hamilton filter(regimes.chain, forward ? length(parameters) : 0);
     Tangents tangents(form_, regimes, parameters);

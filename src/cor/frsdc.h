@@ -8,10 +8,10 @@
 
 #include <memory>
 
+#include "base/groups.h"
+#include "base/types.h"
 #include "cor/regimes.h"
-#include "core/groups.h"
-#include "core/likelihood.h"
-#include "core/types.h"
+#include "estimate/likelihood.h"
 
 namespace dyncov {
 

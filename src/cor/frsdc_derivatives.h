@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <vector>
 
+#include "base/lanes.h"
+#include "base/linalg.h"
 #include "cor/frsdc.h"
-#include "core/lanes.h"
-#include "core/linalg.h"
 
 namespace dyncov::frsdc {
 

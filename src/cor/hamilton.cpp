@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/linalg.h"
+#include "base/linalg.h"
 
 namespace dyncov {
 

@@ -1,7 +1,7 @@
 // Hamilton's (1989) filter for a Markov chain of regimes, its derivatives, and its smoother.
 #pragma once
 
-#include "core/types.h"
+#include "base/types.h"
 
 namespace dyncov {
 

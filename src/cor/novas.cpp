@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/linalg.h"
+#include "base/parallel.h"
 #include "cor/product_law.h"
-#include "core/gaps.h"
-#include "core/linalg.h"
-#include "core/parallel.h"
-#include "core/paths.h"
+#include "estimate/gaps.h"
+#include "process/paths.h"
 
 namespace dyncov {
 namespace {
@@ -194,8 +194,9 @@ Index novas_cor_repairs(const NovasCorForm& form, const Matrix& coefficients,
                         const Matrix& residuals) {
   NovasCorProcess process(form, coefficients, {});
   Index count = 0;
-  walk(process, residuals, residuals.rows(),
-       [&](Index /*t*/) { count += cholesky(process.unrepaired(process.all_assets())) ? 0 : 1; });
+  for_each_date(process, residuals, residuals.rows(), [&](Index /*t*/) {
+    count += cholesky(process.unrepaired(process.all_assets())) ? 0 : 1;
+  });
   return count;
 }
 

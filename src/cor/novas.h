@@ -4,10 +4,10 @@
 #include <memory>
 #include <vector>
 
-#include "core/likelihood.h"
-#include "core/marginal.h"
-#include "core/process.h"
-#include "core/types.h"
+#include "base/types.h"
+#include "estimate/likelihood.h"
+#include "law/normal_scores.h"
+#include "process/process.h"
 
 namespace dyncov {
 
@@ -19,7 +19,7 @@ struct Studentiser {
   double a0;
   double factor;  // the volatility over A
   double centre, spread;
-  Marginal ranks;  // if it is empirical, W is mapped to a uniform by rank
+  NormalScores ranks;  // if it is empirical, W is mapped to a uniform by rank
 };
 
 struct NovasCorForm {

@@ -5,8 +5,8 @@
 #include <array>
 #include <cmath>
 
-#include "core/special.h"
-#include "core/types.h"
+#include "base/types.h"
+#include "law/special.h"
 
 namespace dyncov {
 namespace {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <utility>
 
-#include "core/linalg.h"
-#include "core/paths.h"
+#include "base/linalg.h"
+#include "process/paths.h"
 
 namespace dyncov {
 namespace {
@@ -108,7 +108,7 @@ class RegimeProcess : public Process {
 
   double step(const double* residuals) {
     const Index k = dimension();
-    const Law normal = law();
+    const EllipticalLaw normal = law();
     for (Index s = 0; s < count(); ++s) {
       solved_.assign(residuals, residuals + k);
       solve_lower(emission_->factors[s], solved_.data());
@@ -170,7 +170,7 @@ RegimePath regime_path(const Process& start, const Matrix& residuals, Index date
       if (t > 0) path.filtered(t - 1, s) = filter.filtered()[s];
     }
   };
-  walk(process, residuals, dates, record);
+  for_each_date(process, residuals, dates, record);
   record(dates);
   path.smooth(filter.chain());
   return path;

@@ -8,11 +8,11 @@
 
 #include <memory>
 
+#include "base/bands.h"
+#include "base/lanes_math.h"
+#include "base/types.h"
 #include "cor/hamilton.h"
-#include "core/bands.h"
-#include "core/lanes_math.h"
-#include "core/process.h"
-#include "core/types.h"
+#include "process/process.h"
 
 namespace dyncov {
 

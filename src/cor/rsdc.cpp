@@ -6,9 +6,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "core/linalg.h"
-#include "core/moments.h"
-#include "core/parallel.h"
+#include "base/linalg.h"
+#include "base/moments.h"
+#include "base/parallel.h"
 
 namespace dyncov {
 namespace {
@@ -93,7 +93,7 @@ std::optional<Solved> solve(const Matrix& correlation, const Matrix& residuals) 
   if (!factor) return std::nullopt;
   Solved solved{invert_factored(*factor), {}, {}};
   solved.solutions = multiply(residuals, solved.inverse);
-  const Law normal(kInfinity, residuals.cols());
+  const EllipticalLaw normal(kInfinity, residuals.cols());
   solved.log_densities.assign(residuals.rows(), normal.log_density(log_determinant(*factor), 0.0));
   for (Index i = 0; i < residuals.cols(); ++i) {
     for (Index t = 0; t < residuals.rows(); ++t) {

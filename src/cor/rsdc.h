@@ -4,9 +4,9 @@
 
 #include <memory>
 
+#include "base/types.h"
 #include "cor/regimes.h"
-#include "core/likelihood.h"
-#include "core/types.h"
+#include "estimate/likelihood.h"
 
 namespace dyncov {
 

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <utility>
 
-#include "core/convolution.h"
-#include "core/linalg.h"
-#include "core/parallel.h"
+#include "base/convolution.h"
+#include "base/linalg.h"
+#include "base/parallel.h"
 #include "cov/kernel.h"
 
 namespace dyncov {

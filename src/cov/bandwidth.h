@@ -3,7 +3,7 @@
 // Above twenty series they use the squares alone.
 #pragma once
 
-#include "core/types.h"
+#include "base/types.h"
 
 namespace dyncov {
 

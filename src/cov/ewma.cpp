@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/bands.h"
-#include "core/gaps.h"
+#include "base/bands.h"
+#include "estimate/gaps.h"
 
 namespace dyncov {
 namespace {

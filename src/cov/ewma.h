@@ -7,8 +7,8 @@
 
 #include <memory>
 
-#include "core/process.h"
-#include "core/types.h"
+#include "base/types.h"
+#include "process/process.h"
 
 namespace dyncov {
 

@@ -5,12 +5,12 @@
 #include <numeric>
 #include <utility>
 
-#include "core/linalg.h"
-#include "core/parallel.h"
-#include "core/paths.h"
-#include "core/present.h"
-#include "cov/pearson.h"
+#include "base/linalg.h"
+#include "base/parallel.h"
 #include "cov/window.h"
+#include "law/law.h"
+#include "process/paths.h"
+#include "process/present.h"
 
 namespace dyncov {
 namespace {
@@ -32,8 +32,7 @@ class KernelProcess : public WindowProcess {
   KernelProcess(const KernelForm& form, const Vector& state)
       : WindowProcess(window_form(form), state) {
     for (Index i = 0; i < form.shapes.cols(); ++i) {
-      const double* const shape = form.shapes.col(i);
-      laws_.push_back({{shape[0], shape[1]}, {shape[2], shape[3]}});
+      laws_.push_back(make_law("pearson7", {form.shapes.col(i), form.shapes.col(i + 1)}));
     }
   }
 
@@ -51,7 +50,7 @@ class KernelProcess : public WindowProcess {
     return [factor = root(all_assets(), false), laws = laws_](Random& random, double* residuals) {
       std::fill_n(residuals, laws.size(), 0.0);
       for (Index j = 0; j < length(laws); ++j) {
-        const double innovation = laws[j].draw(random);
+        const double innovation = laws[j]->draw(random);
         for (Index i = 0; i < length(laws); ++i) residuals[i] += factor(i, j) * innovation;
       }
     };
@@ -65,13 +64,13 @@ class KernelProcess : public WindowProcess {
       if (!factor) return -kInfinity;
       double total = -0.5 * log_determinant(*factor);
       whiten(here, row.data());
-      for (Index i = 0; i < length(row); ++i) total += laws_[i].log_density(row[i]);
+      for (Index i = 0; i < length(row); ++i) total += laws_[i]->log_density(row[i]);
       return total;
     });
   }
 
  private:
-  std::vector<Pearson> laws_;
+  std::vector<SharedLaw> laws_;
 };
 
 // Weights that sum to one, on the dates from `first` on.
@@ -216,7 +215,7 @@ double local_variance(const Smoother& smoother, const Neighbours& near, const Ve
 }  // namespace
 
 Vector Kernel::weights() const {
-  Vector result(1 + static_cast<Index>((gaussian ? 3.0 : 7.0) * bandwidth + 1e-9));
+  Vector result(1 + static_cast<Index>(cut() * bandwidth + 1e-9));
   for (Index lag = 0; lag < length(result); ++lag) {
     const double u = static_cast<double>(lag) / bandwidth;
     result[lag] = std::exp(gaussian ? -0.5 * u * u : -u);

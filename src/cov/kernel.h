@@ -4,8 +4,8 @@
 
 #include <memory>
 
-#include "core/process.h"
-#include "core/types.h"
+#include "base/types.h"
+#include "process/process.h"
 
 namespace dyncov {
 
@@ -15,6 +15,8 @@ struct Kernel {
   bool gaussian = true;
   double bandwidth = 1.0;
 
+  // Where the kernel is cut, in bandwidths.
+  double cut() const { return gaussian ? 3.0 : 7.0; }
   // For lags from zero to the cut, not normalised.
   Vector weights() const;
 };
@@ -24,7 +26,7 @@ struct KernelForm {
   Index dimension = 0;
   Index least = 0;  // dates that a forecast needs
   // The innovations' laws: a column for each coordinate, with m and c on the left and then on the
-  // right (see pearson.h). Empty for the normal.
+  // right (see law/pearson.cpp). Empty for the normal.
   Matrix shapes;
 };
 
@@ -32,7 +34,7 @@ struct KernelForm {
 // that of a `WindowProcess`.
 std::unique_ptr<Process> kernel_process(const KernelForm& form, const Vector& state);
 
-// The two-sided estimate (equation 3.9), to be walked over `residuals`. Near the ends its weights
+// The two-sided estimate (equation 3.9), to be run over `residuals`. Near the ends its weights
 // are renormalised, or with `rice` corrected as in Rice (1984) where that is positive definite.
 std::unique_ptr<Process> kernel_smoother(const Kernel& kernel, const Matrix& residuals, bool rice);
 

@@ -10,10 +10,10 @@
 #include <memory>
 #include <vector>
 
-#include "core/bands.h"
-#include "core/likelihood.h"
-#include "core/process.h"
-#include "core/types.h"
+#include "base/bands.h"
+#include "base/types.h"
+#include "estimate/likelihood.h"
+#include "process/process.h"
 
 namespace dyncov {
 

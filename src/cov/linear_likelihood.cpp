@@ -4,9 +4,9 @@
 #include <atomic>
 #include <numeric>
 
-#include "core/criterion.h"
-#include "core/parallel.h"
+#include "base/parallel.h"
 #include "cov/linear.h"
+#include "estimate/criterion.h"
 
 namespace dyncov {
 namespace {

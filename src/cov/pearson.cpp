@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "core/lanes_math.h"
+#include "base/lanes_math.h"
+#include "law/special.h"
 
 namespace dyncov {
 namespace {

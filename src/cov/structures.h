@@ -1,7 +1,7 @@
 // Factor structures for a moving average of outer products (Sheppard, 2019).
 #pragma once
 
-#include "core/types.h"
+#include "base/types.h"
 
 namespace dyncov {
 

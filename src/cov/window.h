@@ -5,9 +5,9 @@
 #include <memory>
 #include <optional>
 
-#include "core/gaps.h"
-#include "core/process.h"
-#include "core/types.h"
+#include "base/types.h"
+#include "estimate/gaps.h"
+#include "process/process.h"
 
 namespace dyncov {
 

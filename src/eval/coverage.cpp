@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
-#include "core/parallel.h"
-#include "core/random.h"
+#include "base/parallel.h"
+#include "base/random.h"
 
 namespace dyncov {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-#include "core/types.h"
+#include "base/types.h"
 
 namespace dyncov {
 

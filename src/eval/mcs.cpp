@@ -4,10 +4,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/lanes.h"
-#include "core/linalg.h"
-#include "core/parallel.h"
-#include "core/random.h"
+#include "base/lanes.h"
+#include "base/linalg.h"
+#include "base/parallel.h"
+#include "base/random.h"
 
 namespace dyncov {
 namespace {

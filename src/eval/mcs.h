@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "core/types.h"
+#include "base/types.h"
 
 namespace dyncov {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "core/linalg.h"
+#include "base/linalg.h"
 
 namespace dyncov {
 namespace {

@@ -2,7 +2,7 @@
 // is NaN if none remains or the rest are not positive definite.
 #pragma once
 
-#include "core/types.h"
+#include "base/types.h"
 
 namespace dyncov {
 

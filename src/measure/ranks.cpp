@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/parallel.h"
+#include "base/parallel.h"
 
 namespace dyncov {
 namespace {

@@ -1,7 +1,7 @@
 // Measures of dependence that use only ranks.
 #pragma once
 
-#include "core/types.h"
+#include "base/types.h"
 
 namespace dyncov {
 

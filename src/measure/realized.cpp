@@ -4,9 +4,9 @@
 #include <cmath>
 #include <iterator>
 
-#include "core/convolution.h"
-#include "core/linalg.h"
-#include "core/moments.h"
+#include "base/convolution.h"
+#include "base/linalg.h"
+#include "base/moments.h"
 
 namespace dyncov {
 namespace {

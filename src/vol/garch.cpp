@@ -1,228 +1,86 @@
-#include "vol/garch.h"
-
-#include <algorithm>
-#include <array>
+// GARCH (Bollerslev, 1986) and its GJR form (Glosten, Jagannathan and Runkle, 1993). The scale is
+// the variance, and
+//
+//   news_l(e) = (alpha_l + gamma_l 1{e < 0}) e^2
+//
+// The news' parameters are the alphas and then, for GJR, the gammas.
 #include <cmath>
-#include <stdexcept>
 
-#include "core/lanes_math.h"
-#include "core/law.h"
-#include "core/profile.h"
+#include "base/lanes.h"
+#include "process/variance_equation.h"
 
 namespace dyncov {
 namespace {
 
-enum Slot : Index { kMu, kOmega, kAlpha, kGamma, kBeta, kNu, kSlots };
-using Slots = std::array<double, kSlots>;
-
-Indices slots_in_use(const GarchForm& form) {
-  Indices slots;
-  for (Index slot = 0; slot < kSlots; ++slot) {
-    const bool absent = (slot == kMu && !form.has_mean) || (slot == kGamma && !form.asymmetric) ||
-                        (slot == kNu && !form.student);
-    if (!absent) slots.push_back(slot);
-  }
-  return slots;
-}
-
-struct Garch {
-  Garch(const Indices& slots, const Vector& parameters) {
-    if (parameters.size() != slots.size()) throw std::invalid_argument("wrong parameter count");
-    Slots all{0.0, 0.0, 0.0, 0.0, 0.0, kInfinity};
-    for (Index p = 0; p < length(slots); ++p) all[slots[p]] = parameters[p];
-    mu = all[kMu], omega = all[kOmega], alpha = all[kAlpha];
-    gamma = all[kGamma], beta = all[kBeta], nu = all[kNu];
-  }
-
-  // `loss` is the residual's negative part.
-  template <class Number>
-  DYNCOV_INLINE Number next(const Number& square, const Number& loss_square,
-                            const Number& variance) const {
-    return (alpha * square + omega + gamma * loss_square) + beta * variance;
-  }
-  double expected_next(double variance) const { return next(variance, 0.5 * variance, variance); }
-
-  double mu, omega, alpha, gamma, beta, nu;
-};
-
-// The variance and its derivatives. The sample is cut into four stretches, one to a lane.
-struct State {
-  template <bool WithTangents>
-  DYNCOV_INLINE void step(const Garch& garch, const Lanes& residual) {
-    const Lanes loss = min(residual, broadcast(0.0));
-    const Lanes square = residual * residual, loss_square = loss * loss;
-    if (WithTangents) {
-      const Lanes effects[kNu] = {(-2.0 * garch.alpha) * residual - (2.0 * garch.gamma) * loss,
-                                  broadcast(1.0), square, loss_square, variance};
-      DYNCOV_UNROLL for (Index p = 0; p < kNu; ++p) {
-        tangents[p] = mul_add(broadcast(garch.beta), tangents[p], effects[p]);
-      }
-    }
-    variance = garch.next(square, loss_square, variance);
-  }
-
-  Lanes variance{};
-  Lanes tangents[kNu]{};
-};
-
-class GarchLikelihood : public Likelihood {
+class Garch : public VarianceEquation {
  public:
-  GarchLikelihood(const GarchForm& form, const Vector& returns)
-      : slots_(slots_in_use(form)),
-        dates_(length(returns)),
-        steps_(pad_to_lanes(dates_) / kLanes),
-        sample_(profile_column(returns.data(), dates_)),
-        returns_(kLanes, steps_),
-        present_(kLanes, steps_) {
-    for (Index lane = 0; lane < kLanes; ++lane) {
-      for (Index t = 0; t < dates_in(lane); ++t) {
-        returns_(lane, t) = returns[lane * steps_ + t];
-        present_(lane, t) = 1.0;
-      }
+  Garch(const VarianceSetup& setup, bool asymmetric)
+      : VarianceEquation(setup, asymmetric ? 2 * setup.p : setup.p), asymmetric_(asymmetric) {
+    // The share of the variance that comes from losses, E[z^2 1{z < 0}].
+    loss_share_ = {0.5, 0.0, Vector(law().parameter_count(), 0.0)};
+    if (!asymmetric || law().is_symmetric()) return;
+    // Dividing by the total, which is one, cancels most of the error of a quadrature.
+    const auto [losses, gains] = law().moments(2.0);
+    const double total = losses.value + gains.value;
+    loss_share_.value = losses.value / total;
+    for (Index p = 0; p < law().parameter_count(); ++p) {
+      loss_share_.by_parameter[p] =
+          (losses.by_parameter[p] * gains.value - losses.value * gains.by_parameter[p]) /
+          (total * total);
     }
   }
 
-  Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
-    const Garch garch(slots_, parameters);
-    const Law law(garch.nu, 1);
-    Evaluation result;
-    if (wanted == Derivatives::kNone) {
-      dispatch([&] { run<false>(garch, law, result, nullptr); });
-    } else if (wanted == Derivatives::kGradient) {
-      dispatch([&] { run<true>(garch, law, result, nullptr); });
-    } else {
-      Matrix scores = Matrix::unset(kLanes * kSlots, steps_);
-      dispatch([&] { run<true>(garch, law, result, scores.data()); });
-      result.scores = in_date_order(scores);
-    }
-    if (!std::isfinite(result.value)) return {};
-    return result;
+  double power() const override { return 2.0; }
+
+  double news(Index lag, double residual, double /*variance*/) const override {
+    const double loss = 0.5 * (residual - std::abs(residual));  // no branch to mispredict
+    return alpha(lag) * residual * residual + gamma(lag) * loss * loss;
   }
 
- private:
-  Index dates_in(Index lane) const { return std::clamp<Index>(dates_ - lane * steps_, 0, steps_); }
-
-  // Where each stretch starts. The recursion is linear, so a stretch ends at what it makes of a
-  // zero start, which all four can find at once, plus what remains of its true start.
-  template <bool WithTangents>
-  DYNCOV_INLINE State start(const Garch& garch) const {
-    State from_zero;
-    for (Index t = 0; t < steps_; ++t) {
-      from_zero.step<WithTangents>(garch, load(returns_.col(t)) + -garch.mu);
-    }
-    const State end = from_zero;
-    const double offset = sample_.mean - garch.mu;
-    const double level = sample_.variance + offset * offset;
-    const auto steps = static_cast<double>(steps_);
-    const double almost = std::pow(garch.beta, steps - 1.0), remains = almost * garch.beta;
-    double variance = garch.expected_next(level);
-    double tangents[kNu] = {-2.0 * offset * (garch.alpha + 0.5 * garch.gamma + garch.beta), 1.0,
-                            level, 0.5 * level, level};
-    State state;
-    for (Index lane = 0; lane < kLanes; ++lane) {
-      state.variance.v[lane] = variance;
-      for (Index p = 0; p < kNu; ++p) {
-        state.tangents[p].v[lane] = tangents[p];
-        tangents[p] = end.tangents[p].v[lane] + remains * tangents[p];
+  News news(Index lag, const MarginPath& path) const override {
+    const Vector& e = path.residuals;
+    News out{e, e, {}, {{1 + lag, 0, e}}};
+    if (asymmetric_) out.by_parameter.push_back({gamma_parameter(lag), 0, e});
+    dispatch([&] {
+      const double a = alpha(lag), g = gamma(lag);
+      for (Index t = 0; t < length(e); t += kLanes) {
+        const Lanes x = load(&e[t]), loss = min(x, broadcast(0.0)), half_slope = a * x + g * loss;
+        store(&out.values[t], half_slope * x);
+        store(&out.by_residual[t], 2.0 * half_slope);
+        store(&out.by_parameter[0].values[t], x * x);
+        if (asymmetric_) store(&out.by_parameter[1].values[t], loss * loss);
       }
-      tangents[kBeta] += steps * almost * variance;
-      variance = end.variance.v[lane] + remains * variance;
-    }
-    return state;
-  }
-
-  template <bool WithTangents>
-  DYNCOV_INLINE void run(const Garch garch, const Law law, Evaluation& result,
-                         double* scores) const {
-    State state = start<WithTangents>(garch);
-    const double unit = 1.0 / sample_.variance;  // keeps the product of variances near one
-    Lanes gradient[kNu]{}, weighted_distances{};
-    LogSum log_variances, tails;
-    for (Index first = 0; first < steps_; first += LogSum::kFactorsPerCheck) {
-      for (Index t = first; t < std::min(steps_, first + LogSum::kFactorsPerCheck); ++t) {
-        const Lanes present = load(present_.col(t));
-        const Lanes e = load(returns_.col(t)) + -garch.mu;
-        const Lanes precision = present / state.variance, distance = e * e * precision;
-        const Lanes weight = law.weight(distance), weighted = weight * distance;
-        log_variances.add(mul_add(unit * state.variance, present, broadcast(1.0) - present));
-        if (!law.is_normal()) tails.add(law.tail_factor(distance));
-        weighted_distances = weighted_distances + weighted;
-        const Lanes slope = 0.5 * precision * (weighted + -1.0);
-        DYNCOV_UNROLL for (Index p = 0; WithTangents && p < kNu; ++p) {
-          Lanes score = slope * state.tangents[p];
-          if (p == kMu) score = mul_add(weight * e, precision, score);
-          gradient[p] = gradient[p] + score;
-          if (scores != nullptr) store(scores + (t * kSlots + p) * kLanes, score);
-        }
-        if (scores != nullptr && !law.is_normal()) {
-          store(scores + (t * kSlots + kNu) * kLanes,
-                law.nu_score(log(law.tail_factor(distance)), weighted));
-        }
-        state.step<WithTangents>(garch, e);
-      }
-      log_variances.check_range();
-      if (!law.is_normal()) tails.check_range();
-    }
-    const auto dates = static_cast<double>(dates_);
-    const double tail = law.is_normal() ? sum(weighted_distances) : tails.total();
-    result.value = law.log_density(log_variances.total() - dates * std::log(unit), tail, dates);
-    Slots totals{};
-    DYNCOV_UNROLL for (Index p = 0; p < kNu; ++p) totals[p] = sum(gradient[p]);
-    totals[kNu] = law.nu_score(tail, sum(weighted_distances), dates);
-    for (const Index slot : slots_) result.gradient.push_back(totals[slot]);
-  }
-
-  Matrix in_date_order(const Matrix& scores) const {
-    Matrix out = Matrix::unset(dates_, length(slots_));
-    for (Index p = 0; p < out.cols(); ++p) {
-      for (Index lane = 0; lane < kLanes; ++lane) {
-        const Index row = slots_[p] * kLanes + lane, first = lane * steps_;
-        for (Index t = 0, end = dates_in(lane); t < end; ++t) out(first + t, p) = scores(row, t);
-      }
-    }
+    });
     return out;
   }
 
-  Indices slots_;
-  Index dates_;
-  Index steps_;  // dates in a stretch
-  ColumnProfile sample_;
-  Matrix returns_;  // one row a stretch
-  Matrix present_;  // 1 for a date, and 0 for the padding after the last
-};
-
-class GarchProcess : public Process {
- public:
-  GarchProcess(const Garch& garch, double variance)
-      : garch_(garch), law_(garch.nu, 1), variance_(variance) {}
-
-  std::unique_ptr<Process> clone() const override { return std::make_unique<GarchProcess>(*this); }
-  Index dimension() const override { return 1; }
-  Law law() const override { return law_; }
-  Vector state() const override { return {variance_}; }
-  double variance(Index /*asset*/) const override { return variance_; }
-  Matrix covariance(const Indices& /*assets*/) const override { return {1, 1, variance_}; }
-  void observe(const double* residuals) override {
-    const double e = residuals[0], loss = 0.5 * (e - std::abs(e));  // no branch to mispredict
-    variance_ = garch_.next(e * e, loss * loss, variance_);
+  Differentiated news_weight(Index lag) const override {
+    Differentiated weight = zero();
+    weight.value = alpha(lag) + gamma(lag) * loss_share_.value;
+    weight.gradient[1 + lag] = 1.0;
+    if (asymmetric_) weight.gradient[gamma_parameter(lag)] = loss_share_.value;
+    for (Index p = 0; p < law().parameter_count(); ++p) {
+      weight.gradient[law_parameter(p)] = gamma(lag) * loss_share_.by_parameter[p];
+    }
+    return weight;
   }
-  void skip() override { variance_ = garch_.expected_next(variance_); }
 
  private:
-  Garch garch_;
-  Law law_;
-  double variance_;
+  Index gamma_parameter(Index lag) const { return 1 + news_lags() + lag; }
+  double alpha(Index lag) const { return parameter(1 + lag); }
+  double gamma(Index lag) const { return asymmetric_ ? parameter(gamma_parameter(lag)) : 0.0; }
+
+  bool asymmetric_;
+  PartialMoment loss_share_;
 };
 
+template <bool Asymmetric>
+SharedVariance make_garch(const VarianceSetup& setup) {
+  return std::make_shared<Garch>(setup, Asymmetric);
+}
+
+const bool kRegistered = VarianceRegistry::add("garch", make_garch<false>) &&
+                         VarianceRegistry::add("gjr", make_garch<true>);
+
 }  // namespace
-
-std::unique_ptr<Likelihood> garch_likelihood(const GarchForm& form, const Vector& returns) {
-  return std::make_unique<GarchLikelihood>(form, returns);
-}
-
-std::unique_ptr<Process> garch_process(const GarchForm& form, const Vector& parameters,
-                                       double variance) {
-  return std::make_unique<GarchProcess>(Garch(slots_in_use(form), parameters), variance);
-}
-
 }  // namespace dyncov

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/linalg.h"
+#include "base/linalg.h"
 
 namespace dyncov {
 namespace {
@@ -19,7 +19,7 @@ Vector geometric(double rate, Index count) {
 
 double total(const Vector& x) { return std::accumulate(x.begin(), x.end(), 0.0); }
 
-class NovasProcess : public Process {
+class NovasProcess : public VarianceProcess {
  public:
   NovasProcess(const NovasWeights& weights, bool squared, double level, double factor,
                const Vector& state)
@@ -37,21 +37,21 @@ class NovasProcess : public Process {
     update();
   }
 
-  std::unique_ptr<Process> clone() const override { return std::make_unique<NovasProcess>(*this); }
-  Index dimension() const override { return 1; }
+  std::unique_ptr<VarianceProcess> clone() const override {
+    return std::make_unique<NovasProcess>(*this);
+  }
   Vector state() const override { return state_; }
-  double variance(Index /*asset*/) const override { return variance_; }
-  Matrix covariance(const Indices& /*assets*/) const override { return {1, 1, variance_}; }
+  double variance(Index /*date*/) const override { return variance_; }
 
-  void observe(const double* residuals) override {
-    const double x = residuals[0], g = squared_ ? x * x : std::abs(x);
+  void observe(Index /*date*/, double /*variance*/, double residual) override {
+    const double x = residual, g = squared_ ? x * x : std::abs(x);
     state_[kCount] += 1.0, state_[kSum] += g;
     std::copy_backward(state_.begin() + kLags, state_.end() - 1, state_.end());
     state_[kLags] = g;
     if (!weights_->loss_lags.empty()) state_[kLags + p_] = x < 0.0 ? g : 0.0;
     update();
   }
-  void skip() override {}
+  void skip(Index /*date*/) override {}
 
  private:
   static constexpr Index kCount = 0, kSum = 1, kLags = 2;
@@ -105,8 +105,8 @@ NovasWeights::NovasWeights(NovasScheme scheme, const NovasCoefficients& coeffici
   for (double& weight : loss_lags) weight *= a0;
 }
 
-std::unique_ptr<Process> novas_process(const NovasWeights& weights, bool squared, double level,
-                                       double factor, const Vector& state) {
+std::unique_ptr<VarianceProcess> novas_process(const NovasWeights& weights, bool squared,
+                                               double level, double factor, const Vector& state) {
   return std::make_unique<NovasProcess>(weights, squared, level, factor, state);
 }
 

@@ -9,8 +9,8 @@
 
 #include <memory>
 
-#include "core/process.h"
-#include "core/types.h"
+#include "base/types.h"
+#include "process/margin.h"
 
 namespace dyncov {
 
@@ -37,7 +37,7 @@ struct NovasWeights {
 // Its variance is `factor` times the square of g^-1(memory), and is the same at every horizon. Its
 // state is the dates seen, their sum of g, the lags of g, and those of g for losses alone. An empty
 // one stands at the start.
-std::unique_ptr<Process> novas_process(const NovasWeights& weights, bool squared, double level,
-                                       double factor, const Vector& state);
+std::unique_ptr<VarianceProcess> novas_process(const NovasWeights& weights, bool squared,
+                                               double level, double factor, const Vector& state);
 
 }  // namespace dyncov

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <utility>
 
-#include "core/convolution.h"
-#include "core/lanes.h"
-#include "core/special.h"
+#include "base/convolution.h"
+#include "base/lanes.h"
+#include "law/special.h"
 
 namespace dyncov {
 namespace {
@@ -121,9 +121,10 @@ void NovasMatch::remember(const NovasWeights& weights) {
     kernel_lags_ = p, kernel_bandwidth_ = weights.bandwidth;
     const NovasWeights whole(
         scheme_, {kMissing, kMissing, 0.0, static_cast<double>(p), weights.bandwidth, 0.0});
-    const std::unique_ptr<Process> process = novas_process(whole, /*squared=*/false, 0.0, 1.0, {});
+    const std::unique_ptr<VarianceProcess> process =
+        novas_process(whole, /*squared=*/false, 0.0, 1.0, {});
     kernel_means_.assign(dates_, 0.0);
-    for (Index t = 0; t < dates_; process->observe(&g_[t++])) {
+    for (Index t = 0; t < dates_; process->observe(0, kMissing, g_[t++])) {
       kernel_means_[t] = std::sqrt(process->variance(0));
     }
   }

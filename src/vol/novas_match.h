@@ -1,7 +1,7 @@
 // How far a NoVaS transformation leaves a sample from its target law.
 #pragma once
 
-#include "core/types.h"
+#include "base/types.h"
 #include "vol/novas.h"
 
 namespace dyncov {

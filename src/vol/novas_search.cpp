@@ -5,7 +5,7 @@
 #include <functional>
 #include <utility>
 
-#include "core/parallel.h"
+#include "base/parallel.h"
 
 namespace dyncov {
 namespace {

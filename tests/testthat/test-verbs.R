@@ -92,7 +92,7 @@ test_that("long work shows progress and can be stopped", {
   settings <- replace(runtime(), "progress", list(function(done, total) stop("stopped at ", total)))
   for (threads in 1:2) {
     settings$threads <- threads
-    expect_error(cpp_simulate(live_system(m), 50L, 64000L, 1L, settings), "stopped at 1000")
+    expect_error(cpp_simulate(fit_system(m), 50L, 64000L, 1L, settings), "stopped at 1000")
   }
   withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "logger")
   expect_output(simulate(m, nsim = 30000, h = 50), "terminated")

@@ -78,3 +78,17 @@ test_that("several columns are fitted each on its own", {
   expect_identical(names(coef(m))[5:6], c("B.mu", "B.omega"))
   expect_equal(c(logLik(m)), sum(apply(X, 2, function(x) logLik(fit(vol_garch(), x)))))
 })
+
+test_that("the three pieces give what the fused likelihood does", {
+  x <- eu4[1:301, 1]
+  p <- c(mu = 0.05, omega = 0.1, alpha = 0.06, gamma = 0.08, beta = 0.8, nu = 6)
+  for (model in list(vol_garch("zero"), vol_garch(dist = "t"), vol_gjr(), vol_gjr(dist = "t"))) {
+    at <- p[names(parameter_space(model, x)$lower)]
+    on_both_paths({
+      results <- lapply(c(TRUE, FALSE), function(fuse) {
+        evaluate(cpp_margin_likelihood(margin_form(model), x, fuse), at, 2L)
+      })
+      expect_equal(results[[2]], results[[1]], tolerance = 1e-11)
+    })
+  }
+})

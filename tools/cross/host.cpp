@@ -1,19 +1,23 @@
 // What the core takes from R and RcppParallel, for a program that runs without them on one thread.
 #include <stdexcept>
 
-#include "core/parallel.h"
-#include "core/slsqp.h"
-#include "core/special.h"
+#include "base/parallel.h"
+#include "estimate/slsqp.h"
+#include "law/special.h"
 
 namespace dyncov {
 
 Index available_threads() { return 1; }
 
-void parallel_for(Index count, const std::function<void(Index)>& task, bool /*counts_as_progress*/) {
+void parallel_for(Index count, const std::function<void(Index)>& task,
+                  bool /*counts_as_progress*/) {
   for (Index i = 0; i < count; ++i) task(i);
 }
 
-void run_interruptibly(double /*work*/, const std::function<void()>& job) { job(); }
+void parallel_for_sized(Index count, double /*work*/, const std::function<void(Index)>& task,
+                        bool counts_as_progress) {
+  parallel_for(count, task, counts_as_progress);
+}
 
 void report_progress(Index /*done*/, Index /*total*/) {}
 

@@ -4,15 +4,15 @@
 #include <cstdio>
 #include <memory>
 
+#include "base/lanes.h"
+#include "base/moments.h"
+#include "base/random.h"
 #include "cor/dcc.h"
 #include "cor/flexible.h"
 #include "cor/frsdc.h"
 #include "cor/rsdc.h"
-#include "core/lanes.h"
-#include "core/moments.h"
-#include "core/random.h"
 #include "eval/mcs.h"
-#include "vol/garch.h"
+#include "vol/fused_garch.h"
 
 using namespace dyncov;
 
@@ -43,8 +43,10 @@ int main() {
   runtime.avx2 = cpu_has_avx2();
   // Odd sizes leave the columns unaligned and the last lanes part full.
   const Matrix x = sample(503, 7), target = correlation(x);
-  show("gjr_t", garch_likelihood({true, true, true}, {x.col(1), x.col(2)}),
-       {0.01, 0.05, 0.04, 0.06, 0.88, 7.0});
+  const MarginForm gjr{"constant", "gjr", "t", {}, 1, 1, 1, 4};
+  const Vector returns(x.col(1), x.col(2)), at{0.01, 0.05, 0.04, 0.06, 0.88, 7.0};
+  show("fused_gjr_t", fused_garch_likelihood(gjr, returns), at);
+  show("gjr_t", margin_likelihood(gjr, returns), at);
 
   DccForm dcc;
   dcc.target = target;

@@ -1,0 +1,1 @@
+register_law("normal", "normal")

@@ -1,0 +1,64 @@
+# Every fit is a margin for each column and at most one dependence model. Each of these is a "part",
+# a list of
+#   model         the model that it is an estimate of
+#   coefficients  named, fixed ones included
+#   constants     whatever else it took from the estimation sample
+#   start, state  its process's state before the first row and after the last
+#   rows          how many rows it was estimated on
+#   log_likelihood, converged, stationarity, iterations   from the estimation
+#   note          anything else that printing should say, or NULL
+#   held          for each coefficient that has no standard error, the cause
+
+new_part <- function(model, coefficients, rows, held = character(), log_likelihood = NULL,
+                     converged = TRUE, stationarity = 0, iterations = 0L) {
+  list(
+    model = model, coefficients = coefficients, rows = rows, held = held,
+    log_likelihood = log_likelihood, converged = converged, stationarity = stationarity,
+    iterations = iterations
+  )
+}
+
+# For a model that has nothing to estimate: a part for each sample.
+parts_without_estimation <- function(model, samples, coefficients = numeric()) {
+  held <- stats::setNames(rep("fixed", length(coefficients)), names(coefficients))
+  lapply(samples, function(x) new_part(model, coefficients, NROW(x), held))
+}
+
+# A dependence model's sample, which carries the `margins` behind it and its `constants`.
+as_sample <- function(model, x, margins = NULL) {
+  attr(x, "margins") <- margins
+  attr(x, "constants") <- NULL
+  attr(x, "constants") <- constants(model, x)
+  x
+}
+
+constants_of <- function(model, x) attr(x, "constants") %||% constants(model, x)
+
+part_process <- function(part, state = part$state) process(part$model, part, state)
+
+# Runs a dependence model over `residuals`. Gives a list of its volatilities, `sigma`, and the
+# `state` after them.
+run_part <- function(part, residuals, state = part$start) {
+  cpp_filter(part_process(part, state), residuals, NROW(residuals), runtime("Filtering"))
+}
+
+# Runs each margin over its column of returns, from its "start" or its "state". Gives the `margins`
+# with their new states, and the paths of their `scale` and, unless all are constant, their `mean`.
+run_margins <- function(margins, values, calendar, from) {
+  processes <- lapply(margins, function(part) part_process(part, part[[from]]))
+  run <- cpp_filter_margins(processes, values, calendar$spans, runtime("Filtering"))
+  for (j in seq_along(margins)) margins[[j]]$state <- run$states[[j]]
+  list(margins = margins, scale = over_calendar(run$sigma, calendar), mean = run$mean)
+}
+
+# The margins' conditional means over `rows` rows: their `path`, or else their constant values.
+margin_means <- function(margins, path, rows) {
+  path %||% matrix(vapply(margins, constant_mean, 0), rows, length(margins), byrow = TRUE)
+}
+
+# One margin's residuals over their volatilities, from its start. `spans` is NULL or like `returns`.
+standardise <- function(part, returns, spans = NULL) {
+  calendar <- list(spans = if (!is.null(spans)) cbind(spans))
+  run <- run_margins(list(part), cbind(returns), calendar, "start")
+  c((returns - run$mean %||% constant_mean(part)) / run$scale)
+}

@@ -1,0 +1,95 @@
+// The exponential and the logarithm of four numbers at once, to within two units in the last place.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+#include "base/lanes.h"
+
+namespace dyncov {
+namespace detail {
+
+using Bits = std::uint64_t __attribute__((vector_size(32)));
+
+// Adding this rounds a number to a whole one, which then sits in the sum's lowest bits.
+inline constexpr double kRounder = 0x1.8p52;
+inline constexpr double kLog2High = 0x1.62e42feep-1, kLog2Low = 0x1.a39ef35793c76p-33;
+
+// Even and odd powers run side by side, which halves the chain of dependent operations.
+template <Index Count>
+DYNCOV_INLINE Lanes polynomial(const double (&coefficients)[Count], const Lanes& x) {
+  static_assert(Count % 2 == 0);
+  const Lanes square = x * x;
+  Lanes even = broadcast(coefficients[Count - 2]), odd = broadcast(coefficients[Count - 1]);
+  DYNCOV_UNROLL for (Index i = Count - 4; i >= 0; i -= 2) {
+    even = mul_add(even, square, broadcast(coefficients[i]));
+    odd = mul_add(odd, square, broadcast(coefficients[i + 1]));
+  }
+  return mul_add(odd, x, even);
+}
+
+}  // namespace detail
+
+// Arguments beyond 708 in size count as 708.
+DYNCOV_INLINE Lanes exp(const Lanes& argument) {
+  static constexpr double kTaylor[] = {1.0,
+                                       1.0,
+                                       1.0 / 2,
+                                       1.0 / 6,
+                                       1.0 / 24,
+                                       1.0 / 120,
+                                       1.0 / 720,
+                                       1.0 / 5040,
+                                       1.0 / 40320,
+                                       1.0 / 362880,
+                                       1.0 / 3628800,
+                                       1.0 / 39916800,
+                                       1.0 / 479001600,
+                                       1.0 / 6227020800};
+  const Lanes x = max(broadcast(-708.0), min(broadcast(708.0), argument));
+  const Lanes shifted = 1.4426950408889634 * x + detail::kRounder;
+  const Lanes n = shifted + -detail::kRounder;
+  const Lanes rest = (x - detail::kLog2High * n) - detail::kLog2Low * n;
+  const detail::Bits power = (reinterpret_cast<detail::Bits>(shifted.v) + 1023U) << 52U;
+  return detail::polynomial(kTaylor, rest) * Lanes(reinterpret_cast<Lanes::Raw>(power));
+}
+
+// NaN for anything but a positive, finite, normal number. With x = 2^n m and s = (m - 1) / (m + 1),
+// log m is 2 atanh s.
+DYNCOV_INLINE Lanes log(const Lanes& x) {
+  static constexpr double kSeries[] = {2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
+                                       2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
+  constexpr std::uint64_t kOne = 0x3ff0000000000000, kRootHalf = 0x3fe6a09e667f3bcd;
+  constexpr std::uint64_t kTwoTo52 = 0x4330000000000000;
+  const auto bits = reinterpret_cast<detail::Bits>(x.v);
+  const detail::Bits exponent = (bits + (kOne - kRootHalf)) >> 52U;
+  const Lanes m(reinterpret_cast<Lanes::Raw>(bits - (exponent << 52U) + kOne));
+  const Lanes n = Lanes(reinterpret_cast<Lanes::Raw>(exponent | kTwoTo52)) + -(0x1p52 + 1023.0);
+  const Lanes s = (m + -1.0) / (m + 1.0);
+  const Lanes value =
+      detail::kLog2High * n + mul_add(s, detail::polynomial(kSeries, s * s), detail::kLog2Low * n);
+  const Lanes valid = broadcast(std::numeric_limits<double>::min());
+  return if_less(x, valid, broadcast(kMissing),
+                 if_less(x, broadcast(kInfinity), value, broadcast(kMissing)));
+}
+
+// Sums of logarithms that take one only when a running product nears the range of a double.
+class LogSum {
+ public:
+  static constexpr Index kFactorsPerCheck = 8;
+
+  DYNCOV_INLINE LogSum() { product_ = broadcast(1.0); }
+  DYNCOV_INLINE void add(const Lanes& x) { product_ = product_ * x; }
+  DYNCOV_INLINE void check_range() {
+    if (sum(product_ + broadcast(1.0) / product_) < 1e100) return;
+    total_ = total();
+    product_ = broadcast(1.0);
+  }
+  DYNCOV_INLINE double total() const { return total_ + sum(log(product_)); }
+
+ private:
+  Lanes product_;
+  double total_ = 0.0;
+};
+
+}  // namespace dyncov

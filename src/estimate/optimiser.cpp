@@ -1,0 +1,172 @@
+#include "estimate/optimiser.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "estimate/slsqp.h"
+#include "estimate/transform.h"
+
+namespace dyncov {
+namespace {
+
+// In standard errors: a search has converged if it comes this near to the maximum.
+constexpr double kConverged = 1e-3;
+// A search that comes this near to a known maximum, from below, is on its way there.
+constexpr double kSameMaximum = 1.5;
+// A transform describes the likelihood near its centre. A search that is slow gets a new one, and
+// one that ends far away is judged in a new one.
+constexpr Index kStepsPerTransform = 30;
+constexpr double kTransformRadius = 10.0;
+
+struct LocalMaximum {
+  Estimate estimate;
+  std::optional<ParameterTransform> transform;
+};
+
+// The search from one start.
+class LocalSearch {
+ public:
+  LocalSearch(const Problem& problem, Vector start, const LocalMaximum& known)
+      : problem_(problem), known_(known) {
+    best_.parameters = std::move(start);
+  }
+
+  LocalMaximum run() {
+    for (double previous = -kInfinity;;) {
+      const Evaluation here = problem_.likelihood->evaluate(best_.parameters, Derivatives::kScores);
+      if (!std::isfinite(here.value)) return {};
+      ParameterTransform transform(problem_.space, best_.parameters, here.scores);
+      const Vector origin(transform.constraints().cols(), 0.0);
+      last_ = {origin, here.value, transform.gradient(best_.parameters, here.gradient)};
+      best_.value = here.value;
+      best_.stationarity = transform.stationarity(origin, last_.gradient);
+      best_.converged = best_.stationarity < kConverged;
+      const bool spent = best_.iterations >= problem_.max_iterations || here.value <= previous;
+      if (best_.stationarity < 10.0 * goal() || spent) return {best_, std::move(transform)};
+      previous = here.value;
+      const Vector centre = best_.parameters;
+      search(transform);
+      if (merged_) return {Estimate{{}, -kInfinity, kInfinity, false, best_.iterations}, {}};
+      if (best_.stationarity < goal() &&
+          transform.distance(centre, best_.parameters) < kTransformRadius) {
+        best_.converged = true;
+        return {best_, std::move(transform)};
+      }
+    }
+  }
+
+ private:
+  struct Visit {
+    Vector point;
+    double value;
+    Vector gradient;
+  };
+
+  // The gradient's rounding error grows with the number of free parameters.
+  double goal() const {
+    return std::min(problem_.precision * static_cast<double>(last_.point.size()),
+                    kConverged / 10.0);
+  }
+
+  void search(const ParameterTransform& transform) {
+    // Learning the curvature takes a step or two for each parameter.
+    const Index n = length(last_.point),
+                steps = kStepsPerTransform + std::clamp<Index>(40, n, 2 * n);
+    const Index limit = std::min(problem_.max_iterations, best_.iterations + steps);
+    Index calls = 0;
+    const auto objective = [&](const Vector& point, double& value, Vector& gradient) {
+      const bool repeat = point == last_.point;
+      if (repeat || visit(transform, point)) {
+        value = -last_.value;
+        for (Index i = 0; i < length(point); ++i) gradient[i] = -last_.gradient[i];
+      }
+      return best_.stationarity > goal() && best_.iterations < limit && !merged_ &&
+             ++calls < 4 * limit;
+    };
+    minimise_slsqp(objective, transform.constraints(), transform.limits());
+  }
+
+  // Evaluates a point into `last_`. Returns false if it is infeasible.
+  bool visit(const ParameterTransform& transform, const Vector& point) {
+    ++best_.iterations;
+    const Vector parameters = transform.parameters(point);
+    if (move_inside(problem_.space, parameters) != parameters) return false;
+    const Evaluation here = problem_.likelihood->evaluate(parameters, Derivatives::kGradient);
+    if (!std::isfinite(here.value)) return false;
+    Visit next{point, here.value, transform.gradient(parameters, here.gradient)};
+    // Near the top, a step gains less than the value's rounding error and the line search would
+    // stall. The trapezoid rule on the gradients measures such a gain accurately.
+    double gain = 0.0;
+    for (Index i = 0; i < length(point); ++i) {
+      gain += 0.5 * (next.gradient[i] + last_.gradient[i]) * (point[i] - last_.point[i]);
+    }
+    const double noise = 1e-13 * (1e3 + std::abs(here.value));
+    const double stationarity = transform.stationarity(point, next.gradient);
+    if (here.value > best_.value + noise ||
+        (here.value > best_.value - noise && stationarity < best_.stationarity)) {
+      best_.parameters = parameters;
+      best_.value = here.value;
+      best_.stationarity = stationarity;
+      merged_ = known_.transform && known_.estimate.converged &&
+                here.value < known_.estimate.value &&
+                known_.transform->distance(parameters, known_.estimate.parameters) < kSameMaximum;
+    }
+    if (std::abs(next.value - last_.value - gain) < noise) next.value = last_.value + gain;
+    last_ = std::move(next);
+    return true;
+  }
+
+  const Problem& problem_;
+  const LocalMaximum& known_;
+  Estimate best_;
+  Visit last_{};
+  bool merged_ = false;
+};
+
+// The feasible starts, best first.
+std::vector<Estimate> rank_starts(const Problem& problem) {
+  std::vector<Estimate> ranked;
+  for (Index s = 0; s < problem.starts.cols(); ++s) {
+    const std::optional<Vector> start =
+        move_inside(problem.space, {problem.starts.col(s), problem.starts.col(s + 1)});
+    const auto is_same = [&](const Estimate& other) { return other.parameters == start; };
+    if (!start || std::any_of(ranked.begin(), ranked.end(), is_same)) continue;
+    const double value = problem.likelihood->evaluate(*start, Derivatives::kNone).value;
+    if (std::isfinite(value)) ranked.push_back({*start, value, 0.0, true, 0});
+  }
+  std::stable_sort(ranked.begin(), ranked.end(),
+                   [](const Estimate& x, const Estimate& y) { return x.value > y.value; });
+  return ranked;
+}
+
+bool is_interior(const LocalMaximum& maximum) {
+  if (!maximum.transform || !maximum.estimate.converged) return false;
+  return maximum.transform->room(maximum.estimate.parameters) > kConverged;
+}
+
+}  // namespace
+
+Estimate maximise(const Problem& problem) {
+  const std::vector<Estimate> starts = rank_starts(problem);
+  if (starts.empty()) return {};
+  if (problem.space.lower == problem.space.upper) return starts.front();
+  LocalMaximum best;
+  Index iterations = 0;
+  for (const Estimate& start : starts) {
+    if (problem.start_gap < 0.0 && best.estimate.converged) break;
+    if (is_interior(best) && start.value < best.estimate.value - problem.start_gap) break;
+    LocalMaximum maximum = LocalSearch(problem, start.parameters, best).run();
+    iterations += maximum.estimate.iterations;
+    // A tie, up to rounding error, goes to the earlier start.
+    if (maximum.transform && maximum.estimate.value > best.estimate.value + 1e-8) {
+      best.estimate = maximum.estimate;
+      best.transform.emplace(*maximum.transform);
+    }
+  }
+  best.estimate.iterations = iterations;
+  return best.estimate;
+}
+
+}  // namespace dyncov

@@ -1,0 +1,32 @@
+// Maximum likelihood from fixed starts, with convergence judged by the gradient.
+#pragma once
+
+#include "base/types.h"
+#include "estimate/likelihood.h"
+#include "estimate/space.h"
+
+namespace dyncov {
+
+struct Problem {
+  const Likelihood* likelihood = nullptr;
+  Space space;
+  Matrix starts;  // one column each
+  // The best start is always followed. Another is followed if its log-likelihood is within this of
+  // the best maximum so far, or if that maximum is not a converged, interior one. If this is
+  // negative, the first maximum that converges ends the search.
+  double start_gap = 0.0;
+  Index max_iterations = 0;  // steps from each start, counting those that are taken back
+  double precision = 0.0;    // to aim for, in standard errors for each free parameter
+};
+
+struct Estimate {
+  Vector parameters;
+  double value = -kInfinity;        // stays so if no start is feasible
+  double stationarity = kInfinity;  // about how many standard errors away the maximum is
+  bool converged = false;
+  Index iterations = 0;  // over all starts
+};
+
+Estimate maximise(const Problem& problem);
+
+}  // namespace dyncov

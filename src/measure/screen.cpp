@@ -1,0 +1,107 @@
+#include "measure/screen.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+
+namespace dyncov {
+namespace {
+
+constexpr Index kStaleRun = 20;
+// The size of the returns is their geometric mean over this many before a date, and after it.
+constexpr Index kBefore = 50, kFewestBefore = 10, kAfter = 20, kFewestAfter = 5;
+// In powers of two. The worst crises on record raised the size about tenfold, and a mix-up of
+// percent and decimals changes it a hundredfold.
+constexpr double kBreak = 4.5, kJump = 3.3;
+// A value this many powers of two under those before it is rounding error.
+constexpr double kNegligible = 25.0;
+// The smallest split, three for two, in decimal returns, less room for the day's own move.
+constexpr double kSmallestSplit = 0.3;
+
+// The base-two logarithm to within 0.09, from the number's bits.
+double rough_log2(double x) {
+  std::int64_t bits = 0;
+  std::memcpy(&bits, &x, sizeof bits);
+  return static_cast<double>(bits) * 0x1p-52 - 1023.0;
+}
+
+void find_stale_runs(const double* values, Index count, Screening& found) {
+  for (Index t = 0; t < count; ++t) {
+    if (values[t] != 0.0) continue;
+    const Index first = t;
+    Index last = t, zeros = 0;
+    for (; t < count && (values[t] == 0.0 || std::isnan(values[t])); ++t) {
+      if (values[t] == 0.0) ++zeros, last = t;
+    }
+    if (zeros < kStaleRun) continue;
+    found.stale_from.push_back(first);
+    found.stale_to.push_back(last);
+  }
+}
+
+// The logarithms of the returns' sizes, without zeros and the rounding errors that stand for them.
+class LogSizes {
+ public:
+  LogSizes(const double* values, Index count) : positions_(count), sums_(count + 1, 0.0) {
+    for (Index t = 0; t < count; ++t) {
+      const double size = std::abs(values[t]);
+      if (!(size > 0.0)) continue;
+      const double level = rough_log2(size);
+      const auto seen = static_cast<double>(count_);
+      if ((level + kNegligible) * seen < sums_[count_]) continue;
+      positions_[count_] = t;
+      sums_[count_ + 1] = sums_[count_] + level;
+      ++count_;
+    }
+  }
+
+  Index count() const { return count_; }
+  Index position(Index i) const { return positions_[i]; }
+  double mean(Index begin, Index end) const {
+    return (sums_[end] - sums_[begin]) / static_cast<double>(end - begin);
+  }
+
+ private:
+  Indices positions_;
+  Vector sums_;
+  Index count_ = 0;
+};
+
+// The value from `begin` on, and before `end`, at which the size moves from one level to another.
+Index change_point(const LogSizes& sizes, Index begin, Index end, double old, double change) {
+  Index best = begin;
+  double total = 0.0, least = 0.0;
+  for (Index i = begin; i + 1 < end; ++i) {
+    total += (sizes.mean(i, i + 1) - old) / change - 0.5;
+    if (total < least) least = total, best = i + 1;
+  }
+  return best;
+}
+
+}  // namespace
+
+Screening screen_column(const double* values, Index count) {
+  Screening found;
+  find_stale_runs(values, count, found);
+  const LogSizes sizes(values, count);
+  const Index n = sizes.count();
+  for (Index i = 0, first = 0; i < n; ++i) {  // `first` is the last break
+    // The first few values are compared with those that follow them.
+    const double old = i - first < kFewestBefore ? sizes.mean(first, std::min(n, first + kBefore))
+                                                 : sizes.mean(std::max(first, i - kBefore), i);
+    if (sizes.mean(i, i + 1) - old > kJump &&
+        std::abs(values[sizes.position(i)]) > kSmallestSplit) {
+      found.jumps.push_back(sizes.position(i));
+    }
+    if (i - first < kFewestBefore || n - i < kFewestAfter) continue;
+    const double change = sizes.mean(i, std::min(n, i + kAfter)) - old;
+    if (std::abs(change) < kBreak) continue;
+    i = first = change_point(sizes, i, std::min(n, i + kAfter), old, change);
+    found.breaks.push_back(sizes.position(i));
+    found.ratios.push_back(std::exp2(sizes.mean(i, std::min(n, i + kBefore)) - old));
+  }
+  return found;
+}
+
+}  // namespace dyncov

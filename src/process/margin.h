@@ -1,0 +1,68 @@
+// One series' model with known parameters, standing before some date: a mean, a variance and a law.
+#pragma once
+
+#include <memory>
+
+#include "base/types.h"
+#include "law/law.h"
+#include "process/mean_equation.h"
+#include "process/variance_equation.h"
+
+namespace dyncov {
+
+// A conditional variance that moves with the residuals. Dates count from the process's first.
+class VarianceProcess {
+ public:
+  virtual ~VarianceProcess() = default;
+  virtual std::unique_ptr<VarianceProcess> clone() const = 0;
+  // What it needs to stand at this date again. Fits store it, so its layout is part of their
+  // format.
+  virtual Vector state() const = 0;
+  // For the coming date, which is `date`.
+  virtual double variance(Index date) const = 0;
+  // Move past that date, whose variance is given, having seen its residual or not.
+  virtual void observe(Index date, double variance, double residual) = 0;
+  virtual void skip(Index date) = 0;
+};
+
+std::unique_ptr<VarianceProcess> equation_process(SharedVariance equation, Vector state);
+std::unique_ptr<VarianceProcess> constant_variance(double variance);
+
+class Margin {
+ public:
+  Margin(SharedMean mean, Vector mean_state, std::unique_ptr<VarianceProcess> variance,
+         SharedLaw law);
+  Margin(const Margin& other);
+  Margin(Margin&& other) = default;
+  Margin& operator=(const Margin&) = delete;
+
+  // For the coming date.
+  double mean() const { return mean_; }
+  double variance() const { return variance_; }
+  const SharedLaw& law() const { return law_; }
+  const MeanEquation& mean_equation() const { return *mean_equation_; }
+  // The variance's state, and then the mean's.
+  Vector state() const;
+
+  // Moves past the coming date. If its residual is NaN, the margin stays as it is for the next one.
+  void observe(double residual);
+  // Moves past a date that is not seen, to the forecast for the next.
+  void skip();
+
+ private:
+  void look_ahead();
+
+  SharedMean mean_equation_;
+  Vector mean_state_;
+  std::unique_ptr<VarianceProcess> process_;
+  SharedLaw law_;
+  bool constant_mean_;
+  Index date_ = 0;
+  double mean_ = 0.0;
+  double variance_ = 0.0;
+};
+
+// A margin with a constant mean, for a variance that has no law of its own. Its law is normal.
+std::unique_ptr<Margin> simple_margin(double mean, std::unique_ptr<VarianceProcess> variance);
+
+}  // namespace dyncov

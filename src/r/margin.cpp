@@ -1,0 +1,101 @@
+// Bindings for margins. A form is the list that R's `margin_form()` makes.
+#include "base/parallel.h"
+#include "process/margin_model.h"
+#include "r/convert.h"
+#include "vol/fused_garch.h"
+
+using namespace dyncov;
+
+namespace {
+
+MarginForm as_form(const Rcpp::List& form) {
+  const Vector options = as_vector(form["mean_options"]), order = as_vector(form["order"]);
+  return {text(form, "mean"),
+          text(form, "variance"),
+          text(form, "law"),
+          {options.begin(), options.end()},
+          static_cast<Index>(order.at(0)),
+          static_cast<Index>(order.at(1)),
+          integer(form, "mean_count"),
+          integer(form, "variance_count")};
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_margin_likelihood(const Rcpp::List& form, SEXP returns, bool may_fuse) {
+  const MarginForm own = as_form(form);
+  const Vector sample = as_vector(returns);
+  std::unique_ptr<Likelihood> fused = may_fuse ? fused_garch_likelihood(own, sample) : nullptr;
+  return to_r(fused ? std::move(fused) : margin_likelihood(own, sample));
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_margin_start(const Rcpp::List& form, SEXP parameters, SEXP returns) {
+  return to_r(margin_start(as_form(form).pieces(as_vector(parameters)), as_vector(returns)));
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_margin(const Rcpp::List& form, SEXP parameters, SEXP state) {
+  return to_r(make_margin(as_form(form).pieces(as_vector(parameters)), as_vector(state)));
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_constant_margin(double mean, double variance) {
+  return to_r(simple_margin(mean, constant_variance(variance)));
+}
+
+// Runs a copy of each margin over its column of `returns`, whose residuals it sees divided by the
+// roots of their `spans` (a matrix like them, or NULL). Gives the paths of one row's volatility,
+// `sigma`, and of the `mean` unless all the means are constant; and the `states` after them.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_filter_margins(const Rcpp::List& margins, const Rcpp::NumericMatrix& returns,
+                              SEXP spans, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  const Index dates = returns.nrow(), k = returns.ncol();
+  const Matrix lengths = as_matrix(spans);
+  if (margins.size() != k) Rcpp::stop("wrong column count");
+  std::vector<Margin> copies;
+  bool moving = false;
+  for (SEXP margin : margins) {
+    copies.push_back(pointee<Margin>(margin));
+    moving = moving || !copies.back().mean_equation().is_constant();
+  }
+  Rcpp::NumericMatrix sigma = Rcpp::no_init(returns.nrow(), returns.ncol());
+  Matrix means(moving ? dates : 0, k);
+  std::vector<Vector> states(k);
+  const double* const values = returns.begin();
+  double* const out = sigma.begin();
+  parallel_for_sized(k, 30.0 * static_cast<double>(dates), [&](Index j) {
+    Margin margin = copies[j];  // a copy on this thread's stack shares no cache line with another
+    for (Index t = 0; t < dates; ++t) {
+      out[j * dates + t] = std::sqrt(margin.variance());
+      if (moving) means(t, j) = margin.mean();
+      const double residual = values[j * dates + t] - margin.mean();
+      margin.observe(lengths.rows() > 0 ? residual / std::sqrt(lengths(t, j)) : residual);
+    }
+    states[j] = margin.state();
+  });
+  mark_missing(sigma.begin(), sigma.end());
+  sigma.attr("dimnames") = returns.attr("dimnames");
+  Rcpp::List last(k);
+  for (Index j = 0; j < k; ++j) last[j] = to_r(states[j]);
+  return named_list({{"sigma", static_cast<SEXP>(sigma)},
+                     {"mean", moving ? to_r(means) : Rcpp::RObject()},
+                     {"states", static_cast<SEXP>(last)}});
+}
+
+// The returns that a margin makes of standardised innovations, with a column for each path.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_margin_paths(SEXP margin, SEXP innovations) {
+  Matrix paths = as_matrix(innovations);
+  for (Index p = 0; p < paths.cols(); ++p) {
+    Margin copy = pointee<Margin>(margin);
+    for (Index t = 0; t < paths.rows(); ++t) {
+      const double residual = paths(t, p) * std::sqrt(copy.variance());
+      paths(t, p) = copy.mean() + residual;
+      copy.observe(residual);
+    }
+  }
+  return to_r(paths);
+}
