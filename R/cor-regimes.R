@@ -13,7 +13,8 @@ chain_parameters <- function(transition) {
   t(transition)[-(n * (seq_len(n) - 1) + c(rep(n, n - 1), n - 1))]
 }
 
-# The chain's parameters, then those with these bounds.
+# Returns the parameter space of the transition probabilities, followed by the model's other
+# parameters, whose bounds are `lower` and `upper`.
 regime_space <- function(model, lower, upper, open = FALSE) {
   n <- model$regimes
   symbols <- regime_symbols(model)
@@ -27,7 +28,8 @@ regime_space <- function(model, lower, upper, open = FALSE) {
   new_space(c(chain, lower), c(1 - chain, upper), rules, rep(max_persistence, nrow(rules)), open)
 }
 
-# The likelihood can have one maximum with brief spells in the low regime, and one with long spells.
+# Returns the starting values for two regimes. They vary the low regime's persistence, because the
+# likelihood can have one maximum with brief spells in that regime and another with long spells.
 regime_plan <- function(..., shocks) {
   list(
     starts = rbind(p_hh = c(0.96, 0.8, 0.99, 0.98), p_ll = c(0.3, 0.5, 0.98, 0.85), ...),

@@ -73,17 +73,19 @@ group_step <- function(fit, p.value, accepted) {
   )
 }
 
-# The names of the grouped coefficients, with a row for each group and a column for each stem.
+# Returns the names of the grouped coefficients, with a row for each group and a column for each
+# stem (the name without its group, such as `phi_l`).
 grouped_terms <- function(part) {
   names <- names(part$coefficients)
   matrix(names[names != parameter_stem(names)], nlevels(part$constants$groups))
 }
 
-# The p-values of the Wald tests that two groups have the same coefficients.
+# Returns a groups by groups matrix of p-values, for the Wald tests that two groups have the same
+# coefficients.
 equality_tests <- function(fit) {
   part <- fit$dependence
   x <- dependence_sample(fit)
-  # The tests only guide the search, so they also take coefficients that are weakly identified.
+  # The tests only guide the search, so weakly identified coefficients are tested too.
   part$held <- held_parameters(
     part$coefficients, hold_fixed(parameter_space(part$model, x), part$model$fixed)
   )
@@ -112,8 +114,9 @@ equality_tests <- function(fit) {
   outer(seq_len(nrow(terms)), seq_len(nrow(terms)), Vectorize(test))
 }
 
-# Each group's new label, or NULL if every test rejects. Complete linkage is the paper's rule that
-# all the pairs within a merged group must pass.
+# Takes the p-values of `equality_tests()`. Returns each group's new label and the p-value of the
+# last merger, or NULL if every test rejects. Complete linkage applies the paper's rule that all
+# pairs within a merged group must pass the test.
 merge_groups <- function(p, threshold, level) {
   if (nrow(p) == 1) {
     return(NULL)
@@ -125,7 +128,8 @@ merge_groups <- function(p, threshold, level) {
   }
 }
 
-# Starts from the mean of each merged group's coefficients.
+# Estimates the dependence model again with the merged groups in `labels`. If more than one group
+# remains, each starts from the mean of its members' coefficients.
 refit_groups <- function(fit, labels, control) {
   part <- fit$dependence
   terms <- grouped_terms(part)

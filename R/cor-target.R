@@ -7,7 +7,7 @@ check_target <- function(target, choices) {
   check_choice(target, "target", choices)
 }
 
-# For k series.
+# Returns the name of the rule that gives the model's target when there are k series.
 target_rule <- function(model, k) {
   if (is.matrix(model$target)) {
     return("given")
@@ -36,7 +36,8 @@ describe_target <- function(model, part) {
 #' @export
 constants.dyncov_cor <- function(model, x) list(target = correlation_target(model, x))
 
-# For a target that moves with the parameters, this gives the sample correlations.
+# Returns the k by k target for the residuals `x`. For a target that depends on the parameters, such
+# as Aielli's, it returns the sample correlations.
 correlation_target <- function(model, x) {
   rule <- target_rule(model, NCOL(x))
   if (rule == "given") {

@@ -64,14 +64,15 @@ kernel_bands <- function(fit, parm, rows, view) {
     at <- input_row(fit$data, rows)
     bands <- confint(fit, parm, at = at, assets = view$assets, given = view$given)
     by_path <- function(x) matrix(x, length(rows), byrow = TRUE)
-    # `confint()` runs down the upper triangle's columns, and plots down the lower one's.
+    # `confint()` orders pairs by the columns of the upper triangle, and the plots by those of the
+    # lower triangle.
     pairs <- which(upper.tri(diag(length(view$assets))), arr.ind = TRUE)
     order <- if (parm == "correlation") order(pairs[, 1]) else seq_along(view$assets)
     lapply(bands[c("lower", "upper")], function(x) by_path(x)[, order, drop = FALSE])
   }
 }
 
-# The whitened residuals' quantiles against the normal and against the fitted law.
+# Plots the quantiles of the whitened residuals against those of the normal and the fitted law.
 plot_innovations <- function(fit, view) {
   assets <- utils::head(view$assets, 9)
   z <- complete_rows(whitened_residuals(fit, view$given)[, assets, drop = FALSE])

@@ -1,7 +1,8 @@
 # Choosing the kernel estimator's bandwidths: see src/cov/bandwidth.h.
 
-# The rules judge each element alone, but a matrix that is to be inverted needs more rows the more
-# series it has.
+# Returns a geometric grid of bandwidths. The smallest grows with the number of series, because the
+# selection rules judge each element alone and could choose too few rows for the matrix to be
+# inverted reliably.
 bandwidth_grid <- function(x) {
   k <- ncol(x)
   least <- max(2, k, min(choose(k, 2), 6 * k, nrow(x) %/% 6))
@@ -12,11 +13,11 @@ cross_validate <- function(model, x, bandwidths) {
   cpp_cross_validate(x, model$kernel == "gaussian", bandwidths, runtime("Cross-validating"))
 }
 
-# For the one-sided kernel, and for the two-sided one.
+# Returns two bandwidths: that of the one-sided kernel, then that of the two-sided one.
 choose_bandwidths <- function(model, x) {
   grid <- bandwidth_grid(x)
   if (model$rule == "plugin") {
-    # Kernels smooth alike at bandwidths in proportion to (R(K) / mu_2(K)^2)^(1/5).
+    # Two kernels K smooth equally if their bandwidths are proportional to (R(K) / mu_2(K)^2)^(1/5).
     canonical <- c(gaussian = 1 / (2 * sqrt(pi)), exponential = 1 / 16)[[model$kernel]]
     width <- cpp_plug_in_width(x, runtime("Choosing a bandwidth")) * (canonical / 15)^0.2
     return(pmin(pmax(width * c(2^0.2, 1), grid[1]), bandwidth_range[2]))

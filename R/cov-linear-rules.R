@@ -1,21 +1,23 @@
-# The rules of BEKK and vec models that are not linear in their coefficients, and the search within
-# them.
+# The nonlinear constraints ("rules") of BEKK and vec models, which are stationarity and a positive
+# definite targeted intercept, and maximum likelihood subject to them.
 
-# Coefficients whose excess is under this keep a rule.
+# A rule counts as satisfied if its `linear_excess()` is below this tolerance.
 rule_slack <- 1e-7
 
-# The operator on vech whose largest eigenvalue is the persistence.
+# Returns A + B + G / 2, the operator on vech whose spectral radius is the persistence.
 linear_decay <- function(operators) operators$A + operators$B + operators$G / 2
 
-# Where the variances lie in vech.
+# Returns the positions of the k variances in vech.
 variance_cells <- function(k) diag(from_vech(seq_len(k * (k + 1) / 2), k))
 
-# By how much the coefficients break each rule; at most zero if they keep it.
+# Returns the amount by which the coefficients violate each rule, which is at most zero if they
+# satisfy it.
 linear_excess <- function(model, form, coefficients) {
   operators <- linear_operators(form, coefficients)
   decay <- linear_decay(operators)
   k <- nrow(form$start)
-  # A diagonal operator is largest on a variance, and each of those has a smooth rule of its own.
+  # A diagonal operator has its largest element at a variance, so each variance gets its own rule,
+  # which is smooth in the coefficients.
   roots <- if (ncol(decay) > 1) {
     max(Mod(eigen(decay, FALSE, only.values = TRUE)$values))
   } else {
@@ -29,8 +31,9 @@ linear_excess <- function(model, form, coefficients) {
   excess
 }
 
-# The tangent of one of those rules in the operators, where it is linear or nearly so. That makes it
-# a quadratic form in 1 and the coefficients, as src/estimate/penalty.h takes it.
+# Linearises rule number `rule` in the elements of c, A, B and G, around `coefficients`. Those
+# elements are quadratic in the coefficients, so the result is the symmetric matrix of a quadratic
+# form in c(1, coefficients), as src/estimate/penalty.h requires.
 rule_tangent <- function(form, coefficients, excess, rule) {
   terms <- form$terms
   operators <- linear_operators(form, coefficients)
@@ -63,9 +66,10 @@ radius_slopes <- function(x) {
   Re(outer(w, v) / sum(w * v) * Conj(root) / Mod(root))
 }
 
-# Maximises within the rules. A maximum that breaks one adds its tangent to a penalty, and the
-# search goes on. No valid point is higher than the penalised maximum, so a valid one that is nearly
-# as high ends it.
+# Maximises the likelihood subject to the rules, and returns the fitted part. When a maximum
+# violates a rule, the rule's linearisation is added to a penalty and the search is repeated. The
+# penalised maximum is an upper bound for feasible points, so the search stops when a feasible point
+# comes within 0.001 of it.
 maximise_within <- function(model, form, problem, rows, control) {
   penalty <- list(rules = list(), multipliers = numeric(), stiffness = 1e5)
   search <- problem
@@ -92,7 +96,9 @@ maximise_within <- function(model, form, problem, rows, control) {
   part
 }
 
-# The penalty for the next round, after a maximum at p.
+# Returns the penalty for the next round, given the last maximum `p`. It updates the multipliers,
+# raises the stiffness, and linearises each violated rule that the penalty does not yet approximate
+# well.
 tighten <- function(penalty, form, p, excess) {
   known <- vapply(penalty$rules, quadratic, 0, p)
   penalty$multipliers <- pmax(0, penalty$multipliers + penalty$stiffness * known)
@@ -107,7 +113,8 @@ tighten <- function(penalty, form, p, excess) {
   penalty
 }
 
-# The coefficients with their dynamics scaled down until they keep the rules, or NULL if none do.
+# Scales the free coefficients outside the intercept towards zero until the rules hold. Returns NULL
+# if no scale satisfies them.
 shrink_inside <- function(model, form, p, space) {
   moving <- parameter_stem(names(p)) != "C" & space$lower < space$upper
   scaled <- function(scale) p * ifelse(moving, scale, 1)
@@ -118,7 +125,7 @@ shrink_inside <- function(model, form, p, space) {
   if (worst(0) < 0) scaled(stats::uniroot(worst, 0:1, tol = 1e-10)$root)
 }
 
-# The space with the rules that bind at p, as linear constraints through it.
+# Returns `space` with each rule that binds at `p` added as a linear constraint through `p`.
 with_binding_rules <- function(space, penalty, p) {
   binding <- penalty$multipliers > 0 | vapply(penalty$rules, quadratic, 0, p) > -rule_slack
   for (rule in which(binding)) {

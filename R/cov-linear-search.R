@@ -6,7 +6,8 @@ estimate.dyncov_linear <- function(model, samples, control) {
   list(mark_if_constant(estimate_linear(model, x, more_steps(control), new.env()), x))
 }
 
-# As `mark_if_static()`, against a covariance that stays at the sample's mean outer product.
+# Marks coefficients as unidentified, as `mark_if_static()` does, if the fit is not significantly
+# better than a constant covariance equal to the sample's mean outer product.
 mark_if_constant <- function(part, x) {
   target <- constants_of(part$model, x)$target
   constant <- -nrow(x) * (ncol(x) * (log(2 * pi) + 1) + c(determinant(target)$modulus)) / 2
@@ -20,12 +21,14 @@ mark_if_constant <- function(part, x) {
   )
 }
 
-# These models have many parameters, and ridges where a matrix nears singularity.
+# Allows ten times as many iterations, because these models have many parameters and their
+# likelihoods have ridges where a matrix is nearly singular.
 more_steps <- function(control) {
   replace(control, "max_iterations", min(1e9, 10 * control$max_iterations))
 }
 
-# `known` keeps the nested fits, which several paths may reach.
+# Estimates `model`, starting from the estimates of the models that it nests. The environment
+# `known` caches the fits, since several models may nest the same one.
 estimate_linear <- function(model, x, control, known) {
   key <- paste(c(linear_shapes(model), model$targeted, model$fixed), collapse = " ")
   if (!is.null(known[[key]])) {
@@ -40,21 +43,22 @@ estimate_linear <- function(model, x, control, known) {
   widened <- function(parts, nudge) {
     do.call(cbind, lapply(parts, widen_estimate, model, layout, constants, nudge))
   }
-  # Coefficients that enter through their squares have no slope at zero, so searches start beside a
-  # nested fit.
+  # A coefficient that enters through its square has a zero derivative at zero, so the starting
+  # values are moved slightly away from each nested fit.
   starts <- warm %||% cbind(widened(nested, 1e-3), other_starts(model, x, widened))
   starts <- matrix(starts, ncol = NCOL(starts), dimnames = list(linear_names(model, layout), NULL))
   form <- linear_form(model, constants)
   problem <- new_problem(model, x, plan = list(starts = starts, start_gap = 25))
   on.exit(cpp_release(problem$likelihood))
-  # Beside a nested fit on its boundary, a targeted intercept may leave the matrices singular.
+  # If a nested fit is on its boundary, a nearby start may have a targeted intercept that makes the
+  # matrices singular.
   if (isTRUE(model$targeted) && model$form != "scalar") {
     problem$starts <- apply(problem$starts, 2, function(p) {
       shrink_inside(model, form, p, problem$space) %||% p
     })
   }
   part <- maximise_within(model, form, problem, nrow(x), control)
-  # A search that ends lower than a nested fit starts again from that very fit.
+  # If the search ends below a nested fit's likelihood, it is restarted exactly at that fit.
   for (each in nested) {
     if (is.null(model$fixed) && each$log_likelihood < part$log_likelihood) next
     space <- problem$space
@@ -71,14 +75,15 @@ estimate_linear <- function(model, x, control, known) {
   known[[key]] <- identify_signs(part, layout, constants)
 }
 
-# Targeted BEKK models from which a scalar or diagonal form may reach other maxima: memories of
-# several lengths, and each series' own GARCH estimates.
+# Returns further starting values, one in each column, that may lead to other local maxima. Scalar
+# forms get several persistences, and diagonal BEKK gets each series' own GARCH estimates.
 other_starts <- function(model, x, widened) {
   part <- function(form, coefficients) {
     list(model = cov_bekk(form, TRUE), coefficients = coefficients)
   }
   if (model$form == "scalar") {
-    # The targeted form has tried the usual starts on behalf of the others.
+    # An untargeted model skips the usual DCC starts, since the targeted one that it nests has
+    # already tried them.
     scalars <- cbind(dcc_starts(ncol(x))[1:2, model$targeted], c(5e-4, 0.9985))
     return(widened(apply(scalars, 2, part, form = "scalar", simplify = FALSE), 1e-3))
   }
@@ -89,7 +94,8 @@ other_starts <- function(model, x, widened) {
   }
 }
 
-# The coefficients of `model` that give a smaller form's likelihood, moved off zero by `nudge`.
+# Converts the estimates of a nested model, in `part`, to the coefficients of `model` that give the
+# same likelihood. A positive `nudge` moves them slightly away from zero.
 widen_estimate <- function(part, model, layout, constants, nudge) {
   k <- nrow(constants$target)
   shapes <- linear_shapes(model)
@@ -125,14 +131,16 @@ widen_estimate <- function(part, model, layout, constants, nudge) {
   }))
 }
 
-# The lower factor of a matrix, with `nudge` times `size` on its diagonal and no negative
-# eigenvalue.
+# Returns the lower Cholesky factor of `x`, after setting its negative eigenvalues to zero and
+# adding `nudge * size` to its diagonal. `size` is the scale of each diagonal element.
 lower_root <- function(x, size, nudge) {
   spectrum <- eigen(x / sqrt(tcrossprod(size)), symmetric = TRUE)
   sqrt(size) * t(chol(from_spectrum(pmax(spectrum$values, 0) + nudge + 1e-12, spectrum$vectors)))
 }
 
-# A matrix and its negative give the same model, and so do the two signs of a factor's column.
+# Makes the first element of each coefficient matrix, or of each column of a triangular factor,
+# positive, since both signs give the same model. It also marks the coefficients that are on a
+# boundary or unidentified.
 identify_signs <- function(part, layout, constants) {
   shapes <- linear_shapes(part$model)
   p <- part$coefficients

@@ -6,7 +6,7 @@
 # such a matrix in each column, whose effects add up; and "vector" and "matrix", which hold the
 # elements of c or of an operator on vech themselves.
 
-# Named by the stems of the coefficients.
+# Returns the shape of each block, named by the stem of its coefficients, such as `C` or `alpha`.
 linear_shapes <- function(model) UseMethod("linear_shapes")
 
 # A list of the models that this one nests most closely.
@@ -62,7 +62,8 @@ linear_layout <- function(model, k) {
   })
 }
 
-# Each block's matrix of coefficients, and the reverse.
+# `linear_matrices()` splits a vector of coefficients into a matrix for each block, and
+# `linear_coefficients()` joins them again.
 linear_matrices <- function(layout, coefficients) {
   lapply(layout, function(index) replace(index, index > 0, coefficients[index]))
 }
@@ -83,7 +84,9 @@ linear_names <- function(model, layout) {
   }))
 }
 
-# One row for each monomial of a block: its row, col, weight, p and q.
+# Returns a row for each monomial of a block, with the columns row, col, weight, p and q of
+# `Monomial` in src/cov/linear.h. Positions count from one, and a p or q of zero stands for a factor
+# of one.
 block_terms <- function(shape, index, k) {
   all <- seq_len(k * (k + 1) / 2)
   if (shape %in% c("scalar", "vector")) {
@@ -106,7 +109,9 @@ block_terms <- function(shape, index, k) {
   cbind(position(1), position(if (shape == "gram") 1 else 2), 1, index[first], index[second])
 }
 
-# A targeted model's intercept is the target less what the other blocks make of their own means.
+# Returns the model as src/cov/linear.h takes it. `terms` has the block's number and then the
+# columns of `block_terms()`. A targeted model has c = s - A s - B s - G n, where s is the vech of
+# the target and n that of the negative target.
 linear_form <- function(model, constants) {
   k <- nrow(constants$target)
   shapes <- linear_shapes(model)
@@ -125,7 +130,8 @@ linear_form <- function(model, constants) {
   list(start = constants$target, terms = terms, repairs = "matrix" %in% shapes)
 }
 
-# The intercept, and the operators on vech: their diagonals unless `dense`.
+# Returns the intercept C and the operators A, B and G on vech. Unless `dense`, each operator is one
+# column that holds its diagonal.
 linear_operators <- function(form, coefficients, dense = any(form$terms[, 2] != form$terms[, 3])) {
   terms <- form$terms
   n <- nrow(form$start) * (nrow(form$start) + 1) / 2
@@ -146,7 +152,7 @@ constants.dyncov_linear <- function(model, x) {
   constants
 }
 
-# The size that each coefficient has in the data's units.
+# Returns the natural scale of each coefficient, given the series' standard deviations in `target`.
 linear_units <- function(model, layout, target) {
   spread <- sqrt(diag(target))
   products <- tcrossprod(spread)[vech_cells(length(spread))]
@@ -163,7 +169,7 @@ linear_units <- function(model, layout, target) {
   }))
 }
 
-# Signs are free during the search: see `identify_signs()`.
+# Matrix coefficients may take either sign during the search. `identify_signs()` sets them later.
 #' @export
 parameter_space.dyncov_linear <- function(model, x) {
   shapes <- linear_shapes(model)
@@ -198,7 +204,7 @@ process.dyncov_linear <- function(model, part, state) {
   cpp_linear_process(linear_form(model, part$constants), part$coefficients, state)
 }
 
-# `smaller` names a model to try instead.
+# Stops if the model has too many series or parameters. `smaller` names a model to suggest instead.
 check_linear_size <- function(model, values, most_series, smaller) {
   k <- ncol(values)
   count <- linear_count(model, k)

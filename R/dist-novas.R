@@ -73,7 +73,9 @@ dnovas_product <- function(x, rho, target = c("normal", "uniform"), log = FALSE)
   if (check_flag(log, "log")) density else exp(density)
 }
 
-# `cdf` is the target's, up to a constant and a scale, and `mass` its gain over W's range.
+# Returns what the distribution functions need of the law that NoVaS implies. `cdf` is the target's
+# distribution function, up to a shift and a scale. W lies between -`bound` and `bound`, and `mass`
+# is the increase in `cdf` over that range.
 implied_law <- function(a0, measure, target) {
   a0 <- check_fraction(a0, "a0")
   power <- if (check_choice(measure, "measure", c("squared", "absolute")) == "squared") 2 else 1

@@ -32,7 +32,8 @@ fit_pearson7 <- function(x, ...) {
   )
 }
 
-# The rows of each side of each column of `z`: left, right, left, and so on.
+# Returns a list with the rows of the negative values and then of the positive values, for each
+# column of `z` in turn.
 side_rows <- function(z) {
   sides <- lapply(seq_len(ncol(z)), function(j) list(which(z[, j] < 0), which(z[, j] > 0)))
   unlist(sides, recursive = FALSE)
@@ -40,8 +41,8 @@ side_rows <- function(z) {
 
 side_sizes <- function(z, rows, side) abs(z[rows[[side]], (side + 1) %/% 2])
 
-# A part for each side. `fixed` has their values of m and c in turn, with NA for those that are
-# free.
+# Fits the negative and the positive side of each column of `z`, and returns a part for each side.
+# `fixed` holds m and c for each side in turn, with NA for those to be estimated.
 estimate_sides <- function(z, control, fixed = rep(NA, 4 * ncol(z))) {
   rows <- side_rows(z)
   fixed <- matrix(fixed, 2)
@@ -76,7 +77,7 @@ estimate_sides <- function(z, control, fixed = rep(NA, 4 * ncol(z))) {
   })
 }
 
-# One part for all the sides, whose coefficients get these names.
+# Combines the sides' parts into one part, whose coefficients are called `names`.
 join_sides <- function(sides, names) {
   each <- function(field) unlist(lapply(sides, function(part) part[[field]]))
   held <- stats::setNames(unlist(lapply(sides, function(part) part$held[c("m", "c")])), names)
@@ -87,7 +88,7 @@ join_sides <- function(sides, names) {
   )
 }
 
-# As `infer_part()` does, for a part that holds the sides' coefficients alone.
+# Does the work of `infer_part()` for a part from `join_sides()`, one side at a time.
 infer_sides <- function(part, z, type) {
   rows <- side_rows(z)
   stages <- lapply(seq_along(rows), function(side) {

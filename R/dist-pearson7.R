@@ -69,14 +69,15 @@ rpearson7 <- function(n, m_left, c_left, m_right = m_left, c_right = c_left, ...
 pearson_terms <- c("m_left", "c_left", "m_right", "c_right")
 pearson_shapes <- c(0.75, 500)
 
-# The degrees of freedom and scale of the t on each value's side.
+# Each side of the law is a scaled Student t. Returns its degrees of freedom and scale for each
+# value, given whether that value is on the `left`.
 pearson_sides <- function(left, m_left, c_left, m_right, c_right) {
   nu <- 2 * c(check_above(m_left, "m_left", 0.5), check_above(m_right, "m_right", 0.5)) - 1
   scale <- c(check_above(c_left, "c_left", 0), check_above(c_right, "c_right", 0)) / sqrt(nu)
   list(nu = nu[2 - left], scale = scale[2 - left])
 }
 
-# From the four parameters.
+# Returns the law's functions, given m_left, c_left, m_right and c_right in `p`.
 pearson_law <- function(p) law_functions(list(name = "pearson7", parameters = unname(p[1:4])))
 
 pearson_variance <- function(p) {

@@ -89,8 +89,9 @@ quantile_losses <- function(record, weights, level, method = "model", nsim = 100
   })
 }
 
-# A row for each of `scores`: functions of an array of forecasts and their target. A target has
-# `residuals`, with a column for each forecast, or else `matrices`, with a column of cells for each.
+# Replays one model's forecasts and returns their losses, with a row for each function in `scores`.
+# Each function takes a k by k by n array of forecasts and a target. The target is a list with
+# either `residuals` (k by n) or `matrices` (k^2 by n).
 replay_losses <- function(record, name, scores, realized, weights) {
   replay(record, name, length(scores), function(step) {
     moments <- step_moments(step, record)
@@ -119,13 +120,15 @@ replay_losses <- function(record, name, scores, realized, weights) {
 
 target_cells <- function(target) target$matrices %||% outer_products(target$residuals)
 
-# NA where the portfolio holds a series with no forecast.
+# Returns the portfolio's variance under each column of `cells`, which holds a covariance matrix. It
+# is NA where the portfolio holds a series with no forecast.
 portfolio_variances <- function(cells, weights) {
   products <- c(tcrossprod(weights))
   colSums(cells[products != 0, , drop = FALSE] * products[products != 0])
 }
 
-# `weights` has a column for each date. NA where nothing that is held was observed.
+# Returns the portfolio's realized variance at each date, where `weights` has a column for each
+# date. It is NA where none of the series held was observed.
 realized_variances <- function(target, weights) {
   held <- replace(weights, weights %in% 0, NA)
   terms <- if (is.null(target$matrices)) {

@@ -88,7 +88,8 @@ check_same_data <- function(restricted, full, name) {
   }
 }
 
-# A null is a list of the `values` of some coefficients, and of sets that are `equal`.
+# Converts `null` to a list of restrictions: `values` holds coefficients' values under the null, and
+# `equal` holds sets of names of coefficients that are equal under it.
 as_null <- function(null, full) {
   if (inherits(null, "dyncov_fit")) {
     check_same_data(null, full, "null")
@@ -121,7 +122,8 @@ as_null <- function(null, full) {
   null
 }
 
-# The null that a smaller fit stands for. It is `complete` if all its estimates are in the larger.
+# Returns the restrictions on `full` that give `restricted`, in the form of `as_null()`. `complete`
+# is TRUE if every estimated coefficient of `restricted` has a counterpart in `full`.
 implied_null <- function(restricted, full) {
   pairs <- list(margins = Map(list, full$margins, restricted$margins))
   if (!is.null(full$dependence)) pairs$dependence <- list(full$dependence, restricted$dependence)
@@ -129,7 +131,7 @@ implied_null <- function(restricted, full) {
   values <- by_term(pairs, function(pair) counterpart_values(pair[[1]], pair[[2]]))
   free <- !names(keys) %in% fixed_terms(full)
   shared <- free & is.na(values)
-  # Only a joint model has groups, so margins' keys are made distinct.
+  # Only a dependence model has groups, so a margin's coefficient is never in a set with another.
   joint <- seq_along(keys) > length(keys) - length(full$dependence$coefficients)
   sets <- split(names(keys)[shared], ifelse(joint, keys, names(keys))[shared])
   list(
@@ -140,7 +142,8 @@ implied_null <- function(restricted, full) {
 
 fixed_terms <- function(fit) names(which(by_term(fit, function(part) part$held) == "fixed"))
 
-# For each coefficient of a part, the name of the one that does its job in a smaller part, or NA.
+# Returns, for each coefficient of `part`, the name of the corresponding coefficient of the nested
+# part `smaller`, or NA if there is none.
 counterparts <- function(part, smaller) {
   names <- as.character(names(part$coefficients))
   stems <- parameter_stem(names)
@@ -158,7 +161,8 @@ counterparts <- function(part, smaller) {
   stats::setNames(ifelse(keys %in% names(smaller$coefficients), keys, NA_character_), names)
 }
 
-# The value at which the smaller part holds each coefficient, or NA if it estimates it.
+# Returns the value that `smaller` imposes on each coefficient of `part`, or NA where it estimates
+# that coefficient.
 counterpart_values <- function(part, smaller) {
   keys <- counterparts(part, smaller)
   neutral <- zero_gaps(description(part$model)$null_values[parameter_stem(names(keys))])

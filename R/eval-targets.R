@@ -1,6 +1,7 @@
 # Matching a realized measure to the dates and series that were forecast.
 
-# A row for each row of the data, with a matrix's cells or with variances alone.
+# Returns the realized measure with a row for each row of the data. Its columns are the k^2 cells of
+# a covariance matrix, or the k variances if `realized` has only those.
 realized_target <- function(realized, record) {
   names <- colnames(record$data$values)
   if (inherits(realized, "dyncov_realized")) realized <- cond_cov(realized)
@@ -40,7 +41,8 @@ match_columns <- function(given, count, names) {
   seq_len(count)
 }
 
-# For each row of the panel, its row among the `count` that `index` labels.
+# Returns, for each row of `panel`, the matching row of the realized measure, which has `count` rows
+# labelled by `index`.
 match_rows <- function(index, count, panel) {
   labelled <- is.character(index) && !anyDuplicated(index) &&
     any(format_index(panel$index) %in% index)
@@ -60,7 +62,8 @@ match_rows <- function(index, count, panel) {
   input_row(panel, TRUE)
 }
 
-# Variances have about the mean of the squared returns, which rise in proportion to them.
+# Warns if the realized measure seems to be in the wrong units, or to be a volatility. A variance
+# should have about the same mean as the squared returns, and be proportional to their expectation.
 warn_of_target_scale <- function(variances, returns) {
   squares <- returns^2
   unused <- is.na(squares + variances) | variances <= 0

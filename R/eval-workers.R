@@ -7,7 +7,8 @@ refit_chunks <- function(job) {
   unname(split(positions, (positions - 1) %/% refits_per_chunk))
 }
 
-# `saved` is from `open_checkpoint()`.
+# Runs the chunks of refits that `saved`, from `open_checkpoint()`, does not hold yet, and returns
+# all the refits in order.
 run_refits <- function(job, saved, checkpoint) {
   chunks <- refit_chunks(job)
   pending <- which(vapply(saved$chunks, is.null, NA))
@@ -24,7 +25,8 @@ run_refits <- function(job, saved, checkpoint) {
   do.call(c, saved$chunks)
 }
 
-# Returns the chunks that were lost with their workers.
+# Runs the `pending` chunks on the workers of the future plan, and calls `finish(i, refits)` as each
+# one ends. Returns the numbers of the chunks whose workers failed.
 run_on_workers <- function(job, chunks, pending, finish) {
   settings <- list(dyncov.threads = 1L, dyncov.avx2 = getOption("dyncov.avx2"))
   running <- list()

@@ -6,7 +6,7 @@ zero_gaps <- function(x) replace(x, is.na(x), 0)
 
 complete_rows <- function(x) x[rowSums(is.na(x)) == 0, , drop = FALSE]
 
-# Each value down a column of this many rows, several times sooner than `rep(each =)` gives it.
+# Equals `rep(values, each = rows)`, but is several times faster.
 by_column <- function(values, rows) rep.int(values, rep.int(rows, length(values)))
 
 centre_columns <- function(x) x - by_column(colMeans(x, na.rm = TRUE), nrow(x))
@@ -29,15 +29,15 @@ matrix_power <- function(x, power) {
   spectrum$vectors %*% (spectrum$values^power * t(spectrum$vectors))
 }
 
-# The spectrum of a symmetric matrix in the units of a positive definite one: each vector v has
-# v' unit v = 1, and v' x v is its value.
+# Solves the generalised eigenproblem of a symmetric `x` and a positive definite `unit`. Each
+# eigenvector v has v' unit v = 1, and its eigenvalue is v' x v.
 relative_spectrum <- function(x, unit) {
   whiten <- backsolve(chol(unit), diag(nrow(unit)))
   spectrum <- eigen(crossprod(whiten, x %*% whiten), symmetric = TRUE)
   list(values = spectrum$values, vectors = whiten %*% spectrum$vectors)
 }
 
-# Puts in each of the `cells` of x the sum of the values that name it.
+# Sums `values` by their positions in `cells`, and writes each sum to that position of `x`.
 sum_into <- function(x, cells, values) {
   replace(x, unique(cells), rowsum(values, cells, reorder = FALSE))
 }
@@ -45,10 +45,10 @@ sum_into <- function(x, cells, values) {
 # Positions of the diagonal in a k by k matrix.
 diagonal_cells <- function(k) seq(1, k^2, by = k + 1)
 
-# From an array of matrices, a row for each.
+# Takes a k by k by n array, and returns the diagonals as the rows of an n by k matrix.
 diagonals <- function(x) t(matrix(x, nrow(x)^2)[diagonal_cells(nrow(x)), , drop = FALSE])
 
-# For a matrix with a column for each date, the products of each pair of its rows.
+# Takes a k by n matrix, and returns a k^2 by n matrix with the outer product of each column.
 outer_products <- function(x) {
   rows <- seq_len(nrow(x))
   x[rep(rows, nrow(x)), , drop = FALSE] * x[rep(rows, each = nrow(x)), , drop = FALSE]

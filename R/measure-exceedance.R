@@ -57,7 +57,8 @@ exceedance_cor <- function(x, thresholds = NULL, type = c("quantile", "value"), 
   )
 }
 
-# The thresholds `at`, with a column for each series, and the `sign` of each one's tail.
+# Returns the thresholds `at`, with a column for each series, and each threshold's `sign`, which is
+# -1 for the lower tail and 1 for the upper. A threshold at the centre appears in both tails.
 exceedance_cuts <- function(thresholds, by_value) {
   valid <- is.numeric(thresholds) && length(thresholds) > 0 && all(is.finite(thresholds))
   if (!valid || NCOL(thresholds) > 1 + by_value ||
@@ -71,7 +72,8 @@ exceedance_cuts <- function(thresholds, by_value) {
   list(at = at[unlist(rows), , drop = FALSE], sign = rep(c(-1, 1), lengths(rows)))
 }
 
-# A column for each threshold: the count and the correlation.
+# Returns a column for each threshold, with the number of rows in which both series are beyond it
+# and their correlation on those rows. The correlation is NA for fewer than 5 rows.
 exceedances <- function(x, at, sign) {
   first <- x[, 1]
   second <- x[, 2]
@@ -84,8 +86,9 @@ exceedances <- function(x, at, sign) {
   }, numeric(2))
 }
 
-# The correlation of standard normals given that they exceed h and k. Given the first, the second is
-# a truncated normal, which leaves one integral; Simpson's rule does it.
+# Returns the correlation of two standard normal variables with correlation `rho`, given that they
+# exceed h and k. Given the first, the second is a truncated normal with known moments, which leaves
+# one integral for Simpson's rule.
 normal_exceedance <- function(h, k, rho) {
   x <- seq(max(h, -8), max(h, rho * k, 0) + 8, length.out = 2001)
   spread <- sqrt(max(1 - rho^2, 1e-12))

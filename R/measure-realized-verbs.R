@@ -1,4 +1,5 @@
-# `values` has a column for each period's matrix; `returns` and `counts` have a row.
+# `values` has a column for each period, with the k^2 cells of its matrix. `returns` and `counts`
+# have a row for each period and a column for each series.
 new_realized <- function(values, names, index, returns, counts, description, notes = NULL) {
   dimnames(returns) <- dimnames(counts) <- list(format_index(index), names)
   dim(values) <- c(length(names), length(names), length(index))

@@ -96,7 +96,8 @@ realized_cov <- function(prices, every = "5 min", by = c("day", "week", "month")
   )
 }
 
-# The `clock`, as src/measure/realized.h numbers them, and the `size` in its units.
+# Parses text such as "5 min" into a `clock` (0 for calendar time, 1 for ticks and 2 for refresh
+# times, as in src/measure/realized.h) and a `size` in seconds or in that clock's ticks.
 parse_interval <- function(text, name) {
   units <- c(
     ms = 1e-3, s = 1, sec = 1, second = 1, min = 60, minute = 60, h = 3600, hour = 3600, tick = 1,
@@ -145,7 +146,8 @@ sampling_request <- function(every, method, step = NULL, bandwidth = NULL) {
   )
 }
 
-# What `cpp_realized()` gives, for the days on which anything trades, and their `index`.
+# Returns the results of `cpp_realized()` for the days on which any asset trades, with those days in
+# `index`.
 realized_days <- function(ticks, request, calendar = tick_days(ticks)) {
   k <- length(ticks$series)
   check_size(3 * k^2 * length(calendar$days), "The daily matrices", "Use fewer series or days")

@@ -24,7 +24,7 @@ model_series <- function(model, x) {
   if (is.matrix(model$target)) colnames(model$target) %||% paste0("V", seq_len(ncol(model$target)))
 }
 
-# One for each cell below the diagonal, by columns.
+# Returns a name for each pair of series, in the order of the lower triangle by columns.
 pair_names <- function(series, sep = ".") {
   pairs <- which(lower.tri(diag(length(series))), arr.ind = TRUE)
   paste(series[pairs[, 2]], series[pairs[, 1]], sep = sep)
@@ -41,7 +41,8 @@ group_index <- function(model, x) {
   factor(unname(labels), unique(labels))
 }
 
-# One entry for each of `names`, matched by name or taken in order.
+# Returns `entries` in the order of the series `names`, matching by name if they have names and by
+# position otherwise. `name` is the argument to mention in an error.
 by_series <- function(entries, names, name) {
   keys <- names(entries) %||% names
   if (length(entries) != length(names) || !setequal(keys, names)) {
@@ -53,7 +54,8 @@ by_series <- function(entries, names, name) {
   stats::setNames(entries, keys)[names]
 }
 
-# The space in which each of `stems` has a parameter for each group, and constraints hold in each.
+# Expands a parameter space so that each parameter in `stems` has a copy for each group. Constraints
+# on those parameters are repeated for each group.
 group_space <- function(space, stems, model, x) {
   labels <- levels(group_index(model, x))
   if (is.null(labels)) {
@@ -76,8 +78,8 @@ group_space <- function(space, stems, model, x) {
   )
 }
 
-# Where there are no earlier estimates to start from, `control` with those of a model that this one
-# nests. `nested` finds them, or gives NULL.
+# Returns `control` with a warm start. If it has none, the start is `nested(model, x, control)`,
+# which returns the estimates of a nested model or NULL.
 with_nested_start <- function(control, model, x, nested = ungrouped_start) {
   control$warm <- list(control$warm[[1]] %||% nested(model, x, control))
   control
@@ -100,11 +102,13 @@ ungrouped_start <- function(model, x, control) {
   stats::setNames(as_grouped(start)[parameter_stem(names)], names)
 }
 
-# Scalar coefficients as the values that every group would have. Two groups' phi multiply.
+# Converts a scalar model's coefficients to the equivalent values for each group. A pair's phi is
+# the product of its two groups' values, so each group takes the square root.
 as_grouped <- function(coefficients) {
   curved <- startsWith(names(coefficients), "phi_")
   replace(coefficients, curved, sqrt(coefficients[curved]))
 }
 
-# At this, exp(phi (rho - 1)) is nil for all but the highest correlations.
+# Returns the upper bound of phi, at which exp(phi (rho - 1)) is negligible for all but the highest
+# correlations. A group's bound is the square root of the scalar's.
 most_phi <- function(model) if (is.null(model$groups)) 900 else 30

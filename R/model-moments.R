@@ -8,8 +8,8 @@ mean_crossproduct <- function(x, y = NULL) {
 
 large_spectrum <- function(x) cpp_spectrum(x, runtime("Computing eigenvalues"))
 
-# Each pair from the rows that it shares, about the columns' own means, or about zero without
-# `centre`. A pair that shares too few rows gets zero.
+# Returns each pair's correlation from the rows on which both are observed, about the columns'
+# overall means, or about zero if `centre` is FALSE. A pair that shares too few rows gets zero.
 pairwise_correlation <- function(x, centre = TRUE) {
   present <- 1 - is.na(x)
   x <- zero_gaps(if (centre) centre_columns(x) else x)
@@ -22,9 +22,10 @@ pairwise_correlation <- function(x, centre = TRUE) {
 
 sample_correlation <- function(x) if (anyNA(x)) ragged_correlation(x) else pearson(x)
 
-# Pairwise correlations need not be positive definite. They are made so by raising their small
-# eigenvalues, and then improved by steps of the EM algorithm, each of which keeps them so. Many
-# series get a high floor and one step, since short histories cannot pin down the small eigenvalues.
+# Returns a positive definite correlation matrix for data with missing values. It raises the small
+# eigenvalues of the pairwise correlations, and then takes steps of the EM algorithm, which preserve
+# positive definiteness. With `many` series it uses a higher floor and one step, since short
+# histories estimate the small eigenvalues poorly.
 ragged_correlation <- function(x, many = ncol(x) > many_series, centre = TRUE) {
   spectrum <- large_spectrum(pairwise_correlation(x, centre))
   floor <- if (many) max(0.05, stats::median(spectrum$values)) else 0.01
@@ -37,8 +38,8 @@ ragged_correlation <- function(x, many = ncol(x) > many_series, centre = TRUE) {
   unit_diagonal(moments)
 }
 
-# What the long-run matrix of ragged data could not take from the pairs, as sentences for the fit to
-# print. They are also given as a message.
+# Returns notes for the fit to print if missing values left the pairwise correlations indefinite, or
+# left a pair with too few shared rows. It also gives the notes as a message.
 note_pairwise_repairs <- function(model, x) {
   if (!anyNA(x) || is.matrix(model$target)) {
     return(NULL)

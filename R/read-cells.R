@@ -1,7 +1,8 @@
-# From a file to its cells. A "grid" is a list of the `file`, its `cells` as a character matrix, and
-# the `lines` that the rows came from. Text adds its `separator`, and the encoding if that was
-# `guessed`. If its last line has no line end, `unfinished` counts the cells of the last few lines.
-# A workbook adds `numbers`, a matrix with those of its numeric cells.
+# Reading a file into a "grid": a list of the `file`, its `cells` as a character matrix, and the
+# `lines` that the rows came from. A text file's grid also has its `separator`, and its encoding in
+# `guessed` if that had to be guessed. If its last line has no line end, `unfinished` holds the
+# number of cells in each of the last few lines. A workbook's grid also has `numbers`, a matrix with
+# the values of its numeric cells.
 
 read_cells <- function(file, options) {
   if (!file.exists(file) || dir.exists(file) || file.access(file, 4) != 0) {
@@ -29,7 +30,8 @@ grid_rows <- function(grid, rows) {
   grid
 }
 
-# Turns a reader's own errors and warnings into ours.
+# Evaluates `code`, and turns any other package's error or warning into a dyncov error that names
+# the file and suggests `remedy`.
 reading <- function(file, remedy, code) {
   fail <- function(condition) {
     if (inherits(condition, "dyncov_error")) stop(condition)
@@ -62,7 +64,8 @@ workbook_cells <- function(file, sheet) {
   )
 }
 
-# Takes off odd spaces, and what spreadsheets add to keep a cell as text.
+# Normalises Unicode spaces, dashes and apostrophes, and removes the leading ' or the ="..." with
+# which spreadsheets keep a cell as text.
 tidy_cells <- function(cells) {
   odd <- grep("[^0-9.-]", cells, perl = TRUE, useBytes = TRUE)
   text <- gsub("[\u00a0\u202f\u2009\t\n]", " ", gsub("[\u200b\u200e\u200f\ufeff]", "", cells[odd]))
@@ -70,7 +73,8 @@ tidy_cells <- function(cells) {
   replace(cells, odd, gsub("[\u2212\u2013\u2014]", "-", gsub("\u2019", "'", text)))
 }
 
-# By a byte-order mark, or by the zero bytes that ASCII has in UTF-16.
+# Returns the encoding that a byte-order mark shows, or UTF-16 if there are many zero bytes in
+# alternate positions. Otherwise it returns NULL.
 marked_encoding <- function(bytes) {
   marks <- c(
     "UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe", "UTF-16BE" = "feff",
@@ -111,7 +115,8 @@ text_cells <- function(file, encoding) {
     cells <- split_fields(sample, separator)
     sum(rowSums(date_likeness(cells)) > 0 & rowSums(cells != "") > 1)
   }, 0)
-  # Spaces also lie inside dates and titles, so they serve only where no other mark is common.
+  # Spaces also occur in dates and titles, so they count for less as a separator, and not at all if
+  # nearly every line has another one.
   spaces <- 0.4 * (mean(grepl("[\t;|]|,\\S*$", sample)) < 0.9)
   separator <- separators[which.max(dated * c(1, 1, 1, 1, spaces))]
   list(
@@ -127,7 +132,8 @@ sample_rows <- function(count) {
   unique(c(seq_len(min(count, 30)), round(seq(1, count, length.out = min(count, 40)))))
 }
 
-# A quoted cell may span a few lines. A quote that never closes, as in a title, is dropped.
+# Joins the lines that a quoted cell spans, up to four, and removes any quote that never closes.
+# Returns the `text` of the records that are not blank, and the `lines` on which they start.
 join_quoted <- function(lines) {
   quoted <- grep("\"", lines, fixed = TRUE)
   open <- quoted[nchar(gsub("[^\"]", "", lines[quoted])) %% 2 == 1]

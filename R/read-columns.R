@@ -1,6 +1,8 @@
 # Which of a table's columns to read (see read-table.R).
 
-# The columns of `values`, that of the `symbol` if the table is long, and whether it holds `bars`.
+# Returns the positions of the columns of `values`, the position of the `symbol` column if the table
+# is in long format, and whether the table holds price `bars` (open, high, low and close, or an
+# adjusted close).
 choose_columns <- function(table, dates, options) {
   names <- plain_name(table$header)
   others <- setdiff(
@@ -38,7 +40,7 @@ choose_columns <- function(table, dates, options) {
   list(values = values, symbol = symbol, bars = bars)
 }
 
-# Row numbers, as R and pandas write them, and copies of the dates.
+# Returns the columns to ignore: row numbers, as R and pandas write them, and copies of the dates.
 spare_columns <- function(table) {
   names <- plain_name(table$header)
   dates <- setdiff(grep("^dates?[0-9]*$", names), table$date)
@@ -56,8 +58,8 @@ spare_columns <- function(table) {
   c(dates, if (counted) 1)
 }
 
-# NULL for a wide table. Unless its name leaves no doubt, a column holds symbols only if dates
-# repeat.
+# Returns the position of the column of symbols, or NULL for a wide table. If no date repeats, a
+# column qualifies only by its name.
 symbol_column <- function(table, others, wordy, repeats, given) {
   if (!is.null(given)) {
     return(others[check_assets(lower_case(given), lower_case(table$header[others]), "symbol")])

@@ -18,7 +18,8 @@ clock_pattern <- paste0(
   "(", paste(names(zone_hours), collapse = "|"), "|[a-z]+/[a-z_]+)?(?:([+-])(\\d\\d):?(\\d\\d)?)?$"
 )
 
-# The groups of a pattern, with a row for each text: "" where one is unused, and NA without a match.
+# Returns the capture groups of `pattern`, with a row for each text. An unused group is "", and a
+# text that does not match has NA throughout.
 capture <- function(text, pattern) {
   found <- regexpr(pattern, text, perl = TRUE)
   start <- attr(found, "capture.start")
@@ -28,7 +29,8 @@ capture <- function(text, pattern) {
   replace(groups, found[row(groups)] < 0, NA)
 }
 
-# The text's date in lower case, with its words turned to numbers: "m1" for January.
+# Returns each text's date in lower case, without its time or weekday, and with the month's name
+# replaced by "m1" to "m12".
 date_words <- function(text) {
   text <- sub(clock_pattern, "\\1", lower_case(text), perl = TRUE)
   wordy <- grep("[a-z]", text)
@@ -72,8 +74,9 @@ day_numbers <- function(year, month, day) {
   )
 }
 
-# Dates in three parts. A year of four digits or a month's name settles the order; else the order
-# that gives real dates throughout does.
+# Returns days since 1970 for dates in three parts, one in each column of `parts`. A four-digit year
+# or a month's name determines the order of the parts. Otherwise it is `order`, or is inferred if
+# that is NULL.
 days_from_parts <- function(parts, file, order) {
   numbers <- matrix(as.double(sub("m", "", parts)), ncol = 3)
   read <- function(order) {
@@ -94,7 +97,8 @@ days_from_parts <- function(parts, file, order) {
   days
 }
 
-# Years of two digits are taken to come first only if no other reading leaves the dates in order.
+# Chooses between the `readings` "dmy" and "mdy" by which has fewer invalid dates, and stops if that
+# is ambiguous. It chooses "ymd" only if that alone puts more than 12 dates in order.
 settle_order <- function(readings, parts, file) {
   ordered <- vapply(
     readings, function(days) !anyNA(days) && !all(is.unsorted(days), is.unsorted(-days)), NA
@@ -160,8 +164,9 @@ read_dates <- function(table, options) {
   if (daily) as.Date(as.POSIXlt(times)) else times
 }
 
-# For each text: the seconds since 1970 on its `local` clock, or NA if it is no date; whether it is
-# `timed`; whether it is `marked` with a zone; and that zone's `name` or `offset` from UTC.
+# Returns, for each text, the seconds since 1970 on its `local` clock (NA if it is not a date),
+# whether it has a time of day (`timed`), whether it states a zone (`marked`), and that zone's
+# `name` or `offset` from UTC in seconds.
 read_stamps <- function(text, file, order) {
   words <- date_words(text)
   clock <- capture(lower_case(text), clock_pattern)
@@ -181,7 +186,8 @@ read_stamps <- function(text, file, order) {
   )
 }
 
-# Stamps that are not marked are read in `zone`. NA for a time that the clocks skip.
+# Converts the result of `read_stamps()` to POSIXct, reading stamps that state no zone in `zone`. A
+# time that the clocks skip, as at the start of summer time, becomes NA.
 stamp_instants <- function(stamps, zone) {
   zones <- ifelse(stamps$marked, "UTC", zone)
   named <- grep("/", stamps$name)

@@ -5,7 +5,8 @@ missing_texts <- c(
   "--"
 )
 
-# Without currency and percent signs or the spaces and apostrophes between thousands.
+# Removes currency and percent signs, and spaces or apostrophes between thousands. Parentheses or a
+# trailing minus become a leading minus.
 bare_numbers <- function(text) {
   odd <- grep("[^0-9.,-]", text, perl = TRUE, useBytes = TRUE)
   codes <- "USD|EUR|GBP|CHF|JPY|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|kr"
@@ -17,7 +18,8 @@ bare_numbers <- function(text) {
   replace(text, trailing, sub("^(.*)-$", "-\\1", text[trailing]))
 }
 
-# Whether each is a number under this decimal mark, with the other mark between thousands or lakhs.
+# Returns whether each text is a number with the decimal mark `decimal`. The other mark may separate
+# thousands, or lakhs as in India.
 is_spelt_with <- function(text, decimal) {
   whole <- "\\d*|[1-9]\\d{0,2}(T\\d{3})+|[1-9]\\d?(T\\d\\d)+T\\d{3}"
   pattern <- paste0("^[-+]?(?=D?\\d)(", whole, ")(D\\d*)?([eE][-+]?\\d+)?$")
@@ -30,8 +32,9 @@ looks_numeric <- function(text) {
   is_spelt_with(text, ".") | is_spelt_with(text, ",")
 }
 
-# The mark that more cells need. With none to tell, 1.234 and 1,234 can each be two numbers, except
-# that a file with commas between its cells writes decimal points.
+# Returns the decimal mark, "." or ",", under which more cells are valid numbers. It stops if the
+# cells, such as 1.234 or 1,234, are valid under both. A comma-separated file with no comma in its
+# numbers is taken to use points.
 decimal_mark <- function(text, table) {
   marked <- grep("[.,]", text, perl = TRUE, useBytes = TRUE, value = TRUE)
   if (identical(table$separator, ",") && !any(grepl(",", marked, fixed = TRUE))) {

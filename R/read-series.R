@@ -89,7 +89,7 @@ check_text <- function(x, name, most = Inf) {
   x
 }
 
-# In order of preference.
+# The usual names of the column that holds a series' values, in order of preference.
 value_names <- c(
   "adjclose", "adjustedclose", "adjusted", "close", "closelast", "last", "pxlast", "price", "value",
   "return", "ret"
@@ -148,7 +148,8 @@ read_one <- function(file, options) {
   )
 }
 
-# Of the rows that share a key, the last is kept. Unless they are `timed`, they must be the same.
+# Returns whether to keep each row. Of rows that share a key, only the last is kept. Unless the rows
+# have times of day (`timed`), it stops if they have different values.
 distinct_rows <- function(table, keys, values, timed) {
   repeats <- which(duplicated(keys))
   first <- match(keys[repeats], keys)
@@ -172,7 +173,8 @@ distinct_rows <- function(table, keys, values, timed) {
   !duplicated(keys, fromLast = TRUE)
 }
 
-# Files may hold different series, or different spans of the same ones.
+# Merges the tables of several files by date. Columns with the same name become one series if they
+# agree wherever they overlap, and otherwise are prefixed with their files' `labels`.
 merge_series <- function(tables, labels) {
   timed <- vapply(tables, function(table) inherits(table$date, "POSIXct"), NA)
   if (any(timed) && !all(timed)) {

@@ -31,7 +31,8 @@ find_table <- function(grid) {
 
 date_names <- "^(.*date.*|time|timestamp|day|month|period|datum|fecha)$"
 
-# Numbers may be prices as well as dates, so a column of them must be the first, or named as dates.
+# Returns the position of the column of dates. A number such as 20200131 could also be a price, so a
+# column of numbers qualifies only if it comes first or has a name like "date".
 find_date_column <- function(grid) {
   sample <- grid$cells[sample_rows(nrow(grid$cells)), , drop = FALSE]
   likeness <- date_likeness(sample)
@@ -49,7 +50,8 @@ find_date_column <- function(grid) {
   which.max(scores)
 }
 
-# From the rows above the data.
+# Returns the column names, taken from `above`, the rows above the data. `date` is the position of
+# the column of dates.
 table_header <- function(above, date) {
   filled <- which(rowSums(above[, -date, drop = FALSE] != "") > 0)
   if (length(filled) == 0) {
@@ -67,8 +69,9 @@ table_header <- function(above, date) {
   }
 }
 
-# Bloomberg and Python's yfinance write a row of tickers above or below a row of fields. The tickers
-# become the header, and the columns of all but the best field are `unused`. NULL for other rows.
+# Bloomberg and Python's yfinance write a row of tickers above or below a row of field names.
+# Returns the tickers as the header, with the attribute `unused` listing the columns of all fields
+# but the preferred one. Returns NULL if the two `rows` do not have this form.
 two_row_header <- function(rows, date) {
   names <- matrix(plain_name(rows), 2)
   own <- which(rowSums(matrix(names[, -date] %in% value_names, 2)) > 0)
@@ -83,8 +86,8 @@ two_row_header <- function(rows, date) {
   )
 }
 
-# Between the rows of data there may be comments, and the header again. Another table ends the
-# first.
+# Returns the last row of the first table. Comments and repeats of the header may lie between its
+# rows. A second table starts where the first date recurs after a row without numbers.
 last_data_row <- function(grid, dated, first) {
   last <- max(which(dated))
   dates <- grid$cells[, grid$date]
@@ -104,7 +107,8 @@ abort_date <- function(grid, row, remedy = "Correct or remove the row") {
   abort_at(grid, row, "file_date", "\"{grid$cells[row, grid$date]}\" is not a date. {remedy}.")
 }
 
-# A row that runs past the header has had a cell split, which would shift its values.
+# Stops if a row has more cells than the header, since a cell that was split at a separator would
+# shift the values after it. It also blanks the header's `unused` columns.
 check_row_widths <- function(table) {
   unused <- attr(table$header, "unused")
   table$cells[, unused] <- table$header[unused] <- ""

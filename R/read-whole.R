@@ -9,8 +9,9 @@ read_bytes <- function(file) {
   if (length(writer) == 0) {
     return(reading(file, "Check that it is whole", connection_bytes(file)))
   }
-  # R's connections may stop at the cut in a compressed file without a word. They all read one
-  # stream after another, so a marker in a further stream is reached only if the file is whole.
+  # R's connections may read a truncated compressed file without an error. They do read concatenated
+  # streams in turn, so a marker is appended to a copy as a further stream. The marker is reached
+  # only if the file is complete.
   marker <- charToRaw("end of the data")
   copy <- tempfile()
   on.exit(unlink(copy))
@@ -54,8 +55,8 @@ check_line_lengths <- function(lines, file) {
   }
 }
 
-# A last line without a line end was cut short if it starts as the line before it does, and either
-# has fewer cells than the lines before it or ends in a number that is shorter than theirs.
+# Stops if the file looks truncated. That is so if its last line has no line end, starts like the
+# line before it, and either has fewer cells than the earlier lines or ends in a shorter number.
 check_last_line <- function(grid) {
   counts <- grid$unfinished
   last <- nrow(grid$cells)
@@ -82,8 +83,8 @@ check_last_line <- function(grid) {
   grid
 }
 
-# Whether the last of a column's cells lacks digits that all the others have. A few cells can show
-# that only if they all have the same number of decimals.
+# Returns whether the last of a column's cells seems to have lost digits, judging by the cells
+# before it.
 is_cut_number <- function(cells) {
   last <- cells[length(cells)]
   others <- cells[-length(cells)]

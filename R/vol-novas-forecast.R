@@ -63,8 +63,8 @@ novas_forecast <- function(object, h = 1, of = 2, centre = c("median", "mean"), 
   })))
 }
 
-# A function that gives series j's future returns, steps by paths. With no count of paths, there is
-# one for each of the sample's innovations.
+# Returns a function of `h` and `count` that simulates series j's future returns, as an h by `count`
+# matrix. Without `count`, it gives one step for each innovation in the sample.
 novas_paths <- function(fit, j, autoregressive) {
   part <- fit$margins[[j]]
   w <- errors <- matched_series(fit, j)

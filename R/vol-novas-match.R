@@ -1,6 +1,6 @@
 # How well a NoVaS fit matches its target.
 
-# W on the rows that series j was calibrated on.
+# Returns series j's transformed values W on the rows used for calibration, without the first p.
 matched_series <- function(fit, j) {
   part <- fit$margins[[j]]
   rows <- seq_len(part$rows)
@@ -14,8 +14,9 @@ novas_assets <- function(fit, assets = seq_along(fit$margins)) {
   assets[vapply(fit$margins[assets], function(part) inherits(part$model, "vol_novas"), NA)]
 }
 
-# Every volatility is multiplied by the root mean square of U. After a quiet spell U is huge for a
-# few rows, and those alone may then set the level of all the forecasts.
+# Warns if a few rows dominate the mean square of U, the residual divided by the NoVaS scale of the
+# earlier rows. Every variance is multiplied by that mean square. U can be huge just after a quiet
+# spell, and those rows alone then set the level of all the forecasts.
 warn_of_dominant_rows <- function(fit) {
   cases <- unlist(lapply(novas_assets(fit), function(j) {
     part <- fit$margins[[j]]

@@ -1,7 +1,8 @@
 // A symmetric matrix stored by its diagonals: band d holds the elements (i + d, i).
 //
-// Band d of an outer product x x' is x shifted by d, times x, so recursions run on whole lanes.
-// Each band is padded to whole lanes; vectors that feed them need `kLanes` zeros at their end.
+// Band d of an outer product x x' is the elementwise product of x and x shifted by d, so a
+// recursion can update `kLanes` elements at once (see lanes.h). Each band is padded to a multiple
+// of `kLanes`, and a vector x that is read in this way needs `kLanes` zeros at its end.
 #pragma once
 
 #include <algorithm>
@@ -14,7 +15,7 @@ namespace dyncov {
 
 class Bands {
  public:
-  // The first `count` bands: 1 for the diagonal alone, `dimension` for the whole matrix.
+  // Stores the first `count` bands: 1 for the diagonal alone, `dimension` for the whole matrix.
   Bands(Index dimension, Index count) : dimension_(dimension), offsets_(count + 1, 0) {
     for (Index d = 0; d < count; ++d) {
       offsets_[d + 1] = offsets_[d] + pad_to_lanes(dimension - d);
@@ -25,7 +26,8 @@ class Bands {
   }
   explicit Bands(Index dimension) : Bands(dimension, dimension) {}
 
-  // The whole matrix with padding only at its end, for work that needs no `for_each_run`.
+  // Returns a layout of the whole matrix that is padded only at its end. It does not support
+  // `for_each_run`.
   static Bands tight(Index dimension) {
     Bands bands(dimension);
     for (Index d = 0; d < dimension; ++d) bands.offsets_[d + 1] = bands.offsets_[d] + dimension - d;
@@ -49,7 +51,8 @@ class Bands {
     }
   }
 
-  // The same for the first of each `kLanes` elements, in one loop that the processor can predict.
+  // Calls visit(position, i, j) for the first element of each run of `kLanes` elements. All bands
+  // share one loop, so that the processor can predict its branch.
   template <class Visit>
   DYNCOV_INLINE void for_each_run(const Visit& visit) const {
     Index position = 0;

@@ -5,7 +5,8 @@
 
 namespace dyncov {
 
-// `convolve` works in runs of this many dates, and so reads and writes up to that far past the end.
+// `convolve` handles this many dates at a time, so its input and output need that much padding at
+// their ends.
 inline constexpr Index kConvolutionRun = 32;
 
 // Adds to out[t], for t under `count`, the sum over j of weights[j] * x[t + step * j].

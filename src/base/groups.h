@@ -7,10 +7,11 @@ namespace dyncov {
 
 struct Groups {
   bool is_scalar() const { return count == 0; }
-  // The parameters that one symbol stands for.
+  // Returns the number of parameters that one coefficient, such as a or phi, expands to.
   Index width() const { return is_scalar() ? 1 : count; }
 
-  // Element (i, j) of the matrix that such parameters make: the scalar, or a rank-one product.
+  // Returns element (i, j) of the coefficient matrix: the scalar itself, or the product of the
+  // values for the groups of assets i and j.
   double element(const double* values, Index i, Index j) const {
     return is_scalar() ? values[0] : values[of[i]] * values[of[j]];
   }

@@ -1,4 +1,5 @@
-// Four doubles that move as one, and the run-time choice between AVX2 and portable code.
+// `Lanes` is a SIMD vector of four doubles, each of which is called a lane. This file also makes
+// the run-time choice between AVX2 and portable code.
 //
 // A kernel is a lambda passed to `dispatch`, which compiles it twice. AVX2 instructions exist only
 // in `run_avx2`, whose instantiations belong to one lambda each, so the linker has no AVX2 copy of
@@ -45,8 +46,8 @@ struct alignas(32) Lanes {
 
 DYNCOV_INLINE Lanes broadcast(double x) { return {Lanes::Raw{x, x, x, x}}; }
 
-// These take any address. A vector type with a smaller alignment would not do, since clang drops
-// that attribute from an alias.
+// `load` and `store` accept unaligned addresses. They use `memcpy` because clang drops a reduced
+// alignment attribute from an alias of a vector type.
 DYNCOV_INLINE Lanes load(const double* from) {
   Lanes::Raw raw;
   std::memcpy(&raw, from, sizeof raw);
@@ -75,7 +76,8 @@ DYNCOV_INLINE Lanes mul_sub(const Lanes& x, const Lanes& y, const Lanes& z) {
 DYNCOV_INLINE Lanes min(const Lanes& x, const Lanes& y) { return {x.v < y.v ? x.v : y.v}; }
 DYNCOV_INLINE Lanes max(const Lanes& x, const Lanes& y) { return {x.v > y.v ? x.v : y.v}; }
 
-// In each lane, `yes` if x < y, or if x is not NaN, and else `no`.
+// In each lane, `if_less` gives `yes` where x < y, and `if_known` gives `yes` where x is not NaN.
+// Both give `no` elsewhere.
 DYNCOV_INLINE Lanes if_less(const Lanes& x, const Lanes& y, const Lanes& yes, const Lanes& no) {
   return {x.v < y.v ? yes.v : no.v};
 }
@@ -95,7 +97,7 @@ DYNCOV_INLINE Lanes sqrt(const Lanes& x) {
 #endif
 }
 
-// Lanes 0 to 3 name those of x, and 4 to 7 those of y.
+// Returns the lanes numbered A, B, C and D, where 0 to 3 are those of x and 4 to 7 those of y.
 template <int A, int B, int C, int D>
 DYNCOV_INLINE Lanes shuffle(const Lanes& x, const Lanes& y) {
 #ifdef __clang__

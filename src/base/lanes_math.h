@@ -15,7 +15,8 @@ using Bits = std::uint64_t __attribute__((vector_size(32)));
 inline constexpr double kRounder = 0x1.8p52;
 inline constexpr double kLog2High = 0x1.62e42feep-1, kLog2Low = 0x1.a39ef35793c76p-33;
 
-// Even and odd powers run side by side, which halves the chain of dependent operations.
+// Evaluates a polynomial whose coefficients start with the constant. Even and odd powers are summed
+// separately, which halves the chain of dependent operations.
 template <Index Count>
 DYNCOV_INLINE Lanes polynomial(const double (&coefficients)[Count], const Lanes& x) {
   static_assert(Count % 2 == 0);
@@ -30,7 +31,7 @@ DYNCOV_INLINE Lanes polynomial(const double (&coefficients)[Count], const Lanes&
 
 }  // namespace detail
 
-// Arguments beyond 708 in size count as 708.
+// The argument is clamped to [-708, 708], so that the result is a finite, normal number.
 DYNCOV_INLINE Lanes exp(const Lanes& argument) {
   static constexpr double kTaylor[] = {1.0,
                                        1.0,
@@ -54,8 +55,8 @@ DYNCOV_INLINE Lanes exp(const Lanes& argument) {
   return detail::polynomial(kTaylor, rest) * Lanes(reinterpret_cast<Lanes::Raw>(power));
 }
 
-// NaN for anything but a positive, finite, normal number. With x = 2^n m and s = (m - 1) / (m + 1),
-// log m is 2 atanh s.
+// Returns NaN unless x is a positive, finite, normal number. It writes x as 2^n m, and sums the
+// series of log m = 2 atanh s, with s = (m - 1) / (m + 1).
 DYNCOV_INLINE Lanes log(const Lanes& x) {
   static constexpr double kSeries[] = {2.0,      2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
                                        2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17, 2.0 / 19};
@@ -73,7 +74,8 @@ DYNCOV_INLINE Lanes log(const Lanes& x) {
                  if_less(x, broadcast(kInfinity), value, broadcast(kMissing)));
 }
 
-// Sums of logarithms that take one only when a running product nears the range of a double.
+// Accumulates a sum of logarithms as a running product. Call `check_range` once in every
+// `kFactorsPerCheck` calls of `add`: it takes the logarithm if the product is very large or small.
 class LogSum {
  public:
   static constexpr Index kFactorsPerCheck = 8;

@@ -10,17 +10,17 @@ namespace dyncov {
 // Rescales a covariance matrix to a unit diagonal.
 Matrix to_correlation(Matrix covariance);
 
-// The lower factor, or nothing if the matrix is not positive definite.
+// Returns the lower Cholesky factor, or nothing if the matrix is not positive definite.
 std::optional<Matrix> cholesky(const Matrix& x);
 
-// With L the lower factor of a matrix: overwrites x with L^-1 x, or with the matrix's inverse
-// times x; and the matrix's log determinant and inverse.
+// These four take the lower Cholesky factor L of a matrix M. `solve_lower` overwrites x with L^-1
+// x, and `solve_factored` with M^-1 x. The other two return log det M and M^-1.
 void solve_lower(const Matrix& factor, double* x);
 void solve_factored(const Matrix& factor, double* x);
 double log_determinant(const Matrix& factor);
 Matrix invert_factored(const Matrix& factor);
 
-// Of any square matrix.
+// Returns the inverse of a square matrix, which need not be symmetric.
 Matrix invert(const Matrix& x);
 
 // Eigenvalues in increasing order, and a column of `vectors` for each.
@@ -30,14 +30,14 @@ struct Spectrum {
 };
 Spectrum spectrum(const Matrix& symmetric);
 
-// The matrix with this spectrum.
+// Returns V diag(values) V', where the columns of V are the eigenvectors.
 Matrix compose(const Spectrum& spectrum);
 
 // A positive definite matrix raised to a power, through its eigenvalues.
 Matrix symmetric_power(const Matrix& x, double power);
 
-// A positive definite matrix as it is. Any other symmetric one has its eigenvalues raised to a
-// thousandth of their mean size.
+// Returns a positive definite matrix unchanged. In any other symmetric matrix, it raises the
+// eigenvalues to at least a thousandth of their mean absolute value.
 Matrix make_definite(Matrix x);
 
 // out = a x.

@@ -10,7 +10,8 @@
 namespace dyncov {
 namespace {
 
-// A tile of sums fills the vector registers, and a task's share of y stays in the cache.
+// The product is computed in tiles whose sums fit in the vector registers. Each task takes
+// `kTaskCols` columns of y, `kDates` rows at a time, so that they stay in the cache.
 constexpr Index kTileRows = 4, kTileCols = 3, kTaskCols = 24, kDates = 1024;
 
 // Adds the products over dates `begin` to `end` to the tile of `out` that starts at (i, j).
@@ -39,7 +40,7 @@ DYNCOV_INLINE void add_tile(const Matrix& x, const Matrix& y, Index i, Index j, 
   }
 }
 
-// With `lower`, elements above the diagonal are left unfinished.
+// Returns x' y divided by the number of rows. With `lower`, only the lower triangle is valid.
 Matrix mean_products(const Matrix& x, const Matrix& y, bool lower) {
   Matrix out(x.cols(), y.cols());
   const auto task = [&](Index block) {

@@ -18,7 +18,8 @@ using Clock = std::chrono::steady_clock;
 
 thread_local bool in_worker = false;
 
-// What a job on a thread of its own and the host's thread tell each other.
+// The state shared between a job that runs on a background thread and the host's thread, which
+// reports the job's progress and may cancel it.
 struct Watch {
   std::atomic<bool> active{false};
   std::atomic<bool> cancelled{false};

@@ -1,4 +1,5 @@
-// The one parallel loop. Tasks must not call R, and must write only to their own outputs.
+// The parallel loop that the whole core uses. Tasks must not call R, and must write only to their
+// own outputs.
 #pragma once
 
 #include <functional>
@@ -7,7 +8,7 @@
 
 namespace dyncov {
 
-// The threads that a loop started here would get: one inside another loop.
+// Returns the number of threads available to a loop started here, which is 1 inside a worker.
 Index available_threads();
 
 // Runs task(0) to task(count - 1), lets the host interrupt between tasks, and rethrows the first
@@ -15,9 +16,9 @@ Index available_threads();
 void parallel_for(Index count, const std::function<void(Index)>& task,
                   bool counts_as_progress = true);
 
-// The same for tasks that each take about `work` arithmetic operations. If all that is too little
-// to repay waking a thread, it runs here. If one task is long, the loop runs on a thread of its own
-// while the host's thread watches for interrupts, and tasks stop at their next `report_progress`.
+// Works like `parallel_for`, for tasks that each take about `work` arithmetic operations. A small
+// job runs on the calling thread. If the tasks are long, the loop runs on a background thread while
+// the host's thread checks for interrupts, and tasks stop at their next `report_progress`.
 void parallel_for_sized(Index count, double work, const std::function<void(Index)>& task,
                         bool counts_as_progress = true);
 

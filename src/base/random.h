@@ -16,7 +16,7 @@ class Engine {
  public:
   using result_type = std::uint64_t;
 
-  // Hashing the seed scatters neighbouring ones over the cycle.
+  // The seed is hashed, so that neighbouring seeds start far apart in the generator's cycle.
   explicit Engine(std::uint64_t seed) : state_(seed) { state_ = (*this)(); }
 
   static constexpr result_type min() { return 0; }
@@ -37,16 +37,16 @@ class Random {
   Random(std::uint32_t seed, Index stream)
       : engine_(static_cast<std::uint64_t>(seed) << 32U | static_cast<std::uint32_t>(stream)) {}
 
-  // Strictly between 0 and 1.
+  // Returns a uniform draw that is strictly between 0 and 1.
   double uniform() { return (static_cast<double>(engine_() >> 12U) + 0.5) * 0x1p-52; }
   double normal() { return normal_(engine_); }
   double chi_squared(double nu) { return std::chi_squared_distribution<double>(nu)(engine_); }
-  // For n under 2^31.
+  // Returns a uniform integer from 0 to n - 1. n must be less than 2^31.
   Index below(Index n) {
     return static_cast<Index>((engine_() >> 31U) * static_cast<std::uint64_t>(n) >> 33U);
   }
 
-  // Two at the cost of one.
+  // Returns two uniform integers from 0 to n - 1, using one draw from the engine.
   std::pair<Index, Index> two_below(Index n) {
     const std::uint64_t bits = engine_();
     const auto count = static_cast<std::uint64_t>(n);

@@ -23,8 +23,8 @@ Index length(const Container& x) {
   return static_cast<Index>(x.size());
 }
 
-// Starts a matrix on a cache line, so that no vector load straddles two, and leaves elements that
-// are given no value as they are.
+// Aligns storage to a cache line, so that no vector load straddles two lines. Elements that are
+// constructed without a value are left uninitialised.
 template <class T>
 struct AlignedAllocator {
   using value_type = T;
@@ -41,7 +41,8 @@ struct AlignedAllocator {
   bool operator!=(const AlignedAllocator& /*other*/) const { return false; }
 };
 
-// Column-major, like R's. Data have one row for each date and one column for each asset.
+// A matrix stored by columns, as in R. Data have one row for each date and one column for each
+// asset.
 class Matrix {
  public:
   Matrix() = default;
@@ -51,7 +52,7 @@ class Matrix {
     std::copy_n(values, rows * cols, data());
   }
 
-  // For a caller that writes every element.
+  // Returns an uninitialised matrix, whose every element the caller must write.
   static Matrix unset(Index rows, Index cols) {
     Matrix out;
     out.rows_ = rows, out.cols_ = cols;
@@ -75,7 +76,8 @@ class Matrix {
   std::vector<double, AlignedAllocator<double>> values_;
 };
 
-// One column for each date, so that a date's values are contiguous, with `padding` zeros below.
+// Transposes the data so that each date's values form one contiguous column, and appends `padding`
+// zeros to each column.
 inline Matrix by_date(const Matrix& data, Index padding = 0) {
   Matrix out(data.cols() + padding, data.rows());
   constexpr Index kTile = 16;  // columns that are read side by side
@@ -88,7 +90,7 @@ inline Matrix by_date(const Matrix& data, Index padding = 0) {
   return out;
 }
 
-// The symmetric matrix of element(i, j) over the given assets.
+// Returns the symmetric matrix whose cell (i, j) is element(assets[i], assets[j]).
 template <class Element>
 Matrix tabulate(const Indices& assets, const Element& element) {
   Matrix out(length(assets), length(assets));

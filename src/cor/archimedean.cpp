@@ -26,7 +26,7 @@ double score_of(double log_lower) {
                           : -normal_quantile(-std::expm1(log_lower));
 }
 
-// The logarithm of Clayton's distribution function, from those of its arguments.
+// Returns the logarithm of Clayton's copula. u and v are the logarithms of its arguments.
 double log_clayton(double u, double v, double theta) {
   const double large = -theta * std::min(u, v), small = -theta * std::max(u, v);
   return -(large + std::log1p(-std::exp(small - large) * std::expm1(-small))) / theta;
@@ -44,7 +44,8 @@ double gumbel_density(double u, double v, double theta) {
          std::log(norm + (theta - 1.0));
 }
 
-// Joe-Clayton is 1 - (1 - w)^(1 / kappa), with w Clayton's function of 1 - (1 - u)^kappa.
+// The Joe-Clayton copula is 1 - (1 - w)^(1 / kappa), where w is Clayton's copula with parameter
+// gamma at 1 - (1 - u)^kappa and 1 - (1 - v)^kappa.
 struct JoeClayton {
   JoeClayton(double upper, double lower)
       : kappa(1.0 / std::log2(2.0 - upper)), gamma(-1.0 / std::log2(lower)) {}
@@ -61,13 +62,16 @@ struct JoeClayton {
   double kappa, gamma;
 };
 
-// Small shapes would underflow outside logarithms.
+// Returns the logarithm of a gamma draw with unit scale. The draw itself could underflow when the
+// shape is small.
 double log_gamma_draw(double shape, Random& random) {
   const double boosted = 0.5 * random.chi_squared(2.0 * shape + 2.0);
   return std::log(boosted) + std::log(random.uniform()) / shape;
 }
 
-// Marshall and Olkin (1988): each score is a function of log(exponential / shared frailty).
+// Draws a pair by the method of Marshall and Olkin (1988). `score` maps log(E / V) to a normal
+// score, where E is a separate exponential draw for each series and V is the frailty that they
+// share.
 template <class Score>
 Pair frailty_draw(double log_frailty, Random& random, const Score& score) {
   Pair pair{};
@@ -84,7 +88,8 @@ Pair gumbel_draw(double theta, Random& random) {
   return frailty_draw(frailty, random, [&](double t) { return score_of(-std::exp(alpha * t)); });
 }
 
-// The frailty is gamma with a shape from Sibuya's law, which is geometric with a beta chance.
+// The frailty is a gamma draw whose shape is proportional to a draw from Sibuya's law. That law is
+// geometric, with a success probability that has a beta distribution.
 Pair joe_clayton_draw(const JoeClayton& copula, Random& random) {
   const double hit = log_gamma_draw(1.0 / copula.kappa, random);
   const double miss = log_gamma_draw(1.0 - 1.0 / copula.kappa, random);
@@ -145,7 +150,8 @@ Pair Archimedean::draw(Random& random) const {
   return {sign * signs_[0] * pair[0], sign * signs_[1] * pair[1]};
 }
 
-// One less the variance of d = (z1 - z2) / sqrt(2), on a grid that is finest along the diagonal.
+// The correlation is one minus the variance of d = (z1 - z2) / sqrt(2). That variance is integrated
+// numerically, on a grid that is finest near d = 0.
 double Archimedean::correlation() const {
   double mass = 0.0, moment = 0.0;
   for (int across = 0; across < 40; ++across) {

@@ -22,14 +22,15 @@ class Archimedean {
     double lower, upper;
   };
 
-  // The parameter is theta, or the upper and the lower tail dependence. `rotation` is in degrees:
-  // 90 reverses the first series, 270 the second, and 180 both.
+  // `parameters` holds theta for Clayton and Gumbel, and the upper and then the lower tail
+  // dependence for Joe-Clayton. `rotation` is in degrees: 90 reverses the first series, 270 the
+  // second, and 180 both.
   Archimedean(Family family, Vector parameters, Index rotation);
 
   bool is_valid() const;
   double log_density(Tails u, Tails v) const;
   Pair draw(Random& random) const;
-  // Of the normal scores.
+  // Returns the correlation of the two normal scores.
   double correlation() const;
 
  private:

@@ -1,5 +1,6 @@
-// Copulas over the margins' own laws. Likelihoods take normal scores, one row a date, and are those
-// of the copula alone; processes take devolatilised residuals, like any dependence model.
+// Copula models, in which each margin keeps its own law. The likelihoods take normal scores, with
+// one row for each date, and leave out the margins' densities. The processes take residuals divided
+// by their volatilities, like any dependence model.
 #pragma once
 
 #include <memory>
@@ -14,15 +15,18 @@
 
 namespace dyncov {
 
-// An elliptical copula's parameters are a and b if it is dynamic, or else the correlations below
-// the diagonal, by columns, if they are `free`; and then nu for the t.
+// An elliptical copula has the DCC parameters a and b if it is `dynamic`. Otherwise, if it is
+// `free`, its parameters are the correlations below the diagonal, by columns. The t copula adds nu
+// at the end.
 struct CopulaForm {
   std::optional<Archimedean::Family> family;  // none for an elliptical copula
   Index rotation = 0;
   bool student = false;
   bool dynamic = false;
   bool free = false;
-  Matrix target;  // for a likelihood, empty takes `copula_target`
+  // The correlation matrix, or its long-run value. If it is empty, a likelihood uses
+  // `copula_target`.
+  Matrix target;
 };
 
 // The long-run correlations of a copula with these normal scores. For the t, steps of the EM
@@ -31,8 +35,9 @@ Matrix copula_target(const Matrix& scores, double nu);
 
 std::unique_ptr<Likelihood> copula_likelihood(const CopulaForm& form, const Matrix& scores);
 
-// Its covariance is the copula's correlation matrix, or that of an Archimedean copula's normal
-// scores. Its state is that of `dcc_process`, or empty.
+// The process's covariance is the copula's correlation matrix or, for an Archimedean copula, the
+// correlation matrix of the normal scores. Its state is that of `dcc_process` if the copula is
+// dynamic, and is otherwise empty.
 std::unique_ptr<Process> copula_process(const CopulaForm& form, const Vector& parameters,
                                         std::vector<NormalScores> margins, const Matrix& state);
 

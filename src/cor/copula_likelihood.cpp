@@ -11,7 +11,7 @@
 namespace dyncov {
 namespace {
 
-// The unit-variance t values with these normal scores.
+// Maps normal scores to the quantiles of the unit-variance t law at the same probabilities.
 Matrix student_scores(Matrix scores, double nu) {
   if (std::isinf(nu)) return scores;
   const ScoreTable map(make_law("t", {nu}));
@@ -19,7 +19,9 @@ Matrix student_scores(Matrix scores, double nu) {
   return scores;
 }
 
-// The joint density of y under constant correlations, with a column of scores for each if asked.
+// Returns each date's joint log density of y under constant correlations in column 0 and, with
+// `scores`, its derivative with respect to each correlation in the next columns. The result is
+// empty if the correlations are not positive definite.
 Matrix constant_terms(const Matrix& correlations, const Matrix& y, double nu, bool scores) {
   const std::optional<Matrix> factor = cholesky(correlations);
   if (!factor) return {};
@@ -44,7 +46,7 @@ Matrix constant_terms(const Matrix& correlations, const Matrix& y, double nu, bo
   return terms;
 }
 
-// `copula_target`, given the t scores y too.
+// Computes `copula_target` from the normal scores and their t scores y.
 Matrix weighted_correlation(const Matrix& scores, const Matrix& y, double nu) {
   Matrix target = correlation(scores);
   if (std::isinf(nu)) return target;
@@ -62,7 +64,8 @@ Matrix weighted_correlation(const Matrix& scores, const Matrix& y, double nu) {
   return target;
 }
 
-// nu moves the scores themselves, so its derivative is a difference; the others are analytic.
+// The t scores depend on nu, so the derivative with respect to nu is a finite difference. The other
+// derivatives are analytic.
 class EllipticalLikelihood : public Likelihood {
  public:
   EllipticalLikelihood(CopulaForm form, Matrix scores)

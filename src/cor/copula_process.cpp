@@ -17,7 +17,7 @@ struct Copula {
   double nu;
   NormalScores own;  // the law of the scores that the correlations apply to
 
-  // A normal score past 37 has a probability that no double can hold, so it counts as 37.
+  // Scores are clamped to [-37, 37], beyond which their tail probabilities soon underflow.
   double normal_score(Index i, double residual) const {
     return std::clamp(margins[i].to_normal(residual), -37.0, 37.0);
   }

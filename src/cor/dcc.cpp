@@ -31,15 +31,16 @@ const Matrix& reference(const DccForm& form) {
   return form.reference.rows() > 0 ? form.reference : form.target;
 }
 
-// A state that holds a target which does not move with the parameters.
+// Returns the first state for a target that does not depend on the parameters, so that its
+// `tangents` columns of derivatives are zero.
 Matrix fixed_start(const Bands& bands, const Matrix& target, Index tangents) {
   Matrix start(bands.size(), 1 + tangents);
   bands.for_each([&](Index e, Index i, Index j) { start(e, 0) = target(i, j); });
   return start;
 }
 
-// In the corrected form, a step leaves w in column 0 of its scratch, the derivatives of log |w| in
-// the next ones, and sqrt(diag Q) in this one.
+// In the corrected form, a step writes w to column 0 of its scratch matrix, the derivatives of log
+// |w| to the next columns, and sqrt(diag Q) to column `kRoots`.
 constexpr Index kRoots = 4;
 
 class DccRecursion : public Recursion {
@@ -77,12 +78,14 @@ class DccRecursion : public Recursion {
     }
   }
 
-  // With many series each step waits on memory. In Engle's symmetric form the last Q is a weighted
-  // sum of outer products, which one matrix product gives several times sooner.
+  // With many series, stepping date by date is limited by memory traffic. In Engle's symmetric form
+  // the last Q is a weighted sum of outer products, which one matrix product computes several times
+  // faster.
   bool step_all(const Matrix& residuals, Matrix& state) const override {
     const Index dates = residuals.rows(), k = residuals.cols();
     if (corrected_ || dcc_.count == 3 || k <= 50 || dates == 0 || has_gaps(residuals)) return false;
-    Vector weights{dcc_.a};  // from the last date back, until they are lost in rounding error
+    // The weights a b^s run back from the last date, and stop once they are negligible.
+    Vector weights{dcc_.a};
     while (length(weights) < dates && weights.back() > 1e-18 * dcc_.a) {
       weights.push_back(weights.back() * dcc_.b);
     }
@@ -140,7 +143,8 @@ class DccRecursion : public Recursion {
             corrected ? load(gap + e) * load(roots + i) * load(roots + j) : load(gap + e);
         shock = shock + unseen, negative_shock = negative_shock + 0.5 * unseen;
       }
-      // What a, b and g multiply, and so each one's direct effect on Q.
+      // These are the terms that a, b and g multiply, and so also Q's direct derivatives with
+      // respect to them.
       const Lanes terms[] = {shock - target, load(before[0] + e) - target,
                              Asymmetric ? negative_shock - load(negative_target + e) : zero};
       Lanes q = mul_add(b, terms[1], mul_add(a, terms[0], target));
@@ -179,7 +183,9 @@ Matrix rescale(const Bands& bands, const Matrix& sums) {
   return start;
 }
 
-// Aielli's target. The diagonal of Q does not depend on the rest of it, so can be run first.
+// Returns the first state for Aielli's (2013) target, which depends on the parameters. The target
+// needs only the diagonal of Q, whose recursion does not involve the other elements and so can be
+// run first.
 Matrix moving_start(const DccForm& form, const Dcc& dcc, const Bands& bands, const Shocks& shocks,
                     Index tangents) {
   const Bands first(bands.dimension(), 1);
@@ -233,7 +239,9 @@ class DccLikelihood : public Likelihood {
   Shocks shocks_;
 };
 
-// Each date's derivative of its own log density in Q, and in its residuals (added to `pulls`).
+// Returns a column for each date, with the derivatives of that date's log density with respect to
+// Q, in band layout. Adds the derivatives with respect to the date's residuals to `residual_slopes`
+// (assets by dates).
 Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const EllipticalLaw& law,
                      Matrix& pulls) {
   const Bands& bands = recursion.bands();
@@ -267,7 +275,8 @@ Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const 
 
 }  // namespace
 
-// A backward sweep: `later` is the derivative of all later dates' densities in the next date's Q.
+// Runs backwards over the dates. `later` holds the derivatives of the sum of all later log
+// densities with respect to the next date's Q.
 DccSensitivity dcc_sensitivity(const DccForm& form, const Vector& parameters,
                                const Matrix& residuals) {
   const Dcc dcc(form, parameters);

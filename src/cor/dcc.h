@@ -22,9 +22,12 @@ struct DccForm {
   bool student = false;
   bool composite = false;
   Scaling scaling = Scaling::kCorrelation;
-  Matrix target;           // C. Empty for Aielli's, which moves with the parameters.
-  Matrix negative_target;  // N. Empty for the symmetric model.
-  Matrix reference;        // fills gaps, if the target does not
+  // The target C. Leave it empty for Aielli's target, which depends on the parameters.
+  Matrix target;
+  // The matrix N, which is empty for the symmetric model.
+  Matrix negative_target;
+  // The covariance used to fill missing cells (see gaps.h). If it is empty, the target is used.
+  Matrix reference;
 };
 
 std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals);
@@ -32,8 +35,9 @@ std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals
 // The mean of w w' under the corrected recursion, rescaled to a unit diagonal.
 Matrix aielli_target(const DccForm& form, const Vector& parameters, const Matrix& residuals);
 
-// The log-likelihood's derivatives in the residuals and in the target's elements below the
-// diagonal. For Engle's symmetric form, on complete data.
+// The derivatives of the log-likelihood with respect to the residuals (dates by assets) and to the
+// target's elements below the diagonal. They are available only for Engle's symmetric form on
+// complete data.
 struct DccSensitivity {
   Matrix residuals;
   Matrix target;

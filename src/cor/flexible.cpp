@@ -11,7 +11,7 @@
 namespace dyncov {
 namespace {
 
-// How many symbols are plain, and how many are sided (see recursion.h).
+// Counts the model's plain and sided coefficients (see recursion.h), and its parameters in all.
 struct Layout {
   explicit Layout(const FlexibleForm& form) {
     const Index curvatures = form.nonlinear ? (form.exponential ? 2 : 1) : 0;
@@ -68,11 +68,14 @@ class FlexibleRecursion : public Recursion {
   }
 
  private:
-  // The scratch's columns: w; what u is multiplied by to give it; 1 / sqrt(diag Q); zeros; and from
-  // kSlopes + 1 on, the derivatives of log sqrt(diag Q).
+  // The columns of the scratch matrix hold w, the factor that turns the residual into w, 1 /
+  // sqrt(diag Q), and zeros. The columns from kSlopes + 1 on hold the derivatives of log sqrt(diag
+  // Q).
   static constexpr Index kShock = 0, kFactor = 1, kInverse = 2, kSlopes = 3;
 
-  // Writes a curvature's derivatives, times `factor`, from column `first` of `out` on.
+  // Writes `factor` times the derivatives of element (i, j) of the matrix made from `phi` to row e
+  // of `out`, starting at column `first`. A scalar phi takes one column, and a grouped one takes
+  // two.
   static void put_slopes(const Groups& groups, const double* phi, Index e, Index i, Index j,
                          double factor, Index first, Matrix& out) {
     out(e, first) = factor * (groups.is_scalar() ? 1.0 : phi[groups.of[j]]);
@@ -170,7 +173,8 @@ class FlexibleRecursion : public Recursion {
   Bands bands_;
   Index columns_;
   Index sided_;
-  // C, K, A, B and F, each with its derivatives in the columns that a state has them in.
+  // These are C, K, A, B and F of flexible.h. Each has the columns of a state: its value, then its
+  // derivatives.
   Matrix start_, intercept_, news_, memory_, curvature_;
 };
 
@@ -194,7 +198,8 @@ class FlexibleLikelihood : public Likelihood {
   }
 
  private:
-  // The recursion gives a sided parameter's derivative for each asset.
+  // The recursion gives a sided parameter's derivatives for each asset. This sums them within each
+  // group.
   void sum_by_group(Evaluation& result) const {
     const Layout layout(form_);
     Indices owners = sequence(layout.plain);

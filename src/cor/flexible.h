@@ -29,7 +29,7 @@ struct FlexibleForm {
 
 std::unique_ptr<Likelihood> flexible_likelihood(FlexibleForm form, const Matrix& residuals);
 
-// Its state is the coming date's Q, by columns. An empty one stands at the start.
+// The process's state is the next date's Q, by columns. An empty `state` starts it at Q[1].
 std::unique_ptr<Process> flexible_process(const FlexibleForm& form, const Vector& parameters,
                                           const Vector& state);
 

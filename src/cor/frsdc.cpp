@@ -13,11 +13,13 @@ using namespace frsdc;
 
 namespace {
 
-// Up to this many parameters the forward derivatives are the quicker; past this many elements a
-// date times dates, the backward sweep would take too much memory.
+// Forward differentiation is the quicker for up to `kMostForward` parameters. Backward
+// differentiation takes too much memory once the matrix's elements times the dates reach
+// `kMostBackward`.
 constexpr Index kMostForward = 5, kMostTaped = 5'000'000;
 
-// The filter feeds back into the matrices, so the kernel's lanes hold regimes and not dates.
+// Each date's matrices depend on the previous date's filtered probabilities, so dates cannot be
+// evaluated four at a time. The lanes of `DensityKernel` hold the regimes instead.
 class FrsdcLikelihood : public Likelihood {
  public:
   FrsdcLikelihood(FrsdcForm form, const Matrix& residuals)

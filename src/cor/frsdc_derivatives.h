@@ -13,14 +13,15 @@ namespace dyncov::frsdc {
 
 inline constexpr Index kHigh = 0, kLow = 1;
 
-// Where a regime's phi start among the parameters.
+// Returns the position of regime s's first phi in the parameter vector.
 inline Index first_phi(const FrsdcForm& form, Index s) {
   return 2 + (s == kLow && form.two_lambda ? form.groups.width() : 0);
 }
 
-// The derivatives of M in every parameter, carried forward with the filter. The filtered
-// probabilities tie each element to every parameter, so this is O(k^2) a parameter and date: with a
-// phi for each asset, about what the date's factorisations cost.
+// Carries the derivatives of M (see regimes.h) with respect to every parameter forward with the
+// filter. Through the filtered probabilities, each element depends on every parameter, so the cost
+// is O(k^2) for each parameter and date. With a phi for each asset, that is about the cost of the
+// date's factorisations.
 class Tangents {
  public:
   Tangents(const FrsdcForm& form, const Regimes& regimes, const Vector& parameters)
@@ -46,7 +47,9 @@ class Tangents {
     }
   }
 
-  // Fills in the derivatives of each regime's log density, from those in its matrix.
+  // Writes the derivatives of each regime's log density to `out` (parameters by regimes).
+  // `previous` and `moving` are as in `Regimes::emit`, and `in_matrix` holds the derivatives of
+  // each regime's log density with respect to its matrix.
   void differentiate(const double* previous, const Matrix& moving, const Matrix& in_matrix,
                      Matrix& out) {
     const Index size = slopes_.rows();
@@ -80,7 +83,7 @@ class Tangents {
     });
   }
 
-  // Moves past the date, once the filter has.
+  // Advances the derivatives of M by one date. Call it after `differentiate` and the filter's step.
   void step(const Matrix& matrices, const Hamilton& filter) {
     const Vector& probabilities = filter.filtered();
     const Index size = slopes_.rows();
@@ -112,7 +115,7 @@ class Tangents {
   }
 
  private:
-  // An element of an asset's row, and the other asset's phi.
+  // The position of element (i, j) in band layout, and the phi of asset j, for a given asset i.
   struct Partner {
     Index position;
     double phi;
@@ -132,15 +135,18 @@ class Tangents {
 
   const FrsdcForm& form_;
   const Regimes& regimes_;
-  Indices owners_;  // for each regime and asset, its phi
+  // The position in the parameter vector of the phi for each regime and asset.
+  Indices owners_;
   std::vector<Partner> partners_;
   Matrix slopes_;
-  // By regime: the derivatives of its matrix in M and in F, and of its log density in them.
+  // Each has a column for each regime. The first two hold the elementwise derivatives of the
+  // regime's matrix with respect to M and F, and the last two those of its log density.
   Matrix carry_, direct_, pulls_, pushes_;
 };
 
-// The gradient alone, by a sweep back over what the filter left at each date. Its cost does not
-// grow with the number of parameters, but it keeps five matrices a date.
+// Computes the gradient, without each date's scores, by a backward pass over values recorded during
+// filtering. Its cost does not grow with the number of parameters, but it stores five matrices for
+// each date.
 class Tape {
  public:
   Tape(const Regimes& regimes, Index dates)
@@ -165,7 +171,8 @@ class Tape {
     Matrix in_curvature(size_, 2);
     for (Index t = probabilities_.cols() - 1; t >= 0; --t) {
       const double *const predicted = probabilities_.col(t), *const filtered = predicted + 2;
-      // How much more the later densities gain from the high regime's probability than the low's.
+      // `high_minus_low` is the derivative of the later log densities with respect to the high
+      // regime's filtered probability, minus that with respect to the low regime's.
       double lead = gap_product(t, in_mean);
       for (Index s = 0; s < 2; ++s) {
         lead += (transition(kHigh, s) - transition(kLow, s)) * in_predicted[s];
@@ -194,7 +201,7 @@ class Tape {
   const double* moving(Index t, Index s) const { return previous(t) + (1 + s) * size_; }
   const double* slope(Index t, Index s) const { return previous(t) + (3 + s) * size_; }
 
-  // The high regime's matrix less the low one's, times x.
+  // Returns the inner product of x with the high regime's matrix minus the low regime's, at date t.
   double gap_product(Index t, const Vector& x) const {
     double result = 0.0;
     dispatch([&] {

@@ -5,8 +5,8 @@
 
 namespace dyncov {
 
-// Its parameters are the transition matrix by rows, less the last entry off the diagonal in each.
-// Two regimes so have their two staying probabilities.
+// A Markov chain, whose parameters are the transition probabilities by rows, leaving out the last
+// off-diagonal entry of each row. With two regimes, they are the two probabilities of staying.
 class Chain {
  public:
   Chain(Index regimes, const double* parameters);
@@ -15,7 +15,7 @@ class Chain {
   static Index parameter_count(Index regimes) { return regimes * (regimes - 1); }
   Index regimes() const { return transition_.rows(); }
   Vector parameters() const;
-  // From the row's regime to the column's.
+  // Element (i, j) is the probability of moving from regime i to regime j.
   const Matrix& transition() const { return transition_; }
   const Vector& stationary() const { return stationary_; }
 
@@ -31,7 +31,8 @@ class Chain {
     }
   }
 
-  // The derivatives of the stationary probabilities, with a column for each regime.
+  // Returns the derivatives of the stationary probabilities, with a row for each of `rows`
+  // parameters, of which the chain's come first, and a column for each regime.
   Matrix stationary_slopes(Index rows) const;
 
  private:
@@ -42,11 +43,12 @@ class Chain {
   Vector stationary_;
 };
 
-// Follows derivatives in `tangents` parameters, of which the chain's come first, or in none.
+// The filter also carries derivatives with respect to `tangents` parameters, of which the chain's
+// come first. With zero `tangents` it computes no derivatives.
 class Hamilton {
  public:
   Hamilton(Chain chain, Index tangents);
-  // Without derivatives, from given probabilities for the coming date.
+  // Starts a filter without derivatives from the given probabilities for the next date.
   Hamilton(Chain chain, Vector predicted);
 
   const Chain& chain() const { return chain_; }
@@ -55,17 +57,17 @@ class Hamilton {
   const Matrix& filtered_slopes() const { return filtered_slopes_; }
   const Vector& scores() const { return scores_; }
 
-  // Where the caller writes each regime's log density at the coming date, and a column of its
-  // derivatives.
+  // Before each `step`, the caller writes each regime's log density for the next date here, and its
+  // derivatives to that regime's column of `density_slopes`.
   Vector& log_densities() { return log_densities_; }
   Matrix& density_slopes() { return density_slopes_; }
 
-  // Moves past that date and returns its log density. Densities are taken relative to the largest,
-  // so none can underflow the sum.
+  // Updates the probabilities with those densities, and returns the date's log density. Densities
+  // are divided by the largest, so that their sum does not underflow.
   double step();
-  // The same, writing the log density and the scores to row t, as `add_up` takes them.
+  // Calls `step` and writes the log density and the scores to row t of `terms`, for `add_up`.
   void step(Index t, Matrix& terms);
-  // Moves past a date that is not seen.
+  // Advances the probabilities by one unobserved date.
   void skip();
 
  private:
@@ -77,12 +79,13 @@ class Hamilton {
   Matrix predicted_slopes_, filtered_slopes_, density_slopes_;
 };
 
-// One row a date and one column a regime.
+// The regimes' probabilities, with one row for each date and one column for each regime.
 struct RegimePath {
   RegimePath(Index dates, Index regimes)
       : predicted(dates, regimes), filtered(dates, regimes), smoothed(dates, regimes) {}
 
-  // Kim's (1994) backward pass. Returns the expected number of each transition.
+  // Fills `smoothed` by Kim's (1994) backward pass, and returns the expected number of transitions
+  // from each regime (row) to each regime (column).
   Matrix smooth(const Chain& chain);
 
   Matrix predicted, filtered, smoothed;

@@ -12,7 +12,7 @@
 namespace dyncov {
 namespace {
 
-// Of a pair's two series with themselves and each other.
+// The squares of a pair's two series, and their cross product.
 struct Products {
   double first, second, cross;
 };
@@ -24,7 +24,8 @@ Products products(const double* w, const Gap* gap, Index i, Index j) {
           z.cross + gap->between(i, j)};
 }
 
-// One pair's smoother. Dates before the sample have the target's products.
+// Smooths the products of one pair of series. Before the sample, the squares are taken to be one
+// and the cross product to be the target correlation.
 class Smoother {
  public:
   Smoother(const NovasCorForm& form, const double* coefficients, Index count)
@@ -206,7 +207,8 @@ std::unique_ptr<Likelihood> novas_cor_likelihood(const NovasCorForm& form, const
       PairSample{form, residuals, Shocks(studentise(form.series, residuals), form.target)});
   return differenced_likelihood([sample, firsts, seconds](const Vector& coefficients) {
     const Smoother smoother(sample->form, coefficients.data(), length(coefficients));
-    const Index shares = std::min<Index>(16, length(firsts));  // fixed, so threads change no sum
+    // The number of partial sums is fixed, so that the result does not depend on the threads.
+    const Index shares = std::min<Index>(16, length(firsts));
     Matrix terms(sample->shocks.dates(), shares);
     const auto task = [&](Index share) {
       for (Index e = share; e < length(firsts); e += shares) {

@@ -17,7 +17,8 @@ struct Axis {
 
   double at(Index i) const { return first + step * static_cast<double>(i); }
 
-  // Writes the cubic's weights on four nodes, and returns the first. Beyond the ends it is flat.
+  // Writes the weights of four neighbouring nodes for cubic interpolation at x, and returns the
+  // index of the first. An x outside the table is moved to its nearest end.
   Index locate(double x, std::array<double, 4>& weights) const {
     const double position = std::clamp((x - first) / step, 1.0, static_cast<double>(count) - 2.001);
     const double t = position - std::floor(position);
@@ -32,7 +33,7 @@ double weigh(const double* nodes, const std::array<double, 4>& weights) {
          nodes[3] * weights[3];
 }
 
-// Over log x.
+// The Bessel function is tabulated on this grid of log x.
 constexpr Axis kBesselAxis{-30.0, 1.0 / 40.0, 2400};
 
 // log(exp(x) K_0(x)), which is the log of the integral of exp(-x (cosh t - 1)) over positive t.
@@ -50,12 +51,14 @@ Vector bessel_table() {
   return table;
 }
 
-// Over atanh rho for a positive product, and over log(-log(|z| / 3)).
+// The copula's table has rows on a grid of atanh rho, for a positive product z, and columns on a
+// grid of log(-log(|z| / 3)).
 constexpr Axis kRhoAxis{-4.0, 0.05, 161}, kProductAxis{-9.0, 0.1, 126};
 
-// With the two factors at sqrt(3) (|z| / 3)^s and its mirror, Rohatgi's integral is -log(|z| / 3) /
-// 6 times the copula density's mean over s in (0, 1). This is the log of that mean. The nodes cover
-// half of the range, by symmetry, and crowd towards its end.
+// Write the two factors of z as sqrt(3) (|z| / 3)^s and sqrt(3) (|z| / 3)^(1 - s). Rohatgi's
+// integral for the density of a product is then -log(|z| / 3) / 6 times the mean of the copula
+// density over s in (0, 1). The table holds the log of that mean. By symmetry the nodes need cover
+// only s < 1/2, and they are densest near zero.
 Matrix copula_table() {
   constexpr Index kNodes = 48;
   Matrix table(kRhoAxis.count, kProductAxis.count);

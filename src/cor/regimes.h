@@ -20,7 +20,8 @@ namespace dyncov {
 struct Regimes {
   bool moves() const { return gain.cols() > 0; }
 
-  // Writes the regimes' matrices, and their terms in G, given M in `previous`.
+  // Given M[t-1] in `previous`, writes each regime's R[s, t] to a column of `matrices`, and its
+  // term G[s] exp(F[s] (M[t-1] - 1)) to a column of `moving`.
   DYNCOV_INLINE void emit(const double* previous, Matrix& matrices, Matrix& moving) const {
     for (Index s = 0; s < base.cols(); ++s) {
       for (Index e = 0; e < bands.size(); e += kLanes) {
@@ -34,6 +35,7 @@ struct Regimes {
 
   Chain chain;
   Bands bands;
+  // These are B, G and F.
   Matrix base, gain, curvature;
   Vector first;  // M[0]
 };
@@ -41,16 +43,17 @@ struct Regimes {
 // The mean of the columns of `matrices` under some probabilities.
 void mix(const Matrix& matrices, const Vector& probabilities, double* out);
 
-// Its state is the coming date's probabilities, then M by columns if the matrices move. An empty
-// one stands at the start. A matrix that is not positive definite is repaired: see `make_definite`.
+// The process's state is the next date's regime probabilities, followed by M, by columns, if the
+// model has G. An empty `state` starts from the stationary probabilities and M[0]. A matrix that is
+// not positive definite is repaired by `make_definite`.
 std::unique_ptr<Process> regime_process(Regimes regimes, const Vector& state);
 
-// The next two take a process from `regime_process`.
-
-// The probabilities at `dates` dates. Those beyond the residuals are forecasts.
+// Returns the regime probabilities at the first `dates` dates from `start`, which must come from
+// `regime_process`. Those for dates after the last row of `residuals` are forecasts.
 RegimePath regime_path(const Process& start, const Matrix& residuals, Index dates);
 
-// A copy that mixes its matrices by a row of `weights` at each date, and not by its forecast.
+// Returns a copy of a regime process whose covariance at date t averages the regimes' matrices with
+// row t of `weights`, instead of with the predicted probabilities.
 std::unique_ptr<Process> reweight(const Process& start, const Matrix& weights);
 
 }  // namespace dyncov

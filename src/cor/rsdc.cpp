@@ -81,7 +81,8 @@ Matrix free_matrix(Index k, Index regimes, const Vector& parameters, Index s) {
   return matrix;
 }
 
-// What one constant matrix makes of every date.
+// The normal log density of each date under one regime's matrix, with the terms that its
+// derivatives need.
 struct Solved {
   Matrix inverse;
   Matrix solutions;  // the residuals times the inverse
@@ -157,8 +158,9 @@ double deviance(const Matrix& correlation, const Matrix& moments) {
          dot(invert_factored(*factor).data(), moments.data(), moments.rows() * moments.cols());
 }
 
-// The M step for a matrix. Rescaling S to a unit diagonal does not maximise the likelihood, whose
-// maximum has R = S + R D R for a diagonal D. This moves towards that, and never downhill.
+// The M step for a regime's correlation matrix R, given the weighted second moments S. Rescaling S
+// to a unit diagonal does not maximise the likelihood, whose maximum has R = S + R D R for a
+// diagonal D. This takes one step towards that solution, and never lowers the likelihood.
 Matrix improve_correlation(Matrix correlation, const Matrix& moments) {
   const Index k = moments.rows();
   Matrix squares = correlation, scaled = correlation;
@@ -191,7 +193,8 @@ Matrix weighted_moments(const Matrix& residuals, const double* weights) {
   return mean_crossproduct(weighted, residuals);
 }
 
-// The M step for the chain. It leaves out the first date's share, which has no closed form.
+// The M step for the transition matrix, from the expected transition counts. It ignores the term
+// for the first date's regime, with which the maximum would have no closed form.
 Chain chain_from_counts(Matrix counts) {
   constexpr double kPrior = 0.01;  // keeps every transition possible
   for (Index from = 0; from < counts.rows(); ++from) {

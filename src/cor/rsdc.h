@@ -16,11 +16,13 @@ Regimes scaled_regimes(const Matrix& target, const Vector& parameters);
 std::unique_ptr<Likelihood> scaled_regimes_likelihood(const Matrix& target,
                                                       const Matrix& residuals);
 
-// Each regime in turn has its correlations below the diagonal, by columns.
+// Every correlation is a parameter. After the chain's parameters come each regime's correlations
+// below the diagonal, by columns.
 Regimes free_regimes(Index dimension, Index regimes, const Vector& parameters);
 std::unique_ptr<Likelihood> free_regimes_likelihood(Index regimes, const Matrix& residuals);
 
-// Runs the EM algorithm from these parameters until a step gains under `tolerance`.
+// Runs the EM algorithm from `parameters`, and returns the estimates once a step raises the
+// log-likelihood by no more than `tolerance`, or after 1000 steps.
 Vector free_regimes_em(Index regimes, const Matrix& residuals, Vector parameters, double tolerance);
 
 }  // namespace dyncov

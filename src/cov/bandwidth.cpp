@@ -29,7 +29,8 @@ class Products {
   Index count() const { return length(pairs_); }
   Index dates() const { return residuals_.rows(); }
 
-  // One series, between `margin` zeros and enough more for `convolve`.
+  // Returns the scaled absolute products of one pair, with `margin` zeros before them and `margin +
+  // kConvolutionRun` zeros after them.
   Vector series(Index pair, Index margin) const {
     const auto [i, j] = pairs_[pair];
     const double scale = 1.0 / (spreads_[i] * spreads_[j]);
@@ -46,7 +47,8 @@ class Products {
   std::vector<std::pair<Index, Index>> pairs_;
 };
 
-// The second derivative's weights, from the optimal (2, 4) kernel's integral over each date.
+// Returns the weights that estimate a second derivative. Each is the integral, over one date, of
+// the optimal kernel of order (2, 4) with half-width `width`.
 Vector curvature_weights(double width) {
   const auto integral = [&](double x) {
     const double u = std::clamp(x / width, -1.0, 1.0);
@@ -68,8 +70,8 @@ Matrix cross_validate(const Matrix& residuals, bool gaussian, const Vector& band
   const Index n = products.dates();
   Matrix errors(length(bandwidths), 2);
   parallel_for(length(bandwidths), [&](Index b) {
-    // A forecast gives the day before the kernel's peak; a smoother gives it the first lag's
-    // weight.
+    // The one-sided forecast gives the previous date the kernel's weight at lag 0. The two-sided
+    // smoother leaves out the date itself, and gives its neighbours the weight at lag 1.
     Vector past = Kernel{gaussian, bandwidths[b]}.weights();
     past.resize(std::min(length(past), n));
     const Vector beside(past.begin() + 1, past.end());

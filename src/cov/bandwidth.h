@@ -7,8 +7,8 @@
 
 namespace dyncov {
 
-// A row for each bandwidth: the mean squared error of predicting each date from those before it,
-// and from those on both sides.
+// Returns a row for each bandwidth, with two mean squared errors: that of predicting each date from
+// the earlier dates, and that of predicting it from the dates on both sides.
 Matrix cross_validate(const Matrix& residuals, bool gaussian, const Vector& bandwidths);
 
 // The half-width of Epanechnikov's kernel, in observations, by the iteration of Gasser, Kneip and

@@ -18,7 +18,8 @@ struct EwmaForm {
   Matrix start;    // H[1] of every average, and the reference that fills gaps
 };
 
-// Its state is each average's matrix in turn, by columns. An empty one stands at the start.
+// The process's state is each average's matrix in turn, by columns. An empty `state` starts every
+// average at `form.start`.
 std::unique_ptr<Process> ewma_process(const EwmaForm& form, const Vector& state);
 
 }  // namespace dyncov

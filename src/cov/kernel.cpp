@@ -99,14 +99,16 @@ class Smoother {
   const Bands& bands() const { return bands_; }
   const Matrix& dates() const { return dates_; }
 
-  // Around date t, up to the date `last`.
+  // Returns the kernel's weights around date t, using no date after `last` and no boundary
+  // correction.
   Neighbours plain(Index t, Index last) const { return around(lags_, t, last); }
 
   Neighbours two_sided(Index t) const {
     const Index last = dates_.cols() - 1, reach = length(lags_) - 1, room = std::min(t, last - t);
     Neighbours near = plain(t, last);
     if (!rice_ || room >= reach) return near;
-    // A wider kernel is taken off, in the proportion that centres the weights on t.
+    // Rice's (1984) boundary correction subtracts a multiple of a wider kernel, chosen so that the
+    // weighted mean date is t.
     const double stretch = 2.0 - static_cast<double>(room) / static_cast<double>(reach);
     Neighbours wide =
         around(Kernel{kernel_.gaussian, stretch * kernel_.bandwidth}.weights(), t, last);
@@ -120,7 +122,7 @@ class Smoother {
     return cholesky(bands_.unpack(average(wide).data())) ? wide : near;
   }
 
-  // In band layout.
+  // Returns the weighted average of the outer products, in band layout.
   Vector average(const Neighbours& near) const {
     Vector sums(bands_.size(), 0.0);
     dispatch([&] {
@@ -192,8 +194,9 @@ class SmootherProcess : public SampleProcess {
   mutable Vector average_;
 };
 
-// The local variance of what one date adds to element (i, j), from the differences of neighbouring
-// dates, in which the drifting mean cancels. For a correlation, that is by the delta method.
+// Estimates the local variance of one date's contribution to element (i, j). It uses differences
+// between neighbouring dates, in which the drifting mean cancels. For a correlation, the
+// contribution is linearised by the delta method.
 double local_variance(const Smoother& smoother, const Neighbours& near, const Vector& average,
                       Index i, Index j, bool correlation) {
   const double scale = std::sqrt(average[i] * average[j]);

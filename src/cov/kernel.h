@@ -9,15 +9,15 @@
 
 namespace dyncov {
 
-// In observations: the Gaussian's standard deviation, cut at three of them, or the exponential's
-// scale, cut at seven.
+// The bandwidth is measured in observations. It is the standard deviation of the Gaussian kernel,
+// or the scale of the exponential kernel.
 struct Kernel {
   bool gaussian = true;
   double bandwidth = 1.0;
 
   // Where the kernel is cut, in bandwidths.
   double cut() const { return gaussian ? 3.0 : 7.0; }
-  // For lags from zero to the cut, not normalised.
+  // Returns the weights at lags from zero to the cut, scaled so that the first is one.
   Vector weights() const;
 };
 
@@ -30,8 +30,8 @@ struct KernelForm {
   Matrix shapes;
 };
 
-// The one-sided estimate (equation 5.1), whose root is the covariance's symmetric one. Its state is
-// that of a `WindowProcess`.
+// Returns the one-sided estimate (equation 5.1), whose innovations are defined by the symmetric
+// square root of the covariance. Its state is that of a `WindowProcess`.
 std::unique_ptr<Process> kernel_process(const KernelForm& form, const Vector& state);
 
 // The two-sided estimate (equation 3.9), to be run over `residuals`. Near the ends its weights

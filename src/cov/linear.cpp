@@ -32,7 +32,7 @@ class LinearProcess : public Process {
     move(shock_);
   }
 
-  // The mean of n n' is that under a normal law.
+  // Replaces e e' by H, and n n' by its expectation under a normal law with covariance H.
   void skip() override {
     model_->bands.for_each([&](Index e, Index i, Index j) {
       const double scale = std::sqrt(matrix_[i] * matrix_[j]);
@@ -55,7 +55,8 @@ class LinearProcess : public Process {
     model_->recursion.step(shock.data(), loss_.data(), matrix_.data(), next_.data());
     matrix_.swap(next_);
     if (!model_->repairs) return;
-    // On a unit diagonal, so that the repair does not depend on the series' units.
+    // The matrix is scaled by the previous date's volatilities before the repair, so that the
+    // result does not depend on the series' units.
     const Bands& bands = model_->bands;
     Matrix full = bands.unpack(matrix_.data());
     if (cholesky(full)) return;

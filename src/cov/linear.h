@@ -19,8 +19,9 @@ namespace dyncov {
 
 enum Block { kIntercept, kShock, kMemory, kLoss, kBlocks };
 
-// Adds weight * parameter p * parameter q to one element of a block. A negative p or q stands for
-// one. `row` and `col` are positions in vech; the intercept has its `col` equal to its `row`.
+// One term of c, A, B or G. It adds weight * parameter p * parameter q to one element of `block`,
+// where a negative p or q stands for a factor of one. `row` and `col` are positions in vech, and
+// are equal for the intercept.
 struct Monomial {
   Block block;
   Index row, col;
@@ -31,13 +32,15 @@ struct Monomial {
 struct LinearForm {
   Matrix start;  // H[1]
   std::vector<Monomial> terms;
-  // For a form that may lose positive definiteness on new data: see `make_definite`.
+  // Whether to apply `make_definite` after each step, for a form that may lose positive
+  // definiteness on new data.
   bool repairs = false;
 };
 
-// Adds to `rows` elements of `out` the sum over i under `count` of left(i, e) * right(i, e), which
-// give the lanes that start at element e. Several runs of lanes, and even and odd i, go side by
-// side, so that no multiply-add waits for the last.
+// Adds the sum of left(i, e) * right(i, e), over i from 0 to `count` - 1, to the first `rows`
+// elements of `out`. Both functions return the `kLanes` values that start at element e. It keeps
+// separate sums for `Runs` such vectors and for even and odd i, so that the multiply-adds can
+// overlap.
 template <Index Runs = 4, class Left, class Right>
 DYNCOV_INLINE void add_terms(Index rows, Index count, const Left& left, const Right& right,
                              double* out, Index e = 0) {
@@ -57,14 +60,15 @@ DYNCOV_INLINE void add_terms(Index rows, Index count, const Left& left, const Ri
   if constexpr (Runs > 1) add_terms<Runs - 1>(rows, count, left, right, out, e);
 }
 
-// One of A, B and G, or the slope in one, acting on band layout.
+// A dense or diagonal matrix that multiplies a vector in band layout. It holds A, B or G, or the
+// log-likelihood's derivatives with respect to one of them.
 class Operator {
  public:
   Operator() = default;
   Operator(const Bands& bands, bool dense);
 
   double& at(Index row, Index col) { return values_(row, cols_ == 0 ? 0 : col); }
-  // Of a diagonal operator, only element `col` belongs to the column.
+  // If the operator is diagonal, only element `col` of the result belongs to that column.
   const double* column(Index col) const { return values_.col(cols_ == 0 ? 0 : col); }
 
   // out += this * x.
@@ -78,7 +82,8 @@ class Operator {
         [&](Index c, Index /*e*/) { return broadcast(x[c]); }, out);
   }
 
-  // this += the sum over t under `dates` of y(t) x(t)', within the operator's shape.
+  // Adds the sum of y(t) x(t)' over the first `dates` dates, or only its diagonal if the operator
+  // is diagonal.
   template <class Left, class Right>
   DYNCOV_INLINE void add_products(Index dates, const Left& y, const Right& x) {
     const auto left = [&](Index t, Index e) { return load(y(t) + e); };
@@ -91,11 +96,12 @@ class Operator {
   }
 
  private:
-  Matrix values_;   // one column if the operator is diagonal
-  Index cols_ = 0;  // those in use, or none if it is diagonal
+  Matrix values_;  // one column if the operator is diagonal
+  // The number of columns, or zero if the operator is diagonal.
+  Index cols_ = 0;
 };
 
-// A form whose rows and columns are positions in band layout.
+// The terms of a `LinearForm`, with their positions converted from vech to band layout.
 struct LinearLayout {
   explicit LinearLayout(const LinearForm& form);
   std::array<Operator, kBlocks> empty_blocks() const;
@@ -106,12 +112,13 @@ struct LinearLayout {
   bool asymmetric = false;
 };
 
-// The recursion at some parameters.
+// The recursion for H, with c, A, B and G evaluated at the given parameters.
 class LinearRecursion {
  public:
   LinearRecursion(const LinearLayout& layout, const Vector& parameters);
 
-  // All in band layout. `to` may not be `from`.
+  // Writes H[t+1] to `to`, given e e' in `shock`, n n' in `loss` and H[t] in `from`, all in band
+  // layout. `to` and `from` must not overlap.
   DYNCOV_INLINE void step(const double* shock, const double* loss, const double* from,
                           double* to) const {
     for (Index e = 0; e < length(intercept_); e += kLanes) store(to + e, load(&intercept_[e]));
@@ -132,7 +139,7 @@ void outer_products(const Bands& bands, const double* residuals, double* shock, 
 
 std::unique_ptr<Likelihood> linear_likelihood(const LinearForm& form, const Matrix& residuals);
 
-// Its state is the coming date's H, by columns, or empty for the start.
+// The process's state is the next date's H, by columns. An empty `state` starts it at H[1].
 std::unique_ptr<Process> linear_process(const LinearForm& form, const Vector& parameters,
                                         const Vector& state);
 

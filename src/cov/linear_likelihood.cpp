@@ -1,5 +1,6 @@
-// The normal likelihood of the models in linear.h. A backward sweep gives the gradient for about
-// the cost of the value; each date's scores need a forward one with a column for each parameter.
+// The normal likelihood of the models in linear.h. A backward pass gives the gradient for about the
+// cost of the value. Each date's scores need a forward pass that carries the derivatives of H with
+// respect to every parameter.
 #include <algorithm>
 #include <atomic>
 #include <numeric>
@@ -11,7 +12,8 @@
 namespace dyncov {
 namespace {
 
-// A parameter's derivative of an element of H takes `value` times one of the blocks' inputs.
+// One term of the direct derivative of an element of H with respect to a parameter. It equals
+// `value` times one element of the vectors that `inputs` returns.
 struct Slope {
   int to;    // in a matrix of parameters by elements
   int from;  // in the inputs, one block after another
@@ -55,12 +57,14 @@ class LinearLikelihood : public Likelihood {
   Index count() const { return dates_.cols(); }
   Index loss_column(Index t) const { return layout_.asymmetric ? t : 0; }
 
-  // What each block multiplies on the way from date t to the next.
+  // Returns the vectors that c, A, B and G multiply in the step from date t: ones, e e', H and n
+  // n'.
   std::array<const double*, kBlocks> inputs(const Matrix& path, Index t) const {
     return {ones_.data(), shocks_.col(t), path.col(t), losses_.col(loss_column(t))};
   }
 
-  // Writes each date's log density and, if `pulls` has room, its derivative in the date's matrix.
+  // Writes each date's log density and, unless `matrix_slopes` has no columns, its derivatives with
+  // respect to that date's H. Returns false if a matrix is not positive definite.
   bool add_densities(const Matrix& path, double* densities, Matrix& pulls) const {
     constexpr Index kDatesPerTask = 512;
     std::atomic<bool> feasible = true;
@@ -98,7 +102,8 @@ class LinearLikelihood : public Likelihood {
                           term.weight * factor(parameters, other)});
       }
     }
-    // In this order, neighbours seldom wait for each other's sums.
+    // In this order consecutive terms seldom add to the same element, so their additions can
+    // overlap.
     std::stable_sort(result.begin(), result.end(),
                      [](const Slope& x, const Slope& y) { return x.from < y.from; });
     return result;
@@ -114,7 +119,8 @@ class LinearLikelihood : public Likelihood {
     return result;
   }
 
-  // Overwrites `pulls` with the derivatives of all the later densities too.
+  // Returns the gradient by a backward pass. Afterwards, column t of `matrix_slopes` holds the
+  // derivatives with respect to H[t] of the log densities of date t and all later dates.
   Vector gradient(const Vector& parameters, const Matrix& path, Matrix& pulls) const {
     const Operator backward = transposed_memory(parameters);
     std::array<Operator, kBlocks> totals = layout_.empty_blocks();
@@ -147,13 +153,14 @@ class LinearLikelihood : public Likelihood {
                     Matrix& terms) const {
     const Operator backward = transposed_memory(parameters);
     const Index cells = layout_.bands.elements();
-    // A column for each element of H, so that the parameters run along the lanes.
+    // The derivatives of H have a column for each element and a row for each parameter, so that the
+    // vector operations run over parameters.
     const Index width = pad_to_lanes(length(parameters));
     Matrix now(width, size()), next(width, size());
     const std::vector<Slope> direct = slopes(parameters, width);
     Vector scores(width), input(kBlocks * size());
-    // to = the sum of weights[c] times the derivatives of element c, over `used` cells from
-    // `first`.
+    // Writes to `to` the sum of weights[c] times the derivatives of element c, over the `used`
+    // elements that start at `first`.
     const auto combine = [&](double* to, Index first, Index used, const double* weights) {
       for (Index p = 0; p < width; p += kLanes) store(to + p, broadcast(0.0));
       add_terms(

@@ -8,8 +8,9 @@
 
 namespace dyncov {
 
-// Of one side's absolute values, in m and c. With `rescaled` the second parameter is
-// c / sqrt(2m - 1), which stays finite as the tail becomes normal.
+// `sizes` holds the absolute values of the observations on one side of zero. The parameters are m
+// and c. With `rescaled` the second is c / sqrt(2m - 1), which stays finite as the tail becomes
+// normal.
 std::unique_ptr<Likelihood> pearson_likelihood(Vector sizes, bool rescaled);
 
 }  // namespace dyncov

@@ -5,15 +5,17 @@
 
 namespace dyncov {
 
-// The first principal components, plus the variances that they leave. With `standardise` they are
-// the components of the correlation matrix.
+// Returns the covariance of the first `components` principal components, with the diagonal of
+// `average` restored. With `standardise`, the components are those of the correlation matrix.
 Matrix principal_structure(const Matrix& average, Index components, bool standardise);
 
-// The regression of every series on the `factors` among them, plus its residual variance.
+// Returns the covariance implied by regressing every series on the series listed in `factors`, with
+// uncorrelated residuals.
 Matrix factor_structure(const Matrix& average, const Indices& factors);
 
-// One correlation for every pair. The moment estimator matches the variance of the equally weighted
-// portfolio. Given the variances, the normal likelihood is highest at the mean correlation.
+// Returns a covariance with the variances of `average` and one correlation for every pair. With
+// `by_moments`, that correlation matches the variance of the equally weighted portfolio. Otherwise
+// it is the mean correlation.
 Matrix equicorrelation_structure(const Matrix& average, bool by_moments);
 
 }  // namespace dyncov

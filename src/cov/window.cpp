@@ -37,7 +37,7 @@ void WindowProcess::observe(const double* residuals) {
 // sums = keep * sums + weight * the date's outer product.
 DYNCOV_INLINE void WindowProcess::add(Sums& sums, Index date, double keep, double weight) const {
   const double* const x = filled_.col(slot(date));
-  // The whole matrix's layout starts with the diagonal's.
+  // The diagonal comes first in the whole matrix's layout, so this also serves `diagonal_`.
   const double* const rest = imputer_ ? rest_(*whole_.bands, gaps_[slot(date)]) : nullptr;
   double* const values = sums.values.data();
   sums.bands->for_each_run([&](Index e, Index i, Index j) {
@@ -58,8 +58,9 @@ void WindowProcess::sum_afresh(Sums& sums) const {
   sums.date = sums.fresh_at = seen_;
 }
 
-// Adding one date and taking another off leaves rounding error. A fresh sum clears it once in each
-// window's length, and at once if a variance falls so far that the error could show.
+// Updating the sums by adding one date and removing another accumulates rounding error. They are
+// therefore recomputed once in each window's length, and whenever a variance falls so far below its
+// peak that the error could matter.
 void WindowProcess::update(Sums& sums) const {
   constexpr double kLargestFall = 1e-2;
   const Index span = length(form_->weights);

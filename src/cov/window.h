@@ -16,12 +16,14 @@ using Structure = std::function<Matrix(const Matrix& average)>;
 
 struct WindowForm {
   Index dimension = 0;
-  Vector weights;   // the newest date's first; rescaled to sum to one over the dates seen
+  // The weights start with the newest date's. They are rescaled to sum to one over the dates seen.
+  Vector weights;
   Index least = 0;  // dates that a forecast needs
-  // Each weight over the one before, if that is constant. The average then costs O(k^2) a date
-  // however long the window is.
+  // The ratio of each weight to the one before it, if that is constant. The average then costs
+  // O(k^2) for each date, however long the window is.
   std::optional<double> ratio;
-  Matrix reference;  // fills gaps; empty if there can be none
+  // The covariance used to fill missing cells (see gaps.h). It is empty if none can be missing.
+  Matrix reference;
   Structure structure;
 };
 
@@ -41,8 +43,8 @@ class WindowProcess : public Process {
   bool is_static() const override { return true; }
 
  private:
-  // Sums of products over some bands. They are brought up to date only when they are read, so
-  // nobody pays O(k^2) a date for variances alone.
+  // Weighted sums of products, for the diagonal or for the whole matrix. They are updated only when
+  // they are read, so a caller that needs only variances avoids the O(k^2) cost for each date.
   struct Sums {
     std::shared_ptr<const Bands> bands;
     Vector values;
@@ -59,7 +61,8 @@ class WindowProcess : public Process {
 
   std::shared_ptr<const WindowForm> form_;
   std::optional<Imputer> imputer_;
-  // Rings with a column for each date in the window and for the one that has just left it.
+  // These are circular buffers, with an entry for each date in the window and for the date that has
+  // just left it.
   Matrix observed_;
   Matrix filled_;
   std::vector<SharedGap> gaps_;

@@ -36,10 +36,12 @@ class Joint : public Criterion {
 
  private:
   DensityKernel kernel_;
-  std::vector<EllipticalLaw> laws_;  // by the number of missing cells
+  // Element m is the law for a date with m missing residuals.
+  std::vector<EllipticalLaw> laws_;
 };
 
-// One date at a time, with a pair to a lane.
+// Sums the bivariate log densities of the pairs (j, j + 1). It takes one date at a time, and each
+// lane holds one pair.
 class Composite : public Criterion {
  public:
   Composite(const Bands& bands, const Form& form)
@@ -80,7 +82,8 @@ class Composite : public Criterion {
       const Lanes distance = (x * x + y * y - 2.0 * rho * x * y) * precision;
       const Lanes weight = law_.weight(distance);
       pairs = pairs + used;
-      log_dets.add(max(det, zero));  // two negative ones may not cancel
+      // The floor at zero stops two negative determinants from giving a positive product.
+      log_dets.add(max(det, zero));
       if (!law_.is_normal()) tails.add(law_.tail_factor(distance));
       if (j % (kLanes * LogSum::kFactorsPerCheck) == 0) log_dets.check_range(), tails.check_range();
       weighted_distances = mul_add(weight, distance, weighted_distances);
@@ -102,8 +105,11 @@ class Composite : public Criterion {
   Index second_band_;
   EllipticalLaw law_;
   Vector paired_;  // 1 for a pair, and 0 for the padding
-  Vector roots_;   // of the diagonal, inverted
-  Vector shares_;  // element j + 1 is pair j's derivative in the log of either diagonal element
+  // The reciprocal square roots of the matrix's diagonal.
+  Vector roots_;
+  // Element j + 1 is the derivative of pair j's log density with respect to the log of either of
+  // its diagonal elements.
+  Vector shares_;
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// What a likelihood adds up: each date's log density, for four dates at once.
+// Computes the log densities that a likelihood sums, for four dates at once.
 #pragma once
 
 #include <memory>
@@ -25,14 +25,15 @@ class Criterion {
   virtual ~Criterion() = default;
 
   // Takes matrices and residuals as `DensityKernel::factor` does, and returns false if a matrix is
-  // not positive definite. `slopes`, if given, takes what `DensityKernel::slopes` writes.
+  // not positive definite. If `slopes` is not null, each date's column of it receives the
+  // derivatives of the log density with respect to the matrix, in band layout.
   virtual bool evaluate(const LanePointers& matrices, const LanePointers& residuals, Terms& terms,
                         Matrix* slopes) = 0;
 };
 
-// The joint density if the bands hold the whole matrix. If they are the first two of a larger one,
-// the composite likelihood of Pakel, Shephard, Sheppard and Engle (2021): the sum of the densities
-// of neighbouring pairs, for correlations only.
+// Returns the joint log density if `bands` holds the whole matrix. If it holds only the first two
+// bands, returns the composite likelihood of Pakel, Shephard, Sheppard and Engle (2021), which sums
+// the log densities of neighbouring pairs and applies to correlation models only.
 std::unique_ptr<Criterion> make_criterion(const Bands& bands, const Criterion::Form& form);
 
 }  // namespace dyncov

@@ -35,7 +35,8 @@ DensityKernel::DensityKernel(const Bands& bands, Scaling scaling, bool ragged)
   bands.for_each([&](Index position, Index i, Index j) { slots_[position] = i * stride_ + j; });
 }
 
-// A row and column of the identity, with a zero residual, add nothing to the density.
+// Gives each missing asset a zero residual and a row and column of the identity matrix, so that it
+// changes neither the determinant nor the quadratic form.
 DYNCOV_INLINE void DensityKernel::drop_missing() {
   const Lanes zero = broadcast(0.0), one = broadcast(1.0);
   missing_ = zero;
@@ -113,7 +114,8 @@ DYNCOV_INLINE void DensityKernel::invert_pivot(Index first, Lanes (&inverse)[Wid
   pivot_product_ = diagonal_product_ = broadcast(1.0);
 }
 
-// Rows i and i + 1 share each load of the panel. Row k + 1 is a spare, so that rows always pair.
+// Applies the current sweep to rows i and i + 1 together, so that they share each load from
+// `panel_`. `work_` has a spare row k + 1 so that the last row also has a partner.
 template <Index Width>
 DYNCOV_INLINE void DensityKernel::update_rows(Index i, Index first,
                                               const Lanes (&inverse)[Width][Width], bool invert) {
@@ -185,8 +187,9 @@ bool DensityKernel::factor(const LanePointers& matrices, const LanePointers& res
   return true;
 }
 
-// The derivative in M is (weight v v' - M^-1) / 2 with v = M^-1 x, doubled off the diagonal, where
-// one stored element stands for two. Rescaling to correlations adds a term on the diagonal.
+// The derivative with respect to M is (weight v v' - M^-1) / 2, with v = M^-1 x. It is doubled off
+// the diagonal, where one stored element stands for two. Rescaling to correlations adds a term on
+// the diagonal.
 void DensityKernel::slopes(const PerLane& weights, Matrix& out) {
   dispatch([&] {
     const Lanes weight = load(weights.data());

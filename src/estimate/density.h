@@ -1,4 +1,5 @@
-// The O(k^3) part of every multivariate likelihood, for four dates at once, one to a lane.
+// Computes log det M and x' M^-1 x for a k by k matrix M and residuals x, which is the O(k^3) part
+// of every multivariate likelihood. It handles four dates at once, one in each lane.
 #pragma once
 
 #include <array>
@@ -21,18 +22,21 @@ class DensityKernel {
   // With `ragged`, an asset whose residual is NaN is left out of its date's matrix.
   DensityKernel(const Bands& bands, Scaling scaling, bool ragged = false);
 
-  // Takes four matrices in band layout and four residual vectors, padded to whole lanes. Returns
-  // false if a matrix is not positive definite. `invert` triples the cost and allows `slopes`.
+  // Takes four matrices in band layout and four residual vectors, padded to a multiple of `kLanes`.
+  // Returns false if a matrix is not positive definite. `invert` triples the cost, and is needed
+  // before `solution` or `slopes` is called.
   bool factor(const LanePointers& matrices, const LanePointers& residuals, bool invert);
 
   double log_det(Index lane) const { return log_det_.v[lane]; }
   double distance(Index lane) const { return -at(k_, k_).v[lane]; }
-  // M^-1 x, on M's scale, after `factor` with `invert`.
+  // Returns one element of M^-1 x. With `Scaling::kCorrelation`, x is the residual multiplied by
+  // sqrt(diag M).
   double solution(Index asset, Index lane) const { return at(k_, asset).v[lane]; }
   Index missing(Index lane) const { return static_cast<Index>(missing_.v[lane]); }
 
-  // Writes each lane's derivative of the log density in the stored elements of M to a column of
-  // `out`, in band layout. `weights` are the law's.
+  // Writes the derivatives of each lane's log density with respect to the stored elements of M to a
+  // column of `out`, in band layout. `weights` holds `EllipticalLaw::weight` at each lane's
+  // distance.
   void slopes(const PerLane& weights, Matrix& out);
 
  private:

@@ -1,5 +1,6 @@
-// The one rule for missing cells in a recursion: a date's outer product x x' is replaced by its
-// expectation given the cells observed, under a normal law with a fixed reference covariance.
+// Every recursion treats missing cells (gaps) in the same way. It replaces a date's outer product x
+// x' by its expectation given the observed cells, under a normal law with a fixed reference
+// covariance.
 //
 // That is the outer product of the row with its gaps filled by regression, plus the regression's
 // residual covariance. It is positive semi-definite, and costs O(m^3 + m k) for m missing cells.
@@ -17,7 +18,7 @@ struct Gap {
   Indices missing;    // in increasing order
   Matrix covariance;  // of those cells, given the others
 
-  // The covariance of any two assets: zero unless both are missing.
+  // Returns the conditional covariance of assets i and j, which is zero unless both are missing.
   double between(Index i, Index j) const;
 };
 using SharedGap = std::shared_ptr<const Gap>;
@@ -27,19 +28,21 @@ class Imputer {
   explicit Imputer(const Matrix& reference)
       : reference_(std::make_shared<const Matrix>(reference)) {}
 
-  // Copies a row to `out` with its gaps filled. Returns null if it has none.
+  // Copies a row to `out`, replacing each NaN by its conditional mean. Returns the row's `Gap`, or
+  // null if nothing is missing.
   SharedGap fill(const double* row, double* out);
 
  private:
   std::shared_ptr<const Matrix> reference_;
-  std::shared_ptr<const Matrix> precision_;  // found at the first gap
+  // The inverse of the reference, which is computed when the first missing cell is met.
+  std::shared_ptr<const Matrix> precision_;
   SharedGap last_;
 };
 
-// A gap's covariance in band layout. Keeps its work while the gap stays the same.
+// Converts a gap's covariance to band layout, and reuses the result while the gap stays the same.
 class PackedGap {
  public:
-  // Null for a complete row.
+  // Returns null if `gap` is null, as it is for a complete row.
   const double* operator()(const Bands& bands, const SharedGap& gap);
 
  private:
@@ -47,7 +50,8 @@ class PackedGap {
   Vector packed_;
 };
 
-// A sample laid out by date. Each row ends in `kLanes` zeros.
+// Holds a sample both as observed and with its missing cells filled. Each date's values are
+// contiguous, and are followed by `kLanes` zeros.
 class Shocks {
  public:
   Shocks(const Matrix& data, const Matrix& reference);

@@ -17,8 +17,10 @@ struct Penalty {
   double stiffness = 0.0;
 };
 
-// It is never under `likelihood` where the rules hold, and it must not outlive that. Its scores end
-// in a row for each rule, which gives the optimiser's transform the penalty's curvature.
+// Returns `likelihood` minus the penalty, which is at least `likelihood` wherever the rules hold.
+// The result refers to `likelihood` and must not outlive it. Its scores have an extra row for each
+// rule, so that their cross-product includes the penalty's curvature when the optimiser uses it to
+// scale the parameters.
 std::unique_ptr<Likelihood> penalised_likelihood(const Likelihood& likelihood, Penalty penalty);
 
 }  // namespace dyncov

@@ -15,17 +15,20 @@
 namespace dyncov {
 namespace {
 
-// The recursion is sequential, so threads take turns at it. Each runs it over the next few dates,
-// keeps their states, and works out their densities while others have their turns.
+// The recursion is sequential, so only one thread runs it at a time. In its turn, a thread advances
+// the recursion over the next few dates and keeps their states. It then computes their densities
+// while other threads take their turns.
 struct SharedRecursion {
   Matrix state;  // before date `next`
   Index next = 0;
-  std::minstd_rand lengths;  // of the turns, which no result depends on
+  // Draws the length of each turn. No result depends on these draws.
+  std::minstd_rand lengths;
   std::mutex turn;
   std::atomic<bool> feasible{true};
 };
 
-// Past the second limit, the recursion's share of the work leaves threads waiting for their turns.
+// Returns the number of threads to use. It is capped by the matrix's size, because further threads
+// would only wait for their turn at the sequential recursion.
 Index useful_threads(Index dates, const Bands& bands) {
   constexpr Index kSmallestWork = 100000;  // matrix elements that repay waking a thread
   const Index k = bands.dimension();
@@ -33,14 +36,15 @@ Index useful_threads(Index dates, const Bands& bands) {
   return std::clamp<Index>(dates * k * bands.count() / kSmallestWork, 1, most);
 }
 
-// Enough to repay passing the state between cores, and few enough to stay in the cache.
+// Returns the most dates in one turn: enough to be worth passing the state between cores, and few
+// enough for their states to stay in the cache.
 Index dates_per_turn(const Matrix& state) {
   constexpr Index kNumbersInCache = 50000;
   return std::clamp<Index>(pad_to_lanes(kNumbersInCache / (state.rows() * state.cols())), kLanes,
                            64);
 }
 
-// One thread's share of the dates, four at a time.
+// Computes the log densities and scores of the dates that one thread takes, four dates at a time.
 class DateWorker {
  public:
   DateWorker(const Recursion& recursion, const Matrix& start, const Shocks& shocks,
@@ -55,8 +59,8 @@ class DateWorker {
         plain_(start.cols() - 1 - 2 * sided_),
         student_(std::isfinite(form.nu)) {}
 
-  // Column 0 of `terms` takes each date's log density, and the others its scores. It has whole
-  // lanes of rows.
+  // Writes each date's log density to column 0 of `terms`, and its scores to the other columns. The
+  // number of rows of `terms` must be a multiple of `kLanes`.
   void run(SharedRecursion& shared, Matrix& terms) {
     while (shared.feasible) {
       const auto [begin, end] = take_turn(shared);
@@ -71,12 +75,14 @@ class DateWorker {
   }
 
  private:
-  // Fills `states_`, and returns the range of dates that they stand before.
+  // Advances the shared recursion and returns the range of dates [begin, end) that it passed.
+  // Afterwards `states_[t - begin]` holds the state for date t, given the dates before it.
   std::pair<Index, Index> take_turn(SharedRecursion& shared) {
-    // A turn is over sooner than a sleeping thread wakes.
+    // Spinning is quicker than blocking, since a turn takes less time than waking a thread.
     while (!shared.turn.try_lock()) std::this_thread::yield();
     const std::lock_guard<std::mutex> lock(shared.turn, std::adopt_lock);
-    // With turns of one length, a faster thread would catch a slower one up and stay behind it.
+    // The length is random because, with equal turns, a faster thread would catch up with a slower
+    // one and then always wait for it.
     const Index most = length(states_) / kLanes;
     const Index groups = most - static_cast<Index>(shared.lengths()) % (most - most / 4);
     const Index begin = shared.next, end = std::min(begin + kLanes * groups, shocks_.dates());

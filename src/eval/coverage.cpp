@@ -11,7 +11,7 @@
 namespace dyncov {
 namespace {
 
-// Of `hits` successes in `trials`, each with probability p.
+// Returns the Bernoulli log-likelihood of `hits` successes in `trials`, each with probability p.
 double log_likelihood(double hits, double trials, double p) {
   return (hits > 0.0 ? hits * std::log(p) : 0.0) +
          (hits < trials ? (trials - hits) * std::log1p(-p) : 0.0);
@@ -48,8 +48,10 @@ double CoverageTests::independence(const Indices& breaches) const {
           best_log_likelihood(repeats + starts, moves));
 }
 
-// The lower triangle of the sums of products of the constant, the limit, the breach indicator at
-// lags 1 to `lags_`, and last the indicator itself less the level. Only breaches add to them.
+// Returns the lower triangle of the cross-product matrix for the dynamic quantile regression. Its
+// variables are the constant, the value at risk, the breach indicator at lags 1 to `lags_`, and the
+// response, which is the indicator minus the level. The last diagonal element is not centred, and
+// is not used.
 Matrix CoverageTests::regression_moments(const Indices& breaches) const {
   const Index dates = length(limits_), response = lags_ + 2;
   const auto slot = [&](Index lag) { return lag == 0 ? response : lag + 1; };
@@ -78,7 +80,7 @@ CoverageTests::Result CoverageTests::evaluate(const Indices& breaches) const {
   const double coverage =
       std::max(0.0, 2.0 * (best_log_likelihood(hits, dates) - log_likelihood(hits, dates, level_)));
   const double chain = std::max(0.0, independence(breaches));
-  // Gaussian elimination adds up the explained squares, and passes over collinear regressors.
+  // Gaussian elimination accumulates the explained sum of squares, and skips collinear regressors.
   const Matrix moments = regression_moments(breaches);
   Matrix left = moments;
   const Index response = left.rows() - 1;

@@ -8,8 +8,8 @@
 
 namespace dyncov {
 
-// In the order: Kupiec's coverage, Christoffersen's independence, their sum, and Engle and
-// Manganelli's dynamic quantile test.
+// Holds one value for each test, in this order: Kupiec's unconditional coverage, Christoffersen's
+// independence, conditional coverage (their sum), and Engle and Manganelli's dynamic quantile test.
 using CoverageValues = std::array<double, 4>;
 
 class CoverageTests {
@@ -25,8 +25,9 @@ class CoverageTests {
   // `breaches` are dates, in increasing order.
   Result evaluate(const Indices& breaches) const;
 
-  // The share of `draws` samples of independent breaches at the level whose statistics are at least
-  // these, counting the sample itself among them (Dufour, 2006).
+  // Returns Monte Carlo p-values (Dufour, 2006). It simulates `draws` samples of independent
+  // breaches with probability `level`, and gives the share whose statistic is at least the observed
+  // one, counting the observed sample among them.
   CoverageValues simulated_p_values(const CoverageValues& statistics, Index draws,
                                     std::uint32_t seed) const;
 

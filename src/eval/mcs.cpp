@@ -12,8 +12,9 @@
 namespace dyncov {
 namespace {
 
-// Sums of the centred losses, over the number of dates, for eight models at a time. A block's sum
-// is the difference of two running sums, so a draw costs one step a block and not one a date.
+// Draws block-bootstrap means of the centred losses, for the eight models that start at column
+// `first`. A block's sum is the difference of two cumulative sums, so the cost of a draw grows with
+// the number of blocks and not of dates.
 class Resampler {
  public:
   static constexpr Index kWidth = 2 * kLanes;
@@ -63,12 +64,14 @@ class Resampler {
  private:
   Index dates_;
   Bootstrap bootstrap_;
-  Matrix running_;  // over the sample twice, for blocks that wrap round
-  Matrix blocks_;   // of the fixed length, by their first date
+  // Cumulative sums over two copies of the sample, so that a block can wrap round its end.
+  Matrix running_;
+  // Column t is the sum over the block of fixed length that starts at date t.
+  Matrix blocks_;
 };
 
-// Each model's mean loss in row 0, and each draw's less that in the rows after, then zeros to whole
-// lanes.
+// Returns a column for each model. Row 0 is its mean loss, and each later row is a bootstrap mean
+// minus that mean. Rows of zeros pad the result to a multiple of `kLanes`.
 Matrix bootstrap_means(const Matrix& losses, const Bootstrap& bootstrap) {
   constexpr Index kDrawsPerStream = 512;
   Matrix means(pad_to_lanes(1 + bootstrap.draws), losses.cols());
@@ -94,8 +97,9 @@ Matrix bootstrap_means(const Matrix& losses, const Bootstrap& bootstrap) {
   return means;
 }
 
-// Takes the difference between two columns like those of `bootstrap_means`, over its standard
-// error, into each row's statistic. Returns the sample's.
+// Takes two columns laid out as in `bootstrap_means`, and divides their difference by its bootstrap
+// standard error. Each row's t-ratio updates that row of `totals`, as a sum of squares or a maximum
+// according to `statistic`. Returns the sample's t-ratio.
 double compare(const double* first, const double* second, Index draws, McsStatistic statistic,
                Vector& totals) {
   double scale = 0.0;
@@ -108,7 +112,7 @@ double compare(const double* first, const double* second, Index draws, McsStatis
       const Lanes difference = load(first + r) - load(second + r);
       squares = mul_add(difference, difference, squares);
     }
-    // A difference that never varies is infinitely clear, unless it is zero.
+    // The floor makes a constant difference give a huge t-ratio, or zero if the difference is zero.
     const double factor = scale =
         1.0 / std::max(std::sqrt(sum(squares) / static_cast<double>(draws)), 1e-150);
     for (Index r = 0; r < rows; r += kLanes) {
@@ -121,8 +125,9 @@ double compare(const double* first, const double* second, Index draws, McsStatis
   return scale * (first[0] - second[0]);
 }
 
-// One round: the statistic for the sample and for each draw, and how bad each remaining model
-// looks.
+// One test of equal predictive ability among the remaining `models`. `statistics` holds the
+// sample's statistic and then each draw's. `excess` holds each model's largest t-ratio, and the
+// model with the highest is eliminated.
 struct Round {
   Round(const Matrix& means, const Indices& models, Index draws, McsStatistic statistic)
       : statistics(means.rows(), 0.0), excess(models.size(), -kInfinity) {

@@ -19,7 +19,8 @@ struct Bootstrap {
   Vector inflation{1.0};
 };
 
-// The models in the order that they are eliminated, with the test that each one faced.
+// The models in the order of their elimination, with the statistic and p-value of the test at each
+// step. The last model has a NaN statistic and a p-value of one.
 struct Elimination {
   Indices models;
   Vector statistics;

@@ -8,7 +8,8 @@
 namespace dyncov {
 namespace {
 
-// The forecast's factor over the assets for which neither it nor `other` is NaN.
+// Finds the assets for which neither the forecast variance nor other(i) is NaN, and the Cholesky
+// factor of the forecast for those assets.
 struct Known {
   template <class Other>
   Known(const Matrix& forecast, const Other& other) {

@@ -1,5 +1,5 @@
-// What one covariance forecast is worth. Assets whose variance is NaN are left out, and the result
-// is NaN if none remains or the rest are not positive definite.
+// Functions that evaluate one covariance forecast. Assets whose variance is NaN are left out. The
+// result is NaN if no asset remains, or if the remaining matrix is not positive definite.
 #pragma once
 
 #include "base/types.h"
@@ -8,7 +8,7 @@ namespace dyncov {
 
 // log det H + trace(H^-1 S), over the assets that both the forecast H and the target S have.
 double qlike(const Matrix& forecast, const Matrix& target);
-// The same with S = x x'.
+// Returns the same loss with S = x x', where x is `residuals`.
 double qlike(const Matrix& forecast, const double* residuals);
 
 // The weights w of least variance with w' expected = 1. An asset that is left out gets NaN.

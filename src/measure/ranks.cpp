@@ -9,7 +9,8 @@
 namespace dyncov {
 namespace {
 
-// A column in order: its rows from the smallest value up, and where each run of ties starts.
+// The sort order of a column. `rows` lists its rows from the smallest value up, and `edges` gives
+// the position in `rows` where each run of tied values starts, followed by the number of rows.
 struct Ordering {
   Ordering() = default;
   Ordering(const double* values, Index count) : levels(count) {
@@ -35,11 +36,13 @@ struct Ordering {
 
   Indices rows;
   Indices edges;
-  Indices levels;  // each row's run, from one
+  // For each row, the number of its run of ties, counting from one.
+  Indices levels;
 };
 
-// Concordant pairs less discordant ones. Rows enter in the order of x, a run of ties at a time, and
-// a Fenwick tree counts those already in at each level of y.
+// Returns the number of concordant pairs minus the number of discordant ones. Rows are added in the
+// order of x, one run of ties at a time, and a Fenwick tree counts the rows already added at each
+// level of y.
 double net_concordance(const Ordering& x, const Ordering& y) {
   const Index top = length(y.edges);
   std::vector<int> tree(top, 0), at_level(top, 0);

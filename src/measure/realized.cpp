@@ -19,7 +19,7 @@ Vector calendar_times(const Assets& assets, double midnight, double step) {
   for (const Ticks& ticks : assets) {
     open = std::min(open, ticks.times[0]), close = std::max(close, ticks.times[ticks.count - 1]);
   }
-  // A stamp that rounding puts a hair after a step belongs to that step.
+  // The slack keeps a time stamp in its step when rounding error puts it just after the step's end.
   constexpr double kSlack = 5e-7;
   Vector times{open};
   auto n = static_cast<Index>((open + kSlack - midnight) / step);
@@ -39,7 +39,8 @@ Vector tick_times(const Assets& assets) {
   return times;
 }
 
-// Each is the first time by which every asset has traded since the one before.
+// Returns the refresh times. Each is the first time by which every asset has traded since the
+// previous refresh time.
 Vector refresh_times(const Assets& assets) {
   Vector times;
   Indices next(assets.size(), 0);
@@ -73,7 +74,8 @@ Matrix returns_at(const Assets& assets, const Vector& times, Index span) {
   for (Index i = 0; i < length(assets); ++i) {
     Ticks rest = assets[i];
     for (Index t = 0; t < length(times); ++t) {
-      // Gallops, so that dense and sparse times are both quick.
+      // The search doubles its stride, so that it is quick for both dense and sparse sampling
+      // times.
       Index ahead = 1;
       for (; ahead < rest.count && rest.times[ahead] <= times[t]; ahead *= 2) {
         rest = {rest.times + ahead, rest.prices + ahead, rest.count - ahead};
@@ -93,15 +95,17 @@ Matrix scaled(Matrix x, double factor) {
   return x;
 }
 
-// For m steps, m / (n (m - n + 1)) times the sum over the overlapping n-step returns.
+// Returns the subsampled realized covariance. With m steps in the day and n = `span`, it is m / (n
+// (m - n + 1)) times the sum of the outer products of the overlapping n-step returns.
 Matrix overlapping(const Assets& assets, const Vector& times, Index span) {
   const Index steps = length(times) - 1, n = std::min(span, steps);
   return scaled(mean_crossproduct(returns_at(assets, times, n)),
                 static_cast<double>(steps) / static_cast<double>(n));
 }
 
-// The mean of each asset's own choice (Barndorff-Nielsen, Hansen, Lunde and Shephard, 2011), with
-// the noise's variance from the finest returns and the day's from twenty-minute ones.
+// Returns the mean of the assets' optimal bandwidths (Barndorff-Nielsen, Hansen, Lunde and
+// Shephard, 2011), rounded up. The noise variance is estimated from `returns`, and the integrated
+// variance from subsampled twenty-minute returns.
 Index choose_bandwidth(const Assets& assets, double midnight, const Matrix& returns) {
   const Matrix sparse = overlapping(assets, calendar_times(assets, midnight, 60.0), 20);
   const auto n = static_cast<double>(returns.rows());
@@ -134,7 +138,9 @@ Matrix parzen_kernel(const Matrix& returns, Index bandwidth) {
   return tabulate(sequence(half.rows()), [&](Index i, Index j) { return half(i, j) + half(j, i); });
 }
 
-// Each return of one asset, times the other's over the shortest span of its ticks that covers it.
+// Returns the Hayashi-Yoshida estimator. It multiplies each return of one asset by the other
+// asset's return over the shortest span of its ticks that covers the same interval, and sums the
+// products.
 Matrix hayashi_yoshida(const Assets& assets) {
   std::vector<Vector> times(assets.size()), levels(assets.size());
   for (Index i = 0; i < length(assets); ++i) {

@@ -7,17 +7,18 @@
 
 namespace dyncov {
 
-// A view of prices whose times, in seconds, never fall. Of those that share a time, the last
-// counts.
+// A view of one asset's prices and their times, which are in seconds and in non-decreasing order.
+// If several prices share a time, the last is used.
 struct Ticks {
   const double* times = nullptr;
   const double* prices = nullptr;
   Index count = 0;
 
-  // Those from `begin` up to, but without, `end`.
+  // Returns the ticks whose times are at least `begin` and less than `end`.
   Ticks between(double begin, double end) const;
   bool has_return() const { return count > 1 && times[0] < times[count - 1]; }
-  // The log price of the last tick at or before `time`, or of the first tick before there is one.
+  // Returns the log price of the last tick at or before `time`. A `time` before the first tick is
+  // treated as the time of that tick.
   double level(double time) const;
 };
 
@@ -32,7 +33,8 @@ struct Sampling {
   Index bandwidth = -1;  // of the kernel, in steps; negative to choose it
 };
 
-// The share of the day between the last asset's first trade and the first asset's last.
+// Returns the time from the latest first trade to the earliest last trade of any asset, as a share
+// of the time from the day's first trade to its last.
 double shared_part(const std::vector<Ticks>& assets);
 
 // Every asset must have a return. The calendar's steps count from `midnight`.

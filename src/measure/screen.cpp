@@ -9,14 +9,18 @@ namespace dyncov {
 namespace {
 
 constexpr Index kStaleRun = 20;
-// The size of the returns is their geometric mean over this many before a date, and after it.
+// The typical size of returns is the geometric mean of their absolute values, over up to `kBefore`
+// returns before a date or `kAfter` from it on. A break needs at least `kFewestBefore` and
+// `kFewestAfter` of them.
 constexpr Index kBefore = 50, kFewestBefore = 10, kAfter = 20, kFewestAfter = 5;
-// In powers of two. The worst crises on record raised the size about tenfold, and a mix-up of
-// percent and decimals changes it a hundredfold.
+// These thresholds are base-two logarithms of ratios of sizes. The worst crises on record raised
+// the size about tenfold, and a mix-up of percent and decimals changes it a hundredfold.
 constexpr double kBreak = 4.5, kJump = 3.3;
-// A value this many powers of two under those before it is rounding error.
+// A return whose log2 size is this far below the mean of the earlier ones is taken to be rounding
+// error.
 constexpr double kNegligible = 25.0;
-// The smallest split, three for two, in decimal returns, less room for the day's own move.
+// A jump must exceed this decimal return. It is the effect of the smallest stock split, three for
+// two, less an allowance for the day's own move.
 constexpr double kSmallestSplit = 0.3;
 
 // The base-two logarithm to within 0.09, from the number's bits.
@@ -40,7 +44,8 @@ void find_stale_runs(const double* values, Index count, Screening& found) {
   }
 }
 
-// The logarithms of the returns' sizes, without zeros and the rounding errors that stand for them.
+// Holds the base-two logarithms of the absolute returns, leaving out missing values, zeros, and
+// values that differ from zero only by rounding error.
 class LogSizes {
  public:
   LogSizes(const double* values, Index count) : positions_(count), sums_(count + 1, 0.0) {
@@ -68,7 +73,8 @@ class LogSizes {
   Index count_ = 0;
 };
 
-// The value from `begin` on, and before `end`, at which the size moves from one level to another.
+// Returns the least-squares estimate of the index in [begin, end) at which the mean log size moves
+// from `old` to `old + change`.
 Index change_point(const LogSizes& sizes, Index begin, Index end, double old, double change) {
   Index best = begin;
   double total = 0.0, least = 0.0;

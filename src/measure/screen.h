@@ -5,7 +5,8 @@
 
 namespace dyncov {
 
-// Missing values are passed over. Positions count them, and start at zero.
+// Missing values are skipped. Positions start at zero and refer to the whole series, including its
+// missing values.
 struct Screening {
   // Returns that are far larger than those before them, and large enough to be a stock split.
   Indices jumps;

@@ -3,8 +3,9 @@
 //   gamma[t] = a0 g(x[t]) + memory[t],   W[t] = x[t] / g^-1(gamma[t]),
 //   memory[t] = alpha s[t-1] + sum over j of (a_j + b_j 1{x[t-j] < 0}) g(x[t-j]),
 //
-// where s is the mean of g so far. Lags before the sample hold its mean of g, the `level`, and
-// count as losses half the time. A memory of zero counts as one that holds the level throughout.
+// where s is the mean of g so far. Lags before the sample are set to `level`, the sample mean of g,
+// and the indicator of a loss is set to 1/2 for them. A memory of zero is replaced by (1 - a0)
+// times `level`.
 #pragma once
 
 #include <memory>
@@ -16,27 +17,30 @@ namespace dyncov {
 
 enum class NovasScheme { kExponential, kSimple, kKernel };
 
-// NaN for those that a scheme does not use.
+// The coefficients that define the weights. b and c are the decay rates of a_j and b_j, p is the
+// number of lags, and h is the kernel's bandwidth. Those that a scheme does not use are NaN.
 struct NovasCoefficients {
   double b = kMissing, c = kMissing, a0 = kMissing, p = kMissing, h = kMissing, alpha = 0.0;
 };
 
 struct NovasWeights {
-  // Equations 10 and 11, scaled to leave room for alpha. Only kernel weights take a0 as given.
+  // Builds the weights of equations 10 and 11, scaled so that they sum to 1 - alpha. The kernel
+  // scheme takes a0 from `coefficients`, and the other schemes derive it.
   NovasWeights(NovasScheme scheme, const NovasCoefficients& coefficients);
 
   double a0;
   double alpha;
   Vector lags;       // a_1 to a_p; for the kernel, equal shares of their sum
   Vector loss_lags;  // b_1 to b_p, or empty
-  // Each lag's share follows a normal kernel of its distance from the lags' mean, whose standard
-  // deviation is this times that mean. NaN for the other schemes.
+  // The kernel scheme weights each lag of g by a normal kernel of its distance from the mean of the
+  // lags. The kernel's standard deviation is `bandwidth` times that mean. It is NaN for the other
+  // schemes.
   double bandwidth;
 };
 
-// Its variance is `factor` times the square of g^-1(memory), and is the same at every horizon. Its
-// state is the dates seen, their sum of g, the lags of g, and those of g for losses alone. An empty
-// one stands at the start.
+// The process's variance is `factor` times the square of g^-1(memory), at every horizon. Its state
+// holds the number of dates seen, their sum of g, the p lags of g and, for asymmetric weights, the
+// p lags of g 1{x < 0}. An empty `state` starts it before the first date.
 std::unique_ptr<VarianceProcess> novas_process(const NovasWeights& weights, bool squared,
                                                double level, double factor, const Vector& state);
 

@@ -16,7 +16,9 @@ struct Moments {
   explicit Moments(const Vector& x) {
     const auto n = static_cast<double>(x.size());
     const Index whole = length(x) - length(x) % kLanes;
-    double sums[4] = {};  // of the first four powers: W is bounded, with a mean near zero
+    // These sum the first four powers. Raw moments are accurate enough, because W is bounded and
+    // has a mean near zero.
+    double sums[4] = {};
     dispatch([&] {
       Lanes first, second, third, fourth;
       for (Index t = 0; t < whole; t += kLanes) {
@@ -50,7 +52,8 @@ double moors(const Vector& sorted) {
   return (octile(7) - octile(5) + octile(3) - octile(1)) / (octile(6) - octile(2));
 }
 
-// Equation 14, with the target's quantiles at (i - 1/2) / n.
+// Returns one minus the squared QQ correlation (equation 14), with the target's quantiles at (i -
+// 1/2) / n.
 double qq_distance(const Vector& sorted, bool uniform) {
   const Index n = length(sorted);
   double products = 0.0, squares = 0.0;
@@ -63,7 +66,8 @@ double qq_distance(const Vector& sorted, bool uniform) {
   return 1.0 - products * products / (squares * static_cast<double>(n) * spread * spread);
 }
 
-// Against the target with the sample's own mean and variance.
+// Returns sqrt(n) times the Kolmogorov-Smirnov distance from the target law with the sample's own
+// mean and variance.
 double ks_distance(const Vector& sorted, bool uniform) {
   const Moments moments(sorted);
   const auto n = static_cast<double>(sorted.size());
@@ -76,7 +80,7 @@ double ks_distance(const Vector& sorted, bool uniform) {
   return moments.spread > 0.0 ? largest / std::sqrt(n) : kMissing;
 }
 
-// May sort `w`.
+// Returns the objective's value for `w`, or NaN if it has fewer than 8 values. It may sort `w`.
 double distance(Vector& w, NovasObjective objective, bool uniform, double kurtosis) {
   if (length(w) < 8) return kMissing;
   if (objective == NovasObjective::kKurtosis) return Moments(w).kurtosis - kurtosis;
@@ -106,7 +110,7 @@ NovasMatch::NovasMatch(const Vector& returns, NovasTarget target, NovasScheme sc
   level_ = running_means_[dates_];
 }
 
-// The memory of `novas_process` from date p on, for all dates at once.
+// Fills `memory_` with memory[t] of novas.h, for all dates from p on.
 void NovasMatch::remember(const NovasWeights& weights) {
   const Index p = length(weights.lags);
   for (Index t = p; t < length(memory_); ++t) memory_[t] = weights.alpha * running_means_[t];

@@ -1,4 +1,4 @@
-// How far a NoVaS transformation leaves a sample from its target law.
+// Measures how far the distribution of the NoVaS series W is from its target law.
 #pragma once
 
 #include "base/types.h"
@@ -17,7 +17,7 @@ struct NovasTarget {
   Vector joint_lambdas;
   Index joint_lag = 1;
 
-  // Whether the mismatch has a sign, and so a root.
+  // Returns whether the mismatch is a signed difference, so that a root finder can set it to zero.
   bool is_signed() const {
     return joint_lambdas.empty() &&
            (objective == NovasObjective::kKurtosis || objective == NovasObjective::kMoors);
@@ -31,7 +31,8 @@ class NovasMatch {
   Index dates() const { return dates_; }
   const NovasTarget& target() const { return target_; }
 
-  // Over the dates after the first p. Infinite if W does not vary there.
+  // Returns the objective's value for W, leaving out the first p dates. It is infinite if W does
+  // not vary over the other dates.
   double mismatch(const NovasCoefficients& coefficients);
   // One less the squared QQ correlation, whatever the objective.
   double qq_mismatch(const NovasCoefficients& coefficients);
@@ -44,10 +45,11 @@ class NovasMatch {
   NovasTarget target_;
   NovasScheme scheme_;
   double level_ = 0.0;
-  // These run on past the last date, for whole lanes.
+  // These are padded after the last date, for `convolve` and the vector loads.
   Vector returns_, g_, losses_, running_means_, memory_;
-  Vector w_;             // from date p
-  Vector kernel_means_;  // for these lags and bandwidth
+  Vector w_;  // from date p
+  // The kernel-weighted means of the lags, cached for `kernel_lags_` and `kernel_bandwidth_`.
+  Vector kernel_means_;
   Index kernel_lags_ = 0;
   double kernel_bandwidth_ = 0.0;
 };

@@ -13,15 +13,17 @@ namespace {
 // A mismatch under this is a perfect match.
 constexpr double kExact = 1e-10;
 
-// A search along one coefficient, over stretches within which the mismatch is continuous.
+// Minimises the absolute mismatch over one coefficient. The range is split into segments, within
+// each of which the mismatch is treated as continuous.
 class Line {
  public:
   using Place = std::function<NovasCoefficients(double)>;
 
   Line(NovasMatch& match, Place place) : match_(match), place_(std::move(place)) {}
 
-  // `stretch_end` gives the last point of the stretch that starts at its argument. A signed
-  // mismatch stops at its first root, which has the longest memory.
+  // Searches from `low` to `high`. `segment_end` gives the last point of the segment that starts at
+  // its argument. For a signed mismatch the search stops at the first root, which gives the longest
+  // memory.
   NovasCalibration search(double low, double high,
                           const std::function<double(double)>& stretch_end) {
     std::vector<Stretch> stretches;
@@ -43,7 +45,7 @@ class Line {
     return best_;
   }
 
-  // For a coefficient that takes only these values.
+  // Searches over a coefficient that can take only the values in `points`.
   NovasCalibration search(const Vector& points) {
     for (const double point : points) visit(point);
     best_.reached =
@@ -84,8 +86,9 @@ class Line {
     }
   }
 
-  // Halves the step of a grid around its best point. Unlike a golden section's, its points are few
-  // enough that rounding error seldom decides between them.
+  // Refines the minimum within a segment, by trying a point on each side of the best one and then
+  // halving the step. It tries fewer points than a golden-section search, so rounding error seldom
+  // decides between them.
   void descend(const Stretch& stretch) {
     double centre = 0.5 * (stretch.begin + stretch.end), least = std::abs(visit(centre));
     double step = 0.25 * (stretch.end - stretch.begin);
@@ -104,14 +107,16 @@ class Line {
   bool above_ = false, below_ = false;
 };
 
-// The lags whose weights exceed the threshold, when they are built out to `most`.
+// Returns the number of lags, at least one, whose weights exceed `trim` when the weights are built
+// with `most` lags.
 double trimmed_lags(const NovasCoefficients& at, double trim, double most) {
   const auto tail = [&](double rate) { return -std::expm1(-rate * most) / std::expm1(rate); };
   const double a0 = (1.0 - at.alpha) / (1.0 + tail(at.b) + (std::isnan(at.c) ? 0.0 : tail(at.c)));
   return std::clamp(std::ceil(std::log(a0 / trim) / std::fmin(at.b, at.c)) - 1.0, 1.0, most);
 }
 
-// Under this rate, trimming eats the weights.
+// Returns the smallest decay rate to search. Below it, trimming would remove too much of the
+// weight.
 double slowest_rate(const NovasSearch& search) {
   return std::max(2.5 * search.trim, 0.002) / (1.0 - search.fixed.alpha);
 }
@@ -125,7 +130,8 @@ NovasCalibration search_rate(NovasMatch& match, const NovasSearch& search, doubl
     return at;
   };
   if (!std::isnan(search.fixed.b)) return Line(match, place).search({search.fixed.b});
-  // A stretch ends where p steps. With many lags the steps are too small to matter.
+  // A segment ends where the number of lags p changes. With over 100 lags, the jumps in the
+  // mismatch are small enough to ignore.
   const auto stretch_end = [&](double begin) {
     const double p = place(begin).p;
     double low = begin, high = 1.3 * begin;
@@ -149,7 +155,8 @@ NovasCalibration search_kernel(NovasMatch& match, const NovasSearch& search, dou
                      [](double begin) { return 1.6 * begin; });
 }
 
-// With two coefficients free, many points match one moment. The QQ correlation decides among them.
+// Returns the candidate with the smallest absolute mismatch. With two free coefficients many
+// candidates match one moment exactly, and then the one with the highest QQ correlation is chosen.
 NovasCalibration best_of(NovasMatch& match, const std::vector<NovasCalibration>& candidates) {
   const auto score = [&](const NovasCalibration& candidate) {
     const double size = std::abs(candidate.mismatch);
