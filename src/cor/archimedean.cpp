@@ -82,9 +82,11 @@ Pair frailty_draw(double log_frailty, Random& random, const Score& score) {
 // The frailty is positive stable, by Kanter's (1975) formula.
 Pair gumbel_draw(double theta, Random& random) {
   const double alpha = 1.0 / theta, angle = kPi * random.uniform();
-  const double wait = -std::log(random.uniform());
+  const double exponential = -std::log(random.uniform());
   double frailty = std::log(std::sin(alpha * angle)) - theta * std::log(std::sin(angle));
-  if (theta > 1.0) frailty += (theta - 1.0) * std::log(std::sin((1.0 - alpha) * angle) / wait);
+  if (theta > 1.0) {
+    frailty += (theta - 1.0) * std::log(std::sin((1.0 - alpha) * angle) / exponential);
+  }
   return frailty_draw(frailty, random, [&](double t) { return score_of(-std::exp(alpha * t)); });
 }
 

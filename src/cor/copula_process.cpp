@@ -15,7 +15,7 @@ struct Copula {
   std::vector<NormalScores> margins;
   std::optional<Archimedean> pair;
   double nu;
-  NormalScores own;  // the law of the scores that the correlations apply to
+  NormalScores score_law;  // the law of the scores that the correlations apply to
 
   // Scores are clamped to [-37, 37], beyond which their tail probabilities soon underflow.
   double normal_score(Index i, double residual) const {
@@ -23,7 +23,9 @@ struct Copula {
   }
   Vector scores(const double* residuals) const {
     Vector y(margins.size());
-    for (Index i = 0; i < length(y); ++i) y[i] = own.from_normal(normal_score(i, residuals[i]));
+    for (Index i = 0; i < length(y); ++i) {
+      y[i] = score_law.from_normal(normal_score(i, residuals[i]));
+    }
     return y;
   }
 };
@@ -49,7 +51,7 @@ class CopulaProcess : public Process {
 
   std::vector<Component> mixture() const override {
     const auto normal = [](const NormalScores& margin) { return margin.is_normal(); };
-    const bool exact = !copula_->pair && copula_->own.is_normal() &&
+    const bool exact = !copula_->pair && copula_->score_law.is_normal() &&
                        std::all_of(copula_->margins.begin(), copula_->margins.end(), normal);
     return exact ? Process::mixture() : std::vector<Component>();
   }
@@ -65,7 +67,7 @@ class CopulaProcess : public Process {
         draw_correlated(factor, joint, random, draw);
       }
       for (Index i = 0; i < factor.rows(); ++i) {
-        draw[i] = copula->margins[i].from_normal(copula->own.to_normal(draw[i]));
+        draw[i] = copula->margins[i].from_normal(copula->score_law.to_normal(draw[i]));
       }
     };
   }
@@ -80,7 +82,7 @@ class CopulaProcess : public Process {
         return total +
                copula_->pair->log_density(Archimedean::Tails(y[0]), Archimedean::Tails(y[1]));
       }
-      for (const double score : y) total -= copula_->own.log_density(score);
+      for (const double score : y) total -= copula_->score_law.log_density(score);
       const Matrix factor = simulation_factor(here.covariance(all_assets()));
       solve_lower(factor, y.data());
       const double distance = dot(y.data(), y.data(), length(y));

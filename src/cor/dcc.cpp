@@ -139,9 +139,9 @@ class DccRecursion : public Recursion {
       const Lanes target = load(targets[0] + e), w_i = load(w + i), w_j = load(w + j);
       Lanes shock = w_i * w_j, negative_shock = Asymmetric ? min(w_i, zero) * min(w_j, zero) : zero;
       if (gap != nullptr) {
-        const Lanes unseen =
+        const Lanes gap_term =
             corrected ? load(gap + e) * load(roots + i) * load(roots + j) : load(gap + e);
-        shock = shock + unseen, negative_shock = negative_shock + 0.5 * unseen;
+        shock = shock + gap_term, negative_shock = negative_shock + 0.5 * gap_term;
       }
       // These are the terms that a, b and g multiply, and so also Q's direct derivatives with
       // respect to them.
@@ -186,7 +186,7 @@ Matrix rescale(const Bands& bands, const Matrix& sums) {
 // Returns the first state for Aielli's (2013) target, which depends on the parameters. The target
 // needs only the diagonal of Q, whose recursion does not involve the other elements and so can be
 // run first.
-Matrix moving_start(const DccForm& form, const Dcc& dcc, const Bands& bands, const Shocks& shocks,
+Matrix aielli_start(const DccForm& form, const Dcc& dcc, const Bands& bands, const Shocks& shocks,
                     Index tangents) {
   const Bands first(bands.dimension(), 1);
   Matrix state(first.size(), 1 + tangents), scratch, sums(bands.size(), 1 + tangents);
@@ -228,7 +228,7 @@ class DccLikelihood : public Likelihood {
     const Index tangents = wanted == Derivatives::kNone ? 0 : dcc.count;
     const Matrix start = form_.target.rows() > 0
                              ? fixed_start(bands_, form_.target, tangents)
-                             : moving_start(form_, dcc, bands_, shocks_, tangents);
+                             : aielli_start(form_, dcc, bands_, shocks_, tangents);
     return evaluate_recursion(DccRecursion(form_, dcc, bands_, start), shocks_, form_.scaling,
                               dcc.nu, wanted);
   }
@@ -243,7 +243,7 @@ class DccLikelihood : public Likelihood {
 // Q, in band layout. Adds the derivatives with respect to the date's residuals to `residual_slopes`
 // (assets by dates).
 Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const EllipticalLaw& law,
-                     Matrix& pulls) {
+                     Matrix& residual_slopes) {
   const Bands& bands = recursion.bands();
   DensityKernel kernel(bands, Scaling::kCorrelation);
   Matrix all(bands.size(), pad_to_lanes(shocks.dates())), slopes(bands.size(), kLanes), scratch;
@@ -263,7 +263,7 @@ Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const 
     for (Index lane = 0; lane < std::min(kLanes, shocks.dates() - t); ++lane) {
       weights[lane] = law.weight(kernel.distance(lane));
       for (Index i = 0; i < bands.dimension(); ++i) {
-        pulls(i, t + lane) -=
+        residual_slopes(i, t + lane) -=
             weights[lane] * kernel.solution(i, lane) * std::sqrt(matrices[lane][i]);
       }
     }
@@ -283,21 +283,21 @@ DccSensitivity dcc_sensitivity(const DccForm& form, const Vector& parameters,
   const Bands bands(residuals.cols());
   const Shocks shocks(residuals, form.target);
   const DccRecursion recursion(form, dcc, bands, fixed_start(bands, form.target, 0));
-  Matrix pulls(bands.dimension(), shocks.dates());
+  Matrix residual_slopes(bands.dimension(), shocks.dates());
   const Matrix direct =
-      direct_slopes(recursion, shocks, EllipticalLaw(dcc.nu, bands.dimension()), pulls);
+      direct_slopes(recursion, shocks, EllipticalLaw(dcc.nu, bands.dimension()), residual_slopes);
   Vector later(bands.size(), 0.0), in_target(bands.size(), 0.0);
   for (Index t = shocks.dates() - 1; t >= 0; --t) {
     const double* const x = shocks.observed(t);
-    double* const pull = pulls.col(t);
+    double* const in_residual = residual_slopes.col(t);
     bands.for_each([&](Index e, Index i, Index j) {
       const double slope = later[e];
-      pull[i] += dcc.a * slope * x[j], pull[j] += dcc.a * slope * x[i];
+      in_residual[i] += dcc.a * slope * x[j], in_residual[j] += dcc.a * slope * x[i];
       later[e] = direct(e, t) + dcc.b * slope;
       in_target[e] += (t > 0 ? 1.0 - dcc.a - dcc.b : 1.0) * later[e];
     });
   }
-  return {by_date(pulls), bands.unpack(in_target.data())};
+  return {by_date(residual_slopes), bands.unpack(in_target.data())};
 }
 
 std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals) {
@@ -307,7 +307,7 @@ std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals
 Matrix aielli_target(const DccForm& form, const Vector& parameters, const Matrix& residuals) {
   const Bands bands(residuals.cols());
   const Shocks shocks(residuals, reference(form));
-  return bands.unpack(moving_start(form, Dcc(form, parameters), bands, shocks, 0).data());
+  return bands.unpack(aielli_start(form, Dcc(form, parameters), bands, shocks, 0).data());
 }
 
 std::unique_ptr<Process> dcc_process(const DccForm& form, const Vector& parameters,

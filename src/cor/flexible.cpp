@@ -202,18 +202,18 @@ class FlexibleLikelihood : public Likelihood {
   // group.
   void sum_by_group(Evaluation& result) const {
     const Layout layout(form_);
-    Indices owners = sequence(layout.plain);
+    Indices parameter_of = sequence(layout.plain);
     for (Index s = 0; s < layout.sided; ++s) {
       for (const Index group : form_.groups.of) {
-        owners.push_back(layout.plain + s * form_.groups.count + group);
+        parameter_of.push_back(layout.plain + s * form_.groups.count + group);
       }
     }
-    if (form_.student) owners.push_back(layout.parameters - 1);
+    if (form_.student) parameter_of.push_back(layout.parameters - 1);
     Vector gradient(layout.parameters, 0.0);
     Matrix scores(result.scores.rows(), layout.parameters);
-    for (Index c = 0; c < length(owners); ++c) {
-      gradient[owners[c]] += result.gradient[c];
-      for (Index t = 0; t < scores.rows(); ++t) scores(t, owners[c]) += result.scores(t, c);
+    for (Index c = 0; c < length(parameter_of); ++c) {
+      gradient[parameter_of[c]] += result.gradient[c];
+      for (Index t = 0; t < scores.rows(); ++t) scores(t, parameter_of[c]) += result.scores(t, c);
     }
     result.gradient = std::move(gradient), result.scores = std::move(scores);
   }

@@ -16,7 +16,7 @@ namespace {
 // Forward differentiation is the quicker for up to `kMostForward` parameters. Backward
 // differentiation takes too much memory once the matrix's elements times the dates reach
 // `kMostBackward`.
-constexpr Index kMostForward = 5, kMostTaped = 5'000'000;
+constexpr Index kMostForward = 5, kMostBackward = 5'000'000;
 
 // Each date's matrices depend on the previous date's filtered probabilities, so dates cannot be
 // evaluated four at a time. The lanes of `DensityKernel` hold the regimes instead.
@@ -29,13 +29,13 @@ class FrsdcLikelihood : public Likelihood {
     const bool derivatives = wanted != Derivatives::kNone;
     const Regimes regimes = frsdc_regimes(form_, parameters);
     const bool backward = wanted == Derivatives::kGradient && length(parameters) > kMostForward &&
-                          regimes.bands.size() * dates_.cols() < kMostTaped;
+                          regimes.bands.size() * dates_.cols() < kMostBackward;
     const bool forward = derivatives && !backward;
-    Tape tape(regimes, backward ? dates_.cols() : 0);
+    BackwardDerivatives backward_pass(regimes, backward ? dates_.cols() : 0);
     const EllipticalLaw normal(kInfinity, regimes.bands.dimension());
     DensityKernel kernel(regimes.bands, Scaling::kCovariance);
     Hamilton filter(regimes.chain, forward ? length(parameters) : 0);
-    Tangents tangents(form_, regimes, parameters);
+    ForwardDerivatives forward_pass(form_, regimes, parameters);
     Vector previous = regimes.first;
     Matrix matrices = regimes.base, moving = regimes.gain, in_matrix(regimes.bands.size(), kLanes);
     Matrix terms(dates_.cols(), 1 + length(filter.scores()));
@@ -50,17 +50,17 @@ class FrsdcLikelihood : public Likelihood {
       }
       if (derivatives) kernel.slopes({1.0, 1.0, 1.0, 1.0}, in_matrix);
       if (forward) {
-        tangents.differentiate(previous.data(), moving, in_matrix, filter.density_slopes());
+        forward_pass.differentiate(previous.data(), moving, in_matrix, filter.density_slopes());
       }
-      if (backward) tape.record(previous, moving, in_matrix, filter.predicted());
+      if (backward) backward_pass.record(previous, moving, in_matrix, filter.predicted());
       filter.step(t, terms);
-      if (forward) tangents.step(matrices, filter);
-      if (backward) tape.record_filtered(t, filter.filtered());
+      if (forward) forward_pass.step(matrices, filter);
+      if (backward) backward_pass.record_filtered(t, filter.filtered());
       mix(matrices, filter.filtered(), previous.data());
       if (t % 256 == 0) report_progress(0, 0);
     }
     Evaluation result = add_up(terms, dates_.cols(), wanted);
-    if (backward) result.gradient = tape.gradient(form_, parameters);
+    if (backward) result.gradient = backward_pass.gradient(form_, parameters);
     return result;
   }
 

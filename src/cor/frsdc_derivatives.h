@@ -22,22 +22,22 @@ inline Index first_phi(const FrsdcForm& form, Index s) {
 // filter. Through the filtered probabilities, each element depends on every parameter, so the cost
 // is O(k^2) for each parameter and date. With a phi for each asset, that is about the cost of the
 // date's factorisations.
-class Tangents {
+class ForwardDerivatives {
  public:
-  Tangents(const FrsdcForm& form, const Regimes& regimes, const Vector& parameters)
+  ForwardDerivatives(const FrsdcForm& form, const Regimes& regimes, const Vector& parameters)
       : form_(form),
         regimes_(regimes),
         slopes_(regimes.bands.size(), length(parameters)),
-        carry_(regimes.bands.size(), 2),
-        direct_(regimes.bands.size(), 2),
-        pulls_(regimes.bands.size(), 2),
-        pushes_(regimes.bands.size(), 2) {
+        matrix_in_mean_(regimes.bands.size(), 2),
+        matrix_in_curvature_(regimes.bands.size(), 2),
+        density_in_mean_(regimes.bands.size(), 2),
+        density_in_curvature_(regimes.bands.size(), 2) {
     if (form.groups.is_scalar()) return;
     const Indices& of = form.groups.of;
     for (Index s = first_regime(); s < 2; ++s) {
       const Index first = first_phi(form, s);
       for (Index i = 0; i < length(of); ++i) {
-        owners_.push_back(first + of[i]);
+        phi_positions_.push_back(first + of[i]);
         for (Index j = 0; j < length(of); ++j) {
           if (j != i) {
             partners_.push_back({regimes.bands.position(i, j), parameters[first + of[j]]});
@@ -59,26 +59,28 @@ class Tangents {
           const Lanes term = load(moving.col(s) + e), slope = load(in_matrix.col(s) + e);
           const Lanes carry = term * load(regimes_.curvature.col(s) + e),
                       direct = term * (load(previous + e) + -1.0);
-          store(carry_.col(s) + e, carry), store(pulls_.col(s) + e, carry * slope);
-          store(direct_.col(s) + e, direct), store(pushes_.col(s) + e, direct * slope);
+          store(matrix_in_mean_.col(s) + e, carry),
+              store(density_in_mean_.col(s) + e, carry * slope);
+          store(matrix_in_curvature_.col(s) + e, direct),
+              store(density_in_curvature_.col(s) + e, direct * slope);
         }
       }
       for (Index p = 0; p < slopes_.cols(); ++p) {
         Lanes high, low;
         for (Index e = 0; e < size; e += kLanes) {
           const Lanes slope = load(slopes_.col(p) + e);
-          high = mul_add(slope, load(pulls_.col(kHigh) + e), high);
-          low = mul_add(slope, load(pulls_.col(kLow) + e), low);
+          high = mul_add(slope, load(density_in_mean_.col(kHigh) + e), high);
+          low = mul_add(slope, load(density_in_mean_.col(kLow) + e), low);
         }
         out(p, kHigh) = sum(high), out(p, kLow) = sum(low);
       }
     });
     for (Index s = first_regime(); s < 2 && form_.groups.is_scalar(); ++s) {
-      out(first_phi(form_, s), s) += dot(direct_.col(s), in_matrix.col(s), size);
+      out(first_phi(form_, s), s) += dot(matrix_in_curvature_.col(s), in_matrix.col(s), size);
     }
     for_each_row([&](Index s, Index p, const Partner* first, const Partner* last) {
       double total = 0.0;
-      for (; first < last; ++first) total += first->phi * pushes_(first->position, s);
+      for (; first < last; ++first) total += first->phi * density_in_curvature_(first->position, s);
       out(p, s) += total;
     });
   }
@@ -87,27 +89,29 @@ class Tangents {
   void step(const Matrix& matrices, const Hamilton& filter) {
     const Vector& probabilities = filter.filtered();
     const Index size = slopes_.rows();
-    double *const carry = pulls_.col(0), *const gap = pulls_.col(1);
-    mix(carry_, probabilities, carry);
-    mix(matrices, {1.0, -1.0}, gap);
+    double *const carry = density_in_mean_.col(0), *const difference = density_in_mean_.col(1);
+    mix(matrix_in_mean_, probabilities, carry);
+    mix(matrices, {1.0, -1.0}, difference);
     dispatch([&] {
       for (Index p = 0; p < slopes_.cols(); ++p) {
         const double shift = filter.filtered_slopes()(p, kHigh);
         double* const slopes = slopes_.col(p);
         for (Index e = 0; e < size; e += kLanes) {
-          store(slopes + e, mul_add(load(carry + e), load(slopes + e), shift * load(gap + e)));
+          store(slopes + e,
+                mul_add(load(carry + e), load(slopes + e), shift * load(difference + e)));
         }
       }
       for (Index s = first_regime(); s < 2 && form_.groups.is_scalar(); ++s) {
         double* const slopes = slopes_.col(first_phi(form_, s));
         for (Index e = 0; e < size; e += kLanes) {
-          store(slopes + e, probabilities[s] * load(direct_.col(s) + e) + load(slopes + e));
+          store(slopes + e,
+                probabilities[s] * load(matrix_in_curvature_.col(s) + e) + load(slopes + e));
         }
       }
     });
     for_each_row([&](Index s, Index p, const Partner* first, const Partner* last) {
       double* const slopes = slopes_.col(p);
-      const double *const direct = direct_.col(s), probability = probabilities[s];
+      const double *const direct = matrix_in_curvature_.col(s), probability = probabilities[s];
       for (; first < last; ++first) {
         slopes[first->position] += probability * first->phi * direct[first->position];
       }
@@ -127,29 +131,29 @@ class Tangents {
   template <class Visit>
   void for_each_row(const Visit& visit) const {
     const Index k = regimes_.bands.dimension();
-    for (Index row = 0; row < length(owners_); ++row) {
+    for (Index row = 0; row < length(phi_positions_); ++row) {
       const Partner* const first = partners_.data() + row * (k - 1);
-      visit(first_regime() + row / k, owners_[row], first, first + k - 1);
+      visit(first_regime() + row / k, phi_positions_[row], first, first + k - 1);
     }
   }
 
   const FrsdcForm& form_;
   const Regimes& regimes_;
   // The position in the parameter vector of the phi for each regime and asset.
-  Indices owners_;
+  Indices phi_positions_;
   std::vector<Partner> partners_;
   Matrix slopes_;
   // Each has a column for each regime. The first two hold the elementwise derivatives of the
   // regime's matrix with respect to M and F, and the last two those of its log density.
-  Matrix carry_, direct_, pulls_, pushes_;
+  Matrix matrix_in_mean_, matrix_in_curvature_, density_in_mean_, density_in_curvature_;
 };
 
 // Computes the gradient, without each date's scores, by a backward pass over values recorded during
 // filtering. Its cost does not grow with the number of parameters, but it stores five matrices for
 // each date.
-class Tape {
+class BackwardDerivatives {
  public:
-  Tape(const Regimes& regimes, Index dates)
+  BackwardDerivatives(const Regimes& regimes, Index dates)
       : regimes_(regimes), size_(regimes.bands.size()), probabilities_(4, dates) {
     values_.reserve(5 * size_ * dates);
   }
@@ -173,13 +177,13 @@ class Tape {
       const double *const predicted = probabilities_.col(t), *const filtered = predicted + 2;
       // `high_minus_low` is the derivative of the later log densities with respect to the high
       // regime's filtered probability, minus that with respect to the low regime's.
-      double lead = gap_product(t, in_mean);
+      double high_minus_low = difference_product(t, in_mean);
       for (Index s = 0; s < 2; ++s) {
-        lead += (transition(kHigh, s) - transition(kLow, s)) * in_predicted[s];
+        high_minus_low += (transition(kHigh, s) - transition(kLow, s)) * in_predicted[s];
         result[s] += filtered[s] * (in_predicted[s] - in_predicted[1 - s]);
       }
-      const double in_density[] = {filtered[kHigh] * (1.0 + filtered[kLow] * lead),
-                                   filtered[kLow] * (1.0 - filtered[kHigh] * lead)};
+      const double in_density[] = {filtered[kHigh] * (1.0 + filtered[kLow] * high_minus_low),
+                                   filtered[kLow] * (1.0 - filtered[kHigh] * high_minus_low)};
       for (Index s = 0; s < 2; ++s) in_predicted[s] = in_density[s] / predicted[s];
       step_back(t, in_density, in_mean, in_curvature);
     }
@@ -202,7 +206,7 @@ class Tape {
   const double* slope(Index t, Index s) const { return previous(t) + (3 + s) * size_; }
 
   // Returns the inner product of x with the high regime's matrix minus the low regime's, at date t.
-  double gap_product(Index t, const Vector& x) const {
+  double difference_product(Index t, const Vector& x) const {
     double result = 0.0;
     dispatch([&] {
       Lanes total;
@@ -223,10 +227,11 @@ class Tape {
         const Lanes later = load(&in_mean[e]), below = load(previous(t) + e) + -1.0;
         Lanes earlier;
         for (Index s = 0; s < 2; ++s) {
-          const Lanes pull = load(moving(t, s) + e) *
-                             (in_density[s] * load(slope(t, s) + e) + filtered[s] * later);
-          store(in_curvature.col(s) + e, mul_add(pull, below, load(in_curvature.col(s) + e)));
-          earlier = mul_add(pull, load(regimes_.curvature.col(s) + e), earlier);
+          const Lanes in_exponent = load(moving(t, s) + e) *
+                                    (in_density[s] * load(slope(t, s) + e) + filtered[s] * later);
+          store(in_curvature.col(s) + e,
+                mul_add(in_exponent, below, load(in_curvature.col(s) + e)));
+          earlier = mul_add(in_exponent, load(regimes_.curvature.col(s) + e), earlier);
         }
         store(&in_mean[e], earlier);
       }

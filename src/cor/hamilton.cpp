@@ -16,12 +16,12 @@ Chain::Chain(Index regimes, const double* parameters) : transition_(regimes, reg
     transition_(from, to) = parameters[p];
     transition_(from, omitted) -= parameters[p];
   });
-  settle();
+  find_stationary();
 }
 
-Chain::Chain(Matrix transition) : transition_(std::move(transition)) { settle(); }
+Chain::Chain(Matrix transition) : transition_(std::move(transition)) { find_stationary(); }
 
-void Chain::settle() {
+void Chain::find_stationary() {
   const Index n = regimes();
   Matrix system(n, n);
   for (Index j = 0; j < n; ++j) {

@@ -36,7 +36,7 @@ class Chain {
   Matrix stationary_slopes(Index rows) const;
 
  private:
-  void settle();
+  void find_stationary();
 
   Matrix transition_;
   Matrix fundamental_;  // (I - P + 1 1')^-1

@@ -11,8 +11,8 @@ namespace dyncov {
 namespace {
 
 // The regimes' matrices at one date.
-struct Emission {
-  Emission(const Bands& bands, Matrix matrices) : packed(std::move(matrices)) {
+struct RegimeMatrices {
+  RegimeMatrices(const Bands& bands, Matrix matrices) : packed(std::move(matrices)) {
     for (Index s = 0; s < packed.cols(); ++s) {
       whole.push_back(bands.unpack(packed.col(s)));
       std::optional<Matrix> factor = cholesky(whole.back());
@@ -58,7 +58,7 @@ class RegimeProcess : public Process {
       double mean = 0.0;
       for (Index s = 0; s < count(); ++s) {
         mean +=
-            (weights_ ? (*weights_)(date_, s) : filter_.predicted()[s]) * emission_->whole[s](i, j);
+            (weights_ ? (*weights_)(date_, s) : filter_.predicted()[s]) * matrices_->whole[s](i, j);
       }
       return i == j ? 1.0 : mean;
     });
@@ -68,25 +68,25 @@ class RegimeProcess : public Process {
 
   void skip() override {
     filter_.skip();
-    move_on();
+    advance();
   }
 
   std::vector<Component> mixture() const override {
     std::vector<Component> components;
     for (Index s = 0; s < count(); ++s) {
-      components.push_back({filter_.predicted()[s], emission_->whole[s]});
+      components.push_back({filter_.predicted()[s], matrices_->whole[s]});
     }
     return components;
   }
 
   Sampler sampler() const override {
-    return [emission = emission_, probabilities = filter_.predicted(), normal = law()](
+    return [matrices = matrices_, probabilities = filter_.predicted(), normal = law()](
                Random& random, double* out) {
       Index s = 0;
       for (double u = random.uniform(); s + 1 < length(probabilities) && u > probabilities[s];) {
         u -= probabilities[s++];
       }
-      draw_correlated(emission->factors[s], normal, random, out);
+      draw_correlated(matrices->factors[s], normal, random, out);
     };
   }
 
@@ -111,33 +111,33 @@ class RegimeProcess : public Process {
     const EllipticalLaw normal = law();
     for (Index s = 0; s < count(); ++s) {
       solved_.assign(residuals, residuals + k);
-      solve_lower(emission_->factors[s], solved_.data());
+      solve_lower(matrices_->factors[s], solved_.data());
       filter_.log_densities()[s] =
-          normal.log_density(emission_->log_dets[s], dot(solved_.data(), solved_.data(), k));
+          normal.log_density(matrices_->log_dets[s], dot(solved_.data(), solved_.data(), k));
     }
     const double density = filter_.step();
-    move_on();
+    advance();
     return density;
   }
 
-  void move_on() {
+  void advance() {
     ++date_;
     if (!regimes_->moves()) return;
-    mix(emission_->packed, filter_.filtered(), previous_.data());
+    mix(matrices_->packed, filter_.filtered(), previous_.data());
     emit();
   }
 
   void emit() {
     Matrix matrices = regimes_->base, moving = regimes_->gain;
     if (regimes_->moves()) dispatch([&] { regimes_->emit(previous_.data(), matrices, moving); });
-    emission_ = std::make_shared<const Emission>(regimes_->bands, std::move(matrices));
+    matrices_ = std::make_shared<const RegimeMatrices>(regimes_->bands, std::move(matrices));
   }
 
   std::shared_ptr<const Regimes> regimes_;
   Hamilton filter_;
   Vector previous_;
   Vector solved_;
-  std::shared_ptr<const Emission> emission_;
+  std::shared_ptr<const RegimeMatrices> matrices_;
   std::shared_ptr<const Matrix> weights_;
   Index date_ = 0;
 };

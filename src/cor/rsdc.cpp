@@ -83,25 +83,26 @@ Matrix free_matrix(Index k, Index regimes, const Vector& parameters, Index s) {
 
 // The normal log density of each date under one regime's matrix, with the terms that its
 // derivatives need.
-struct Solved {
+struct RegimeDensities {
   Matrix inverse;
   Matrix solutions;  // the residuals times the inverse
   Vector log_densities;
 };
 
-std::optional<Solved> solve(const Matrix& correlation, const Matrix& residuals) {
+std::optional<RegimeDensities> regime_densities(const Matrix& correlation,
+                                                const Matrix& residuals) {
   const std::optional<Matrix> factor = cholesky(correlation);
   if (!factor) return std::nullopt;
-  Solved solved{invert_factored(*factor), {}, {}};
-  solved.solutions = multiply(residuals, solved.inverse);
+  RegimeDensities regime{invert_factored(*factor), {}, {}};
+  regime.solutions = multiply(residuals, regime.inverse);
   const EllipticalLaw normal(kInfinity, residuals.cols());
-  solved.log_densities.assign(residuals.rows(), normal.log_density(log_determinant(*factor), 0.0));
+  regime.log_densities.assign(residuals.rows(), normal.log_density(log_determinant(*factor), 0.0));
   for (Index i = 0; i < residuals.cols(); ++i) {
     for (Index t = 0; t < residuals.rows(); ++t) {
-      solved.log_densities[t] -= 0.5 * residuals(t, i) * solved.solutions(t, i);
+      regime.log_densities[t] -= 0.5 * residuals(t, i) * regime.solutions(t, i);
     }
   }
-  return solved;
+  return regime;
 }
 
 class FreeLikelihood : public Likelihood {
@@ -117,11 +118,12 @@ class FreeLikelihood : public Likelihood {
   Evaluation run(const Vector& parameters, Derivatives wanted, RegimePath* path) const {
     const Index k = residuals_.cols(), dates = residuals_.rows();
     const Index tangents = wanted == Derivatives::kNone ? 0 : length(parameters);
-    std::vector<Solved> each;
+    std::vector<RegimeDensities> each;
     for (Index s = 0; s < regimes_; ++s) {
-      std::optional<Solved> solved = solve(free_matrix(k, regimes_, parameters, s), residuals_);
-      if (!solved) return {};
-      each.push_back(std::move(*solved));
+      std::optional<RegimeDensities> regime =
+          regime_densities(free_matrix(k, regimes_, parameters, s), residuals_);
+      if (!regime) return {};
+      each.push_back(std::move(*regime));
     }
     Hamilton filter(Chain(regimes_, parameters.data()), tangents);
     Matrix terms(dates, 1 + tangents);

@@ -54,9 +54,9 @@ Vector curvature_weights(double width) {
     const double u = std::clamp(x / width, -1.0, 1.0);
     return -105.0 / 16.0 * u * (1.0 - u * u) * (1.0 - u * u) / (width * width);
   };
-  const auto reach = static_cast<Index>(std::lround(width));
+  const auto max_lag = static_cast<Index>(std::lround(width));
   Vector weights;
-  for (Index s = -reach; s <= reach; ++s) {
+  for (Index s = -max_lag; s <= max_lag; ++s) {
     weights.push_back(integral(static_cast<double>(s) + 0.5) -
                       integral(static_cast<double>(s) - 0.5));
   }
@@ -119,9 +119,10 @@ double plug_in_width(const Matrix& residuals) {
     const Index inner = n + 1 - length(weights);
     double curvature = 0.0;
     for (Index pair = 0; pair < products.count(); ++pair) {
-      Vector bends(inner + kConvolutionRun, 0.0);
-      convolve(products.series(pair, 0).data(), weights, 1, inner, bends.data());
-      curvature += dot(bends.data(), bends.data(), inner) / static_cast<double>(inner);
+      Vector second_derivatives(inner + kConvolutionRun, 0.0);
+      convolve(products.series(pair, 0).data(), weights, 1, inner, second_derivatives.data());
+      curvature += dot(second_derivatives.data(), second_derivatives.data(), inner) /
+                   static_cast<double>(inner);
     }
     width = std::min(0.5 * size, std::pow(15.0 * noise / curvature, 0.2));
     report_progress(round, 15);

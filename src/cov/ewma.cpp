@@ -42,7 +42,7 @@ class EwmaProcess : public Process {
   }
 
   void observe(const double* residuals) override {
-    const double* const rest = rest_(*bands_, imputer_.fill(residuals, filled_.data()));
+    const double* const gap = packed_gap_(*bands_, imputer_.fill(residuals, filled_.data()));
     dispatch([&] {
       const double* const x = filled_.data();
       for (Index c = 0; c < averages_.cols(); ++c) {
@@ -50,7 +50,7 @@ class EwmaProcess : public Process {
         const double lambda = lambdas_[c];
         bands_->for_each_run([&](Index e, Index i, Index j) {
           Lanes shock = load(x + i) * load(x + j);
-          if (rest != nullptr) shock = shock + load(rest + e);
+          if (gap != nullptr) shock = shock + load(gap + e);
           store(average + e, lambda * load(average + e) + (1.0 - lambda) * shock);
         });
       }
@@ -77,7 +77,7 @@ class EwmaProcess : public Process {
   Vector weights_;
   std::shared_ptr<const Bands> bands_;
   Imputer imputer_;
-  PackedGap rest_;
+  PackedGap packed_gap_;
   Matrix averages_;  // one column each, in band layout
   Vector filled_;
 };

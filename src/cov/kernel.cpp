@@ -104,12 +104,14 @@ class Smoother {
   Neighbours plain(Index t, Index last) const { return around(lags_, t, last); }
 
   Neighbours two_sided(Index t) const {
-    const Index last = dates_.cols() - 1, reach = length(lags_) - 1, room = std::min(t, last - t);
+    const Index last = dates_.cols() - 1, max_lag = length(lags_) - 1,
+                distance_to_end = std::min(t, last - t);
     Neighbours near = plain(t, last);
-    if (!rice_ || room >= reach) return near;
+    if (!rice_ || distance_to_end >= max_lag) return near;
     // Rice's (1984) boundary correction subtracts a multiple of a wider kernel, chosen so that the
     // weighted mean date is t.
-    const double stretch = 2.0 - static_cast<double>(room) / static_cast<double>(reach);
+    const double stretch =
+        2.0 - static_cast<double>(distance_to_end) / static_cast<double>(max_lag);
     Neighbours wide =
         around(Kernel{kernel_.gaussian, stretch * kernel_.bandwidth}.weights(), t, last);
     const double share =

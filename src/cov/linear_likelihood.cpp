@@ -37,7 +37,7 @@ class LinearLikelihood : public Likelihood {
   Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
     const LinearRecursion recursion(layout_, parameters);
     Matrix path = Matrix::unset(size(), count());
-    Matrix pulls = Matrix::unset(size(), wanted == Derivatives::kNone ? 0 : count());
+    Matrix matrix_slopes = Matrix::unset(size(), wanted == Derivatives::kNone ? 0 : count());
     std::copy(start_.begin(), start_.end(), path.col(0));
     dispatch([&] {
       for (Index t = 0; t + 1 < count(); ++t) {
@@ -45,10 +45,12 @@ class LinearLikelihood : public Likelihood {
       }
     });
     Matrix terms(count(), wanted == Derivatives::kScores ? 1 + length(parameters) : 1);
-    if (!add_densities(path, terms.col(0), pulls)) return {};
-    if (wanted == Derivatives::kScores) write_scores(parameters, path, pulls, terms);
+    if (!add_densities(path, terms.col(0), matrix_slopes)) return {};
+    if (wanted == Derivatives::kScores) write_scores(parameters, path, matrix_slopes, terms);
     Evaluation result = add_up(terms, count(), wanted);
-    if (wanted == Derivatives::kGradient) result.gradient = gradient(parameters, path, pulls);
+    if (wanted == Derivatives::kGradient) {
+      result.gradient = gradient(parameters, path, matrix_slopes);
+    }
     return result;
   }
 
@@ -57,15 +59,14 @@ class LinearLikelihood : public Likelihood {
   Index count() const { return dates_.cols(); }
   Index loss_column(Index t) const { return layout_.asymmetric ? t : 0; }
 
-  // Returns the vectors that c, A, B and G multiply in the step from date t: ones, e e', H and n
-  // n'.
+  // Returns the vectors that c, A, B and G multiply at date t: ones, e e', H and n n'.
   std::array<const double*, kBlocks> inputs(const Matrix& path, Index t) const {
     return {ones_.data(), shocks_.col(t), path.col(t), losses_.col(loss_column(t))};
   }
 
   // Writes each date's log density and, unless `matrix_slopes` has no columns, its derivatives with
   // respect to that date's H. Returns false if a matrix is not positive definite.
-  bool add_densities(const Matrix& path, double* densities, Matrix& pulls) const {
+  bool add_densities(const Matrix& path, double* densities, Matrix& matrix_slopes) const {
     constexpr Index kDatesPerTask = 512;
     std::atomic<bool> feasible = true;
     const auto task = [&](Index block) {
@@ -81,11 +82,14 @@ class LinearLikelihood : public Likelihood {
           matrices[lane] = path.col(date), rows[lane] = dates_.col(date);
         }
         Criterion::Terms terms;
-        if (!criterion->evaluate(matrices, rows, terms, pulls.cols() > 0 ? &slopes : nullptr)) {
+        if (!criterion->evaluate(matrices, rows, terms,
+                                 matrix_slopes.cols() > 0 ? &slopes : nullptr)) {
           feasible = false;
         }
         std::copy_n(terms.values.begin(), used, densities + t);
-        if (pulls.cols() > 0) std::copy_n(slopes.data(), used * size(), pulls.col(t));
+        if (matrix_slopes.cols() > 0) {
+          std::copy_n(slopes.data(), used * size(), matrix_slopes.col(t));
+        }
       }
     };
     parallel_for((count() + kDatesPerTask - 1) / kDatesPerTask, task, /*counts_as_progress=*/false);
@@ -102,8 +106,7 @@ class LinearLikelihood : public Likelihood {
                           term.weight * factor(parameters, other)});
       }
     }
-    // In this order consecutive terms seldom add to the same element, so their additions can
-    // overlap.
+    // In this order consecutive terms seldom add to one element, so their additions can overlap.
     std::stable_sort(result.begin(), result.end(),
                      [](const Slope& x, const Slope& y) { return x.from < y.from; });
     return result;
@@ -121,16 +124,18 @@ class LinearLikelihood : public Likelihood {
 
   // Returns the gradient by a backward pass. Afterwards, column t of `matrix_slopes` holds the
   // derivatives with respect to H[t] of the log densities of date t and all later dates.
-  Vector gradient(const Vector& parameters, const Matrix& path, Matrix& pulls) const {
+  Vector gradient(const Vector& parameters, const Matrix& path, Matrix& matrix_slopes) const {
     const Operator backward = transposed_memory(parameters);
     std::array<Operator, kBlocks> totals = layout_.empty_blocks();
     dispatch([&] {
       constexpr Index kDatesInCache = 64;
       for (Index end = count() - 1; end > 0; end -= kDatesInCache) {
         const Index begin = std::max<Index>(0, end - kDatesInCache);
-        for (Index t = end - 1; t >= begin; --t) backward.apply(pulls.col(t + 1), pulls.col(t));
+        for (Index t = end - 1; t >= begin; --t) {
+          backward.apply(matrix_slopes.col(t + 1), matrix_slopes.col(t));
+        }
         const auto first = inputs(path, begin);
-        const double* const later = pulls.col(begin + 1);
+        const double* const later = matrix_slopes.col(begin + 1);
         for (Index b = 0, width = size(); b < kBlocks; ++b) {
           totals[b].add_products(
               end - begin, [=](Index t) { return later + t * width; },
@@ -142,14 +147,14 @@ class LinearLikelihood : public Likelihood {
     });
     Vector result(parameters.size(), 0.0);
     for (const Monomial& term : layout_.terms) {
-      const double pull = term.weight * totals[term.block].at(term.row, term.col);
-      if (term.p >= 0) result[term.p] += pull * factor(parameters, term.q);
-      if (term.q >= 0) result[term.q] += pull * factor(parameters, term.p);
+      const double term_slope = term.weight * totals[term.block].at(term.row, term.col);
+      if (term.p >= 0) result[term.p] += term_slope * factor(parameters, term.q);
+      if (term.q >= 0) result[term.q] += term_slope * factor(parameters, term.p);
     }
     return result;
   }
 
-  void write_scores(const Vector& parameters, const Matrix& path, const Matrix& pulls,
+  void write_scores(const Vector& parameters, const Matrix& path, const Matrix& matrix_slopes,
                     Matrix& terms) const {
     const Operator backward = transposed_memory(parameters);
     const Index cells = layout_.bands.elements();
@@ -169,7 +174,7 @@ class LinearLikelihood : public Likelihood {
     };
     for (Index t = 0; t < count(); ++t) {
       dispatch([&] {
-        combine(scores.data(), 0, cells, pulls.col(t));
+        combine(scores.data(), 0, cells, matrix_slopes.col(t));
         for (Index cell = 0; cell < cells; ++cell) {
           combine(next.col(cell), layout_.dense ? 0 : cell, layout_.dense ? cells : 1,
                   backward.column(cell));

@@ -38,11 +38,11 @@ void WindowProcess::observe(const double* residuals) {
 DYNCOV_INLINE void WindowProcess::add(Sums& sums, Index date, double keep, double weight) const {
   const double* const x = filled_.col(slot(date));
   // The diagonal comes first in the whole matrix's layout, so this also serves `diagonal_`.
-  const double* const rest = imputer_ ? rest_(*whole_.bands, gaps_[slot(date)]) : nullptr;
+  const double* const gap = imputer_ ? packed_gap_(*whole_.bands, gaps_[slot(date)]) : nullptr;
   double* const values = sums.values.data();
   sums.bands->for_each_run([&](Index e, Index i, Index j) {
     Lanes shock = load(x + i) * load(x + j);
-    if (rest != nullptr) shock = shock + load(rest + e);
+    if (gap != nullptr) shock = shock + load(gap + e);
     store(values + e, keep * load(values + e) + weight * shock);
   });
 }

@@ -71,7 +71,7 @@ class WindowProcess : public Process {
   mutable Sums diagonal_;
   mutable Sums whole_;
   mutable bool ready_ = false;
-  mutable PackedGap rest_;
+  mutable PackedGap packed_gap_;
 };
 
 }  // namespace dyncov

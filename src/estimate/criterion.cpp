@@ -10,9 +10,9 @@
 namespace dyncov {
 namespace {
 
-class Joint : public Criterion {
+class JointCriterion : public Criterion {
  public:
-  Joint(const Bands& bands, const Form& form) : kernel_(bands, form.scaling, form.ragged) {
+  JointCriterion(const Bands& bands, const Form& form) : kernel_(bands, form.scaling, form.ragged) {
     const Index k = bands.dimension();
     for (Index missing = 0; missing <= (form.ragged ? k : 0); ++missing) {
       laws_.emplace_back(form.nu, k - missing);
@@ -42,15 +42,15 @@ class Joint : public Criterion {
 
 // Sums the bivariate log densities of the pairs (j, j + 1). It takes one date at a time, and each
 // lane holds one pair.
-class Composite : public Criterion {
+class CompositeCriterion : public Criterion {
  public:
-  Composite(const Bands& bands, const Form& form)
+  CompositeCriterion(const Bands& bands, const Form& form)
       : k_(bands.dimension()),
         second_band_(bands.position(1, 0)),
         law_(form.nu, 2),
         paired_(pad_to_lanes(k_ - 1), 0.0),
-        roots_(pad_to_lanes(k_) + kLanes, 1.0),
-        shares_(pad_to_lanes(k_) + kLanes, 0.0) {
+        inverse_roots_(pad_to_lanes(k_) + kLanes, 1.0),
+        diagonal_slopes_(pad_to_lanes(k_) + kLanes, 0.0) {
     std::fill_n(paired_.begin(), k_ - 1, 1.0);
   }
 
@@ -69,14 +69,14 @@ class Composite : public Criterion {
   DYNCOV_INLINE void add_pairs(const double* q, const double* residual, double& value,
                                double& nu_score, double* slopes) {
     const Lanes zero = broadcast(0.0), one = broadcast(1.0);
-    for (Index i = 0; i < k_; i += kLanes) store(&roots_[i], one / sqrt(load(q + i)));
+    for (Index i = 0; i < k_; i += kLanes) store(&inverse_roots_[i], one / sqrt(load(q + i)));
     Lanes pairs, weighted_distances;
     LogSum log_dets, tails;
     for (Index j = 0; j < k_ - 1; j += kLanes) {
       const Lanes first = load(residual + j), second = load(residual + j + 1);
       const Lanes used = if_known(first + second, load(&paired_[j]), zero);
       const Lanes x = if_less(zero, used, first, zero), y = if_less(zero, used, second, zero);
-      const Lanes scale = used * load(&roots_[j]) * load(&roots_[j + 1]);
+      const Lanes scale = used * load(&inverse_roots_[j]) * load(&inverse_roots_[j + 1]);
       const Lanes rho = scale * load(q + second_band_ + j), det = mul_sub(rho, rho, one);
       const Lanes precision = one / det;
       const Lanes distance = (x * x + y * y - 2.0 * rho * x * y) * precision;
@@ -90,14 +90,15 @@ class Composite : public Criterion {
       if (slopes == nullptr) continue;
       const Lanes in_rho = precision * mul_add(weight, mul_sub(rho, distance, x * y), rho);
       store(slopes + second_band_ + j, in_rho * scale);
-      store(&shares_[j + 1], -0.5 * in_rho * rho);
+      store(&diagonal_slopes_[j + 1], -0.5 * in_rho * rho);
     }
     const double tail = law_.is_normal() ? sum(weighted_distances) : tails.total();
     value = law_.log_density(log_dets.total(), tail, sum(pairs));
     nu_score = law_.nu_score(tail, sum(weighted_distances), sum(pairs));
     for (Index i = 0; slopes != nullptr && i < k_; i += kLanes) {
-      const Lanes root = load(&roots_[i]);
-      store(slopes + i, (load(&shares_[i]) + load(&shares_[i + 1])) * root * root);
+      const Lanes root = load(&inverse_roots_[i]);
+      store(slopes + i,
+            (load(&diagonal_slopes_[i]) + load(&diagonal_slopes_[i + 1])) * root * root);
     }
   }
 
@@ -106,17 +107,17 @@ class Composite : public Criterion {
   EllipticalLaw law_;
   Vector paired_;  // 1 for a pair, and 0 for the padding
   // The reciprocal square roots of the matrix's diagonal.
-  Vector roots_;
+  Vector inverse_roots_;
   // Element j + 1 is the derivative of pair j's log density with respect to the log of either of
   // its diagonal elements.
-  Vector shares_;
+  Vector diagonal_slopes_;
 };
 
 }  // namespace
 
 std::unique_ptr<Criterion> make_criterion(const Bands& bands, const Criterion::Form& form) {
-  if (bands.is_whole()) return std::make_unique<Joint>(bands, form);
-  return std::make_unique<Composite>(bands, form);
+  if (bands.is_whole()) return std::make_unique<JointCriterion>(bands, form);
+  return std::make_unique<CompositeCriterion>(bands, form);
 }
 
 }  // namespace dyncov

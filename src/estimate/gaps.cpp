@@ -42,9 +42,11 @@ SharedGap Imputer::fill(const double* row, double* out) {
     last_ = std::make_shared<const Gap>(Gap{missing, inverse_of(select(*precision_, missing))});
   }
   const Index m = length(missing);
-  Vector pulls(m);
-  for (Index i = 0; i < m; ++i) pulls[i] = dot(precision_->col(missing[i]), out, k);
-  for (Index i = 0; i < m; ++i) out[missing[i]] = -dot(last_->covariance.col(i), pulls.data(), m);
+  Vector precision_products(m);
+  for (Index i = 0; i < m; ++i) precision_products[i] = dot(precision_->col(missing[i]), out, k);
+  for (Index i = 0; i < m; ++i) {
+    out[missing[i]] = -dot(last_->covariance.col(i), precision_products.data(), m);
+  }
   return last_;
 }
 

@@ -30,11 +30,12 @@ class PenalisedLikelihood : public Likelihood {
       multiply(penalty_.rules[r], z.data(), half_slopes.data());
       const double excess = dot(z.data(), half_slopes.data(), length(z));
       const double multiplier = penalty_.multipliers[r];
-      const double pull = std::max(0.0, multiplier + stiffness * excess);
-      result.value -= (pull * pull - multiplier * multiplier) / (2.0 * stiffness);
-      for (Index p = 0; pull > 0.0 && p < length(result.gradient); ++p) {
+      const double next_multiplier = std::max(0.0, multiplier + stiffness * excess);
+      result.value -=
+          (next_multiplier * next_multiplier - multiplier * multiplier) / (2.0 * stiffness);
+      for (Index p = 0; next_multiplier > 0.0 && p < length(result.gradient); ++p) {
         const double slope = 2.0 * half_slopes[1 + p];
-        result.gradient[p] -= pull * slope;
+        result.gradient[p] -= next_multiplier * slope;
         if (p < scores.cols()) scores(dates + r, p) = std::sqrt(stiffness) * slope;
       }
     }

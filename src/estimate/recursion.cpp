@@ -89,7 +89,7 @@ class DateWorker {
     std::swap(states_[0], shared.state);
     for (Index t = begin; t < end; ++t) {
       const Shock shock{shocks_.filled(t),
-                        shocks_.is_ragged() ? rest_(bands_, shocks_.gap(t)) : nullptr};
+                        shocks_.is_ragged() ? packed_gap_(bands_, shocks_.gap(t)) : nullptr};
       Matrix& after = t + 1 < end ? states_[t + 1 - begin] : shared.state;
       recursion_.step(shock, states_[t - begin], after, scratch_);
     }
@@ -156,7 +156,7 @@ class DateWorker {
   std::vector<Matrix> states_;
   Matrix slopes_;
   Matrix scratch_;
-  PackedGap rest_;
+  PackedGap packed_gap_;
   Vector by_asset_;
   Index sided_;
   Index plain_;

@@ -102,15 +102,15 @@ CoverageValues CoverageTests::simulated_p_values(const CoverageValues& statistic
                                                  std::uint32_t seed) const {
   Random random(seed, 0);
   const double rate = std::log1p(-level_);
-  const auto wait = [&] { return std::floor(std::log(random.uniform()) / rate); };
+  const auto draw_duration = [&] { return std::floor(std::log(random.uniform()) / rate); };
   CoverageValues shares{1.0, 1.0, 1.0, 1.0};
   Indices breaches;
   for (Index draw = 0; draw < draws; ++draw) {
     breaches.clear();
-    double date = wait();
+    double date = draw_duration();
     while (date < static_cast<double>(limits_.size())) {
       breaches.push_back(static_cast<Index>(date));
-      date += 1.0 + wait();
+      date += 1.0 + draw_duration();
     }
     const CoverageValues drawn = evaluate(breaches).statistics;
     for (Index i = 0; i < length(shares); ++i) {

@@ -128,8 +128,8 @@ double compare(const double* first, const double* second, Index draws, McsStatis
 // One test of equal predictive ability among the remaining `models`. `statistics` holds the
 // sample's statistic and then each draw's. `excess` holds each model's largest t-ratio, and the
 // model with the highest is eliminated.
-struct Round {
-  Round(const Matrix& means, const Indices& models, Index draws, McsStatistic statistic)
+struct EquivalenceTest {
+  EquivalenceTest(const Matrix& means, const Indices& models, Index draws, McsStatistic statistic)
       : statistics(means.rows(), 0.0), excess(models.size(), -kInfinity) {
     if (statistic == McsStatistic::kMax) {
       Vector weights(means.cols(), 0.0), average(means.rows());
@@ -161,18 +161,18 @@ Elimination eliminate(const Matrix& losses, McsStatistic statistic, const Bootst
   Indices remaining = sequence(losses.cols());
   Elimination result;
   while (length(remaining) > 1) {
-    const Round round(means, remaining, bootstrap.draws, statistic);
-    const double observed = round.statistics[0];
+    const EquivalenceTest test(means, remaining, bootstrap.draws, statistic);
+    const double observed = test.statistics[0];
     Index beyond = 0;
     for (Index draw = 0, next = 0; draw < bootstrap.draws; ++draw) {
       const double factor = bootstrap.inflation[next];
       if (++next == length(bootstrap.inflation)) next = 0;
       const double scale = statistic == McsStatistic::kSemiQuadratic ? factor * factor : factor;
-      beyond += scale * round.statistics[1 + draw] >= observed ? 1 : 0;
+      beyond += scale * test.statistics[1 + draw] >= observed ? 1 : 0;
     }
     const auto worst =
         remaining.begin() +
-        (std::max_element(round.excess.begin(), round.excess.end()) - round.excess.begin());
+        (std::max_element(test.excess.begin(), test.excess.end()) - test.excess.begin());
     result.models.push_back(*worst);
     result.statistics.push_back(observed);
     result.p_values.push_back(static_cast<double>(beyond) / static_cast<double>(bootstrap.draws));

@@ -10,9 +10,9 @@ namespace {
 
 // Finds the assets for which neither the forecast variance nor other(i) is NaN, and the Cholesky
 // factor of the forecast for those assets.
-struct Known {
+struct ObservedAssets {
   template <class Other>
-  Known(const Matrix& forecast, const Other& other) {
+  ObservedAssets(const Matrix& forecast, const Other& other) {
     for (Index i = 0; i < forecast.rows(); ++i) {
       if (!std::isnan(forecast(i, i) + other(i))) assets.push_back(i);
     }
@@ -32,30 +32,30 @@ struct Known {
 }  // namespace
 
 double qlike(const Matrix& forecast, const Matrix& target) {
-  const Known known(forecast, [&](Index i) { return target(i, i); });
-  if (!known.factor) return kMissing;
-  const Matrix inverse = invert_factored(*known.factor), seen = select(target, known.assets);
-  return log_determinant(*known.factor) +
+  const ObservedAssets observed(forecast, [&](Index i) { return target(i, i); });
+  if (!observed.factor) return kMissing;
+  const Matrix inverse = invert_factored(*observed.factor), seen = select(target, observed.assets);
+  return log_determinant(*observed.factor) +
          dot(inverse.data(), seen.data(), seen.rows() * seen.cols());
 }
 
 double qlike(const Matrix& forecast, const double* residuals) {
-  const Known known(forecast, [&](Index i) { return residuals[i]; });
-  if (!known.factor) return kMissing;
-  Vector x = known.pick(residuals);
-  solve_lower(*known.factor, x.data());
-  return log_determinant(*known.factor) + dot(x.data(), x.data(), length(x));
+  const ObservedAssets observed(forecast, [&](Index i) { return residuals[i]; });
+  if (!observed.factor) return kMissing;
+  Vector x = observed.pick(residuals);
+  solve_lower(*observed.factor, x.data());
+  return log_determinant(*observed.factor) + dot(x.data(), x.data(), length(x));
 }
 
 Vector min_variance(const Matrix& forecast, const Vector& expected) {
-  const Known known(forecast, [&](Index i) { return expected[i]; });
+  const ObservedAssets observed(forecast, [&](Index i) { return expected[i]; });
   Vector weights(forecast.rows(), kMissing);
-  if (!known.factor) return weights;
-  const Vector wanted = known.pick(expected.data());
+  if (!observed.factor) return weights;
+  const Vector wanted = observed.pick(expected.data());
   Vector direction = wanted;
-  solve_factored(*known.factor, direction.data());
+  solve_factored(*observed.factor, direction.data());
   const double total = dot(direction.data(), wanted.data(), length(wanted));
-  for (Index i = 0; i < length(wanted); ++i) weights[known.assets[i]] = direction[i] / total;
+  for (Index i = 0; i < length(wanted); ++i) weights[observed.assets[i]] = direction[i] / total;
   return weights;
 }
 

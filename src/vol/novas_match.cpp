@@ -111,7 +111,7 @@ NovasMatch::NovasMatch(const Vector& returns, NovasTarget target, NovasScheme sc
 }
 
 // Fills `memory_` with memory[t] of novas.h, for all dates from p on.
-void NovasMatch::remember(const NovasWeights& weights) {
+void NovasMatch::compute_memory(const NovasWeights& weights) {
   const Index p = length(weights.lags);
   for (Index t = p; t < length(memory_); ++t) memory_[t] = weights.alpha * running_means_[t];
   if (scheme_ != NovasScheme::kKernel) {
@@ -139,7 +139,7 @@ void NovasMatch::remember(const NovasWeights& weights) {
 
 void NovasMatch::transform(const NovasWeights& weights) {
   const Index p = length(weights.lags);
-  remember(weights);
+  compute_memory(weights);
   w_.resize(pad_to_lanes(dates_ - p));
   dispatch([&] {
     const Lanes zero = broadcast(0.0), fallback = broadcast((1.0 - weights.a0) * level_);

@@ -38,7 +38,7 @@ class NovasMatch {
   double qq_mismatch(const NovasCoefficients& coefficients);
 
  private:
-  void remember(const NovasWeights& weights);
+  void compute_memory(const NovasWeights& weights);
   void transform(const NovasWeights& weights);
 
   Index dates_;

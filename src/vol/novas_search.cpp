@@ -15,29 +15,30 @@ constexpr double kExact = 1e-10;
 
 // Minimises the absolute mismatch over one coefficient. The range is split into segments, within
 // each of which the mismatch is treated as continuous.
-class Line {
+class LineSearch {
  public:
-  using Place = std::function<NovasCoefficients(double)>;
+  using CoefficientsAt = std::function<NovasCoefficients(double)>;
 
-  Line(NovasMatch& match, Place place) : match_(match), place_(std::move(place)) {}
+  LineSearch(NovasMatch& match, CoefficientsAt coefficients_at)
+      : match_(match), coefficients_at_(std::move(coefficients_at)) {}
 
   // Searches from `low` to `high`. `segment_end` gives the last point of the segment that starts at
   // its argument. For a signed mismatch the search stops at the first root, which gives the longest
   // memory.
   NovasCalibration search(double low, double high,
-                          const std::function<double(double)>& stretch_end) {
-    std::vector<Stretch> stretches;
+                          const std::function<double(double)>& segment_end) {
+    std::vector<Segment> segments;
     for (double begin = low; begin <= high && !is_exact();) {
-      const double end = std::min(high, stretch_end(begin));
-      const double first = visit(begin), last = end > begin ? visit(end) : first;
+      const double end = std::min(high, segment_end(begin));
+      const double first = evaluate(begin), last = end > begin ? evaluate(end) : first;
       if (match_.target().is_signed() && first * last < 0.0) find_root(begin, first, end, last);
-      if (end > begin) stretches.push_back({begin, end, std::min(std::abs(first), std::abs(last))});
+      if (end > begin) segments.push_back({begin, end, std::min(std::abs(first), std::abs(last))});
       begin = end * (1.0 + 1e-8);
     }
-    std::stable_sort(stretches.begin(), stretches.end(),
-                     [](const Stretch& x, const Stretch& y) { return x.least < y.least; });
-    for (Index s = 0; s < std::min<Index>(4, length(stretches)) && !is_exact(); ++s) {
-      descend(stretches[s]);
+    std::stable_sort(segments.begin(), segments.end(),
+                     [](const Segment& x, const Segment& y) { return x.least < y.least; });
+    for (Index s = 0; s < std::min<Index>(4, length(segments)) && !is_exact(); ++s) {
+      refine(segments[s]);
     }
     best_.reached = match_.target().is_signed()
                         ? is_exact() || (above_ && below_)
@@ -47,7 +48,7 @@ class Line {
 
   // Searches over a coefficient that can take only the values in `points`.
   NovasCalibration search(const Vector& points) {
-    for (const double point : points) visit(point);
+    for (const double point : points) evaluate(point);
     best_.reached =
         length(points) == 1 ||
         (match_.target().is_signed() ? above_ && below_
@@ -56,14 +57,14 @@ class Line {
   }
 
  private:
-  struct Stretch {
+  struct Segment {
     double begin, end, least;
   };
 
   bool is_exact() const { return std::abs(best_.mismatch) < kExact; }
 
-  double visit(double x) {
-    const NovasCoefficients coefficients = place_(x);
+  double evaluate(double x) {
+    const NovasCoefficients coefficients = coefficients_at_(x);
     const double value = match_.mismatch(coefficients);
     above_ = above_ || (value > 0.0 && std::isfinite(value)), below_ = below_ || value < 0.0;
     if (std::isnan(best_at_) || std::abs(value) < std::abs(best_.mismatch)) {
@@ -76,7 +77,7 @@ class Line {
   // The Illinois form of the method of false position.
   void find_root(double x, double f_x, double y, double f_y) {
     for (int round = 0; round < 60 && !is_exact() && std::isfinite(f_x + f_y); ++round) {
-      const double z = y - f_y * (y - x) / (f_y - f_x), f_z = visit(z);
+      const double z = y - f_y * (y - x) / (f_y - f_x), f_z = evaluate(z);
       if (f_z * f_y < 0.0) {
         x = y, f_x = f_y;
       } else {
@@ -89,19 +90,19 @@ class Line {
   // Refines the minimum within a segment, by trying a point on each side of the best one and then
   // halving the step. It tries fewer points than a golden-section search, so rounding error seldom
   // decides between them.
-  void descend(const Stretch& stretch) {
-    double centre = 0.5 * (stretch.begin + stretch.end), least = std::abs(visit(centre));
-    double step = 0.25 * (stretch.end - stretch.begin);
+  void refine(const Segment& segment) {
+    double centre = 0.5 * (segment.begin + segment.end), least = std::abs(evaluate(centre));
+    double step = 0.25 * (segment.end - segment.begin);
     for (int round = 0; round < 8; ++round, step *= 0.5) {
       for (const double x : {centre - step, centre + step}) {
-        const double value = std::abs(visit(x));
+        const double value = std::abs(evaluate(x));
         if (value < least) least = value, centre = x;
       }
     }
   }
 
   NovasMatch& match_;
-  Place place_;
+  CoefficientsAt coefficients_at_;
   NovasCalibration best_;
   double best_at_ = kMissing;
   bool above_ = false, below_ = false;
@@ -123,29 +124,32 @@ double slowest_rate(const NovasSearch& search) {
 constexpr double kFastestRate = 4.0;
 
 NovasCalibration search_rate(NovasMatch& match, const NovasSearch& search, double c, double most) {
-  const auto place = [&](double b) {
+  const auto coefficients_at = [&](double b) {
     NovasCoefficients at = search.fixed;
     at.b = b, at.c = c;
     if (std::isnan(at.p)) at.p = trimmed_lags(at, search.trim, most);
     return at;
   };
-  if (!std::isnan(search.fixed.b)) return Line(match, place).search({search.fixed.b});
+  if (!std::isnan(search.fixed.b)) {
+    return LineSearch(match, coefficients_at).search({search.fixed.b});
+  }
   // A segment ends where the number of lags p changes. With over 100 lags, the jumps in the
   // mismatch are small enough to ignore.
-  const auto stretch_end = [&](double begin) {
-    const double p = place(begin).p;
+  const auto segment_end = [&](double begin) {
+    const double p = coefficients_at(begin).p;
     double low = begin, high = 1.3 * begin;
-    if (p > 100.0 || place(high).p == p) return high;
+    if (p > 100.0 || coefficients_at(high).p == p) return high;
     while (high - low > 1e-9 * low) {
-      (place(0.5 * (low + high)).p == p ? low : high) = 0.5 * (low + high);
+      (coefficients_at(0.5 * (low + high)).p == p ? low : high) = 0.5 * (low + high);
     }
     return low;
   };
-  return Line(match, place).search(std::min(slowest_rate(search), 1.0), kFastestRate, stretch_end);
+  return LineSearch(match, coefficients_at)
+      .search(std::min(slowest_rate(search), 1.0), kFastestRate, segment_end);
 }
 
 NovasCalibration search_kernel(NovasMatch& match, const NovasSearch& search, double p, double h) {
-  Line line(match, [&](double a0) {
+  LineSearch line(match, [&](double a0) {
     NovasCoefficients at = search.fixed;
     at.a0 = a0, at.p = p, at.h = h;
     return at;
@@ -180,10 +184,10 @@ std::vector<NovasCalibration> candidates(NovasMatch& match, const NovasSearch& s
     while (static_cast<double>(grid.size()) < std::min(most, kMostSimpleLags)) {
       grid.push_back(static_cast<double>(grid.size() + 1));
     }
-    const auto place = [&](double p) {
+    const auto coefficients_at = [&](double p) {
       return NovasCoefficients{0.0, kMissing, kMissing, p, kMissing, search.fixed.alpha};
     };
-    found.push_back(Line(match, place).search(unless_fixed(search.fixed.p, grid)));
+    found.push_back(LineSearch(match, coefficients_at).search(unless_fixed(search.fixed.p, grid)));
   } else if (search.scheme == NovasScheme::kKernel) {
     for (const double p : unless_fixed(search.fixed.p, {5.0, 10.0, 20.0, 40.0})) {
       for (const double h : unless_fixed(search.fixed.h, {1.0, 2.0, 4.0, 8.0})) {
