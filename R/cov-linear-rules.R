@@ -70,7 +70,7 @@ radius_slopes <- function(x) {
 # violates a rule, the rule's linearisation is added to a penalty and the search is repeated. The
 # penalised maximum is an upper bound for feasible points, so the search stops when a feasible point
 # comes within 0.001 of it.
-maximise_within <- function(model, form, problem, rows, control) {
+maximise_constrained <- function(model, form, problem, rows, control) {
   penalty <- list(rules = list(), multipliers = numeric(), stiffness = 1e5)
   search <- problem
   for (round in 1:40) {
@@ -80,10 +80,10 @@ maximise_within <- function(model, form, problem, rows, control) {
     if (round == 1 && all(excess < rule_slack)) {
       return(part)
     }
-    valid <- shrink_inside(model, form, p, problem$space)
+    valid <- shrink_to_feasible(model, form, p, problem$space)
     value <- if (is.null(valid)) -Inf else evaluate(problem$likelihood, valid, 0L)$value
     settled <- value > part$log_likelihood - 1e-3
-    penalty <- tighten(penalty, form, p, excess)
+    penalty <- update_penalty(penalty, form, p, excess)
     if (settled) break
     search$likelihood <- cpp_penalised_likelihood(problem$likelihood, penalty)
     search[c("starts", "reach")] <- list(cbind(p, problem$starts), -1)
@@ -99,7 +99,7 @@ maximise_within <- function(model, form, problem, rows, control) {
 # Returns the penalty for the next round, given the last maximum `p`. It updates the multipliers,
 # raises the stiffness, and linearises each violated rule that the penalty does not yet approximate
 # well.
-tighten <- function(penalty, form, p, excess) {
+update_penalty <- function(penalty, form, p, excess) {
   known <- vapply(penalty$rules, quadratic, 0, p)
   penalty$multipliers <- pmax(0, penalty$multipliers + penalty$stiffness * known)
   penalty$stiffness <- min(4 * penalty$stiffness, 1e10)
@@ -115,7 +115,7 @@ tighten <- function(penalty, form, p, excess) {
 
 # Scales the free coefficients outside the intercept towards zero until the rules hold. Returns NULL
 # if no scale satisfies them.
-shrink_inside <- function(model, form, p, space) {
+shrink_to_feasible <- function(model, form, p, space) {
   moving <- parameter_stem(names(p)) != "C" & space$lower < space$upper
   scaled <- function(scale) p * ifelse(moving, scale, 1)
   worst <- function(scale) max(linear_excess(model, form, scaled(scale)))

@@ -54,10 +54,10 @@ estimate_linear <- function(model, x, control, known) {
   # matrices singular.
   if (isTRUE(model$targeted) && model$form != "scalar") {
     problem$starts <- apply(problem$starts, 2, function(p) {
-      shrink_inside(model, form, p, problem$space) %||% p
+      shrink_to_feasible(model, form, p, problem$space) %||% p
     })
   }
-  part <- maximise_within(model, form, problem, nrow(x), control)
+  part <- maximise_constrained(model, form, problem, nrow(x), control)
   # If the search ends below a nested fit's likelihood, it is restarted exactly at that fit.
   for (each in nested) {
     if (is.null(model$fixed) && each$log_likelihood < part$log_likelihood) next
@@ -66,7 +66,7 @@ estimate_linear <- function(model, x, control, known) {
     higher <- evaluate(problem$likelihood, p, 0L)$value > part$log_likelihood
     if (higher && all(linear_excess(model, form, p) < rule_slack)) {
       problem$starts <- cbind(p)
-      part <- maximise_within(model, form, problem, nrow(x), control)
+      part <- maximise_constrained(model, form, problem, nrow(x), control)
     }
   }
   if (!part$converged && !is.null(warm)) {

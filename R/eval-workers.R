@@ -43,7 +43,7 @@ run_on_workers <- function(job, chunks, pending, finish) {
       task <- list(
         run = refit_on_worker, job = job, positions = chunks[[pending[1]]], settings = settings
       )
-      started <- guard(pending[1], launch(task))
+      started <- guard(pending[1], start_future(task))
       running[[as.character(pending[1])]] <- started
       pending <- pending[-1]
     }
@@ -61,7 +61,7 @@ run_on_workers <- function(job, chunks, pending, finish) {
   sort(lost)
 }
 
-launch <- function(task) {
+start_future <- function(task) {
   call <- quote(task$run(task$job, task$positions, task$settings))
   future::future(call, substitute = FALSE, globals = list(task = task), packages = "dyncov")
 }

@@ -32,7 +32,7 @@ grid_rows <- function(grid, rows) {
 
 # Evaluates `code`, and turns any other package's error or warning into a dyncov error that names
 # the file and suggests `remedy`.
-reading <- function(file, remedy, code) {
+with_read_errors <- function(file, remedy, code) {
   fail <- function(condition) {
     if (inherits(condition, "dyncov_error")) stop(condition)
     abort("file", "Cannot read {basename(file)}: {conditionMessage(condition)}. {remedy}.")
@@ -43,7 +43,7 @@ reading <- function(file, remedy, code) {
 
 workbook_cells <- function(file, sheet) {
   read <- if (readBin(file, "raw", 1) == 0x50) readxl::read_xlsx else readxl::read_xls
-  table <- reading(file, "Check `sheet`; a zip archive must be unpacked first", read(
+  table <- with_read_errors(file, "Check `sheet`; a zip archive must be unpacked first", read(
     file, sheet,
     range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE, col_types = "list",
     .name_repair = "minimal"

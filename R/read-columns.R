@@ -7,11 +7,11 @@ choose_columns <- function(table, dates, options) {
   names <- plain_name(table$header)
   others <- setdiff(
     which(nzchar(names) | colSums(table$cells != "") > 0),
-    c(table$date, table$time, spare_columns(table))
+    c(table$date, table$time, redundant_columns(table))
   )
-  wordy <- others[is.na(suppressWarnings(as.double(table$cells[1, others])))]
-  wordy <- Filter(function(j) is_wordy(unique(table$cells[, j]), options$na), wordy)
-  symbol <- symbol_column(table, others, wordy, anyDuplicated(dates) > 0, options$symbol)
+  textual <- others[is.na(suppressWarnings(as.double(table$cells[1, others])))]
+  textual <- Filter(function(j) is_text_column(unique(table$cells[, j]), options$na), textual)
+  symbol <- symbol_column(table, others, textual, anyDuplicated(dates) > 0, options$symbol)
   others <- setdiff(others, symbol)
   preferred <- others[order(match(names[others], value_names), na.last = NA)]
   ranged <- sum(c("open", "high", "low") %in% names) >= 2
@@ -21,14 +21,14 @@ choose_columns <- function(table, dates, options) {
   } else if (bars || (!is.null(symbol) && length(preferred) > 0)) {
     others[names[others] == names[preferred[1]]]
   } else {
-    if (any(wordy %in% others)) {
+    if (any(textual %in% others)) {
       inform(
         "text_columns",
         "In {basename(table$file)}, columns with no number were left out:",
-        "{enumerate(table$header[intersect(wordy, others)])}."
+        "{enumerate(table$header[intersect(textual, others)])}."
       )
     }
-    setdiff(others, wordy)
+    setdiff(others, textual)
   }
   if (length(values) == 0 || anyNA(values) || (!is.null(symbol) && length(values) > 1)) {
     abort(
@@ -41,7 +41,7 @@ choose_columns <- function(table, dates, options) {
 }
 
 # Returns the columns to ignore: row numbers, as R and pandas write them, and copies of the dates.
-spare_columns <- function(table) {
+redundant_columns <- function(table) {
   names <- plain_name(table$header)
   dates <- setdiff(grep("^dates?[0-9]*$", names), table$date)
   for (j in dates) {
@@ -60,17 +60,21 @@ spare_columns <- function(table) {
 
 # Returns the position of the column of symbols, or NULL for a wide table. If no date repeats, a
 # column qualifies only by its name.
-symbol_column <- function(table, others, wordy, repeats, given) {
+symbol_column <- function(table, others, textual, repeats, given) {
   if (!is.null(given)) {
     return(others[check_assets(lower_case(given), lower_case(table$header[others]), "symbol")])
   }
   rank <- match(plain_name(table$header[others]), symbol_names)
   named <- others[order(rank, na.last = NA)]
-  found <- if (repeats) c(named, wordy) else c(others[which(rank <= 2)], intersect(named, wordy))
+  found <- if (repeats) {
+    c(named, textual)
+  } else {
+    c(others[which(rank <= 2)], intersect(named, textual))
+  }
   if (length(found) > 0) found[1]
 }
 
-is_wordy <- function(texts, na) {
+is_text_column <- function(texts, na) {
   texts <- texts[!lower_case(texts) %in% c(missing_texts, lower_case(na))]
   length(texts) > 0 && !any(grepl("^\\W*\\d", texts, perl = TRUE) | looks_numeric(texts))
 }

@@ -33,16 +33,16 @@ capture <- function(text, pattern) {
 # replaced by "m1" to "m12".
 date_words <- function(text) {
   text <- sub(clock_pattern, "\\1", lower_case(text), perl = TRUE)
-  wordy <- grep("[a-z]", text)
+  textual <- grep("[a-z]", text)
   words <- gsub(
     "^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+|(?<=\\d)(st|nd|rd|th)\\b| (of|de)\\b", "",
-    text[wordy], perl = TRUE
+    text[textual], perl = TRUE
   )
   for (month in 1:12) {
     pattern <- paste0("(?<!\\p{L})(", month_patterns[month], ")\\p{L}*")
     words <- sub(pattern, paste0(" m", month, " "), words, perl = TRUE)
   }
-  trimws(replace(text, wordy, words))
+  trimws(replace(text, textual, words))
 }
 
 date_shapes <- c(
@@ -90,7 +90,7 @@ days_from_parts <- function(parts, file, order) {
   open <- which(own == "")
   if (length(open) > 0) {
     readings <- lapply(c(dmy = "dmy", mdy = "mdy", ymd = "ymd"), function(each) read(each)[open])
-    own[open] <- order %||% settle_order(readings, parts[open, , drop = FALSE], file)
+    own[open] <- order %||% infer_date_order(readings, parts[open, , drop = FALSE], file)
   }
   days <- rep(NA_real_, nrow(parts))
   for (each in unique(observed(own))) days[which(own == each)] <- read(each)[which(own == each)]
@@ -99,7 +99,7 @@ days_from_parts <- function(parts, file, order) {
 
 # Chooses between the `readings` "dmy" and "mdy" by which has fewer invalid dates, and stops if that
 # is ambiguous. It chooses "ymd" only if that alone puts more than 12 dates in order.
-settle_order <- function(readings, parts, file) {
+infer_date_order <- function(readings, parts, file) {
   ordered <- vapply(
     readings, function(days) !anyNA(days) && !all(is.unsorted(days), is.unsorted(-days)), NA
   )

@@ -20,7 +20,7 @@ bare_numbers <- function(text) {
 
 # Returns whether each text is a number with the decimal mark `decimal`. The other mark may separate
 # thousands, or lakhs as in India.
-is_spelt_with <- function(text, decimal) {
+is_number_with <- function(text, decimal) {
   whole <- "\\d*|[1-9]\\d{0,2}(T\\d{3})+|[1-9]\\d?(T\\d\\d)+T\\d{3}"
   pattern <- paste0("^[-+]?(?=D?\\d)(", whole, ")(D\\d*)?([eE][-+]?\\d+)?$")
   marks <- if (decimal == ".") c("[.]", ",") else c(",", "[.]")
@@ -29,7 +29,7 @@ is_spelt_with <- function(text, decimal) {
 
 looks_numeric <- function(text) {
   text <- bare_numbers(text)
-  is_spelt_with(text, ".") | is_spelt_with(text, ",")
+  is_number_with(text, ".") | is_number_with(text, ",")
 }
 
 # Returns the decimal mark, "." or ",", under which more cells are valid numbers. It stops if the
@@ -40,8 +40,8 @@ decimal_mark <- function(text, table) {
   if (identical(table$separator, ",") && !any(grepl(",", marked, fixed = TRUE))) {
     return(".")
   }
-  points <- is_spelt_with(marked, ".")
-  commas <- is_spelt_with(marked, ",")
+  points <- is_number_with(marked, ".")
+  commas <- is_number_with(marked, ",")
   if (any(points & commas) && all(points == commas)) {
     abort(
       "ambiguous_numbers",
@@ -60,7 +60,7 @@ read_numbers <- function(table, columns, options) {
   text <- bare_numbers(cells[spelt])
   others <- if (is.null(table$numbers)) table$cells[, -c(table$date, columns)] else character()
   decimal <- options$decimal %||% decimal_mark(c(text, bare_numbers(others)), table)
-  valid <- is_spelt_with(text, decimal)
+  valid <- is_number_with(text, decimal)
   absent <- cells[spelt] %in% options$na
   known <- c(missing_texts, lower_case(options$na))
   absent[!valid] <- absent[!valid] | lower_case(cells[spelt][!valid]) %in% known

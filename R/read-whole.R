@@ -7,7 +7,7 @@ read_bytes <- function(file) {
   start <- paste(readBin(file, "raw", 6), collapse = "")
   writer <- list(gzfile, bzfile, xzfile)[startsWith(start, c("1f8b", "425a68", "fd377a585a00"))]
   if (length(writer) == 0) {
-    return(reading(file, "Check that it is whole", connection_bytes(file)))
+    return(with_read_errors(file, "Check that it is whole", connection_bytes(file)))
   }
   # R's connections may read a truncated compressed file without an error. They do read concatenated
   # streams in turn, so a marker is appended to a copy as a further stream. The marker is reached
@@ -15,7 +15,7 @@ read_bytes <- function(file) {
   marker <- charToRaw("end of the data")
   copy <- tempfile()
   on.exit(unlink(copy))
-  reading(file, "Check that the temporary folder has room", {
+  with_read_errors(file, "Check that the temporary folder has room", {
     file.copy(file, copy, copy.mode = FALSE)
     connection <- writer[[1]](copy, "ab")
     writeBin(marker, connection)
