@@ -13,6 +13,7 @@
 #'   than rows. `"auto"` shrinks above 50 series. Or a correlation matrix, to use as it is.
 #' @param fixed Must be empty: the model has no coefficients of its own.
 #' @param ... Must be empty.
+#' @param mean `NULL` to leave the means to the margins, or a [mean_var()].
 #' @return A model description, for [fit()][fit.dyncov_model]. [cond_cor()] reads \eqn{R} from the
 #'   fit.
 #' @references Bollerslev (1990), *Review of Economics and Statistics* 72, 498-505.
@@ -21,13 +22,14 @@
 #' cond_cor(m, at = 1)
 #' @export
 cor_ccc <- function(margins = vol_garch(), target = c("auto", "sample", "shrink"), fixed = NULL,
-                    ...) {
+                    ..., mean = NULL) {
   check_dots_empty(...)
-  new_model(
+  model <- new_model(
     "cor_ccc", "cor",
     margins = check_margins(margins),
     target = check_target(target, c("auto", "sample", "shrink")), fixed = fixed
   )
+  with_joint_mean(model, mean)
 }
 
 #' @export

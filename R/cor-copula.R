@@ -47,7 +47,7 @@
 cor_copula <- function(margins = vol_garch(),
                        family = c("gaussian", "t", "clayton", "gumbel", "joe_clayton"),
                        dynamic = FALSE, transform = c("parametric", "empirical"), rotation = 0,
-                       target = NULL, fixed = NULL, ...) {
+                       target = NULL, fixed = NULL, ..., mean = NULL) {
   check_dots_empty(...)
   family <- check_choice(family, "family")
   dynamic <- check_flag(dynamic, "dynamic")
@@ -61,12 +61,13 @@ cor_copula <- function(margins = vol_garch(),
   if (!elliptical && (dynamic || !is.null(target))) {
     abort("argument", "`dynamic` and `target` are for the Gaussian and t copulas. Drop them.")
   }
-  new_model(
+  model <- new_model(
     "cor_copula", "cor",
     margins = check_margins(margins), family = family, elliptical = elliptical, dynamic = dynamic,
     transform = check_choice(transform, "transform"), rotation = as.integer(rotation),
     target = if (!is.null(target)) check_correlation_matrix(target, "target"), fixed = fixed
   )
+  with_joint_mean(model, mean)
 }
 
 #' @export

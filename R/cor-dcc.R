@@ -63,7 +63,8 @@
 cor_dcc <- function(margins = vol_garch(), corrected = FALSE, asymmetric = FALSE,
                     dist = c("normal", "t"), groups = NULL,
                     likelihood = c("auto", "full", "composite"),
-                    target = c("auto", "sample", "shrink", "aielli"), fixed = NULL, ...) {
+                    target = c("auto", "sample", "shrink", "aielli"), fixed = NULL, ...,
+                    mean = NULL) {
   check_dots_empty(...)
   corrected <- check_flag(corrected, "corrected")
   asymmetric <- check_flag(asymmetric, "asymmetric")
@@ -74,12 +75,13 @@ cor_dcc <- function(margins = vol_garch(), corrected = FALSE, asymmetric = FALSE
   if (!is.null(groups) && (asymmetric || identical(target, "aielli"))) {
     abort("argument", "`groups` works with neither `asymmetric` nor Aielli's target. Drop one.")
   }
-  new_model(
+  model <- new_model(
     c("cor_dcc", "dyncov_recursive"), "cor",
     margins = check_margins(margins), corrected = corrected, asymmetric = asymmetric,
     dist = check_choice(dist, "dist"), groups = check_groups(groups),
     likelihood = check_choice(likelihood, "likelihood"), target = target, fixed = fixed
   )
+  with_joint_mean(model, mean)
 }
 
 #' @export

@@ -29,14 +29,15 @@
 #' plot(m, which = "regimes", given = "all")
 #' @export
 cor_frsdc <- function(margins = vol_garch(), form = c("two_lambda", "one_lambda"), groups = NULL,
-                      target = c("auto", "sample", "shrink"), fixed = NULL, ...) {
+                      target = c("auto", "sample", "shrink"), fixed = NULL, ..., mean = NULL) {
   check_dots_empty(...)
-  new_model(
+  model <- new_model(
     c("cor_frsdc", "dyncov_regimes"), "cor",
     margins = check_margins(margins), form = check_choice(form, "form"), regimes = 2L,
     groups = check_groups(groups), target = check_target(target, c("auto", "sample", "shrink")),
     fixed = fixed
   )
+  with_joint_mean(model, mean)
 }
 
 #' @export
@@ -61,7 +62,7 @@ constants.cor_frsdc <- function(model, x) {
 #' @export
 parameter_space.cor_frsdc <- function(model, x) {
   lower <- c(phi_h = 0, phi_l = 0)[c(model$form == "two_lambda", TRUE)]
-  group_space(regime_space(model, lower, lower + most_phi(model)), names(lower), model, x)
+  group_space(regime_space(model, lower, lower + max_phi(model)), names(lower), model, x)
 }
 
 #' @export
@@ -69,7 +70,7 @@ starting_values.cor_frsdc <- function(model, x) {
   power <- if (is.null(model$groups)) 1 else 0.5
   plan <- regime_plan(
     phi_h = c(2, 1.5, 4, 30)^power, phi_l = c(1.5, 1, 0.4, 3)^power,
-    shocks = c(phi_h = most_phi(model), phi_l = 0)
+    shocks = c(phi_h = max_phi(model), phi_l = 0)
   )
   # And one in which the high regime is brief and near its ceiling.
   plan$starts <- cbind(plan$starts, c(0.65, 0.85, c(0.1, 0.5)^power))

@@ -28,15 +28,16 @@
 #' @export
 cor_nlarc <- function(margins = vol_garch(), target = c("auto", "sample", "exponential", "shrink"),
                       groups = NULL, likelihood = c("auto", "full", "composite"), fixed = NULL,
-                      ...) {
+                      ..., mean = NULL) {
   check_dots_empty(...)
-  new_model(
+  model <- new_model(
     c("cor_nlarc", "dyncov_recursive"), "cor",
     margins = check_margins(margins),
     target = check_target(target, c("auto", "sample", "exponential", "shrink")),
     groups = check_groups(groups), likelihood = check_choice(likelihood, "likelihood"),
     fixed = fixed
   )
+  with_joint_mean(model, mean)
 }
 
 #' @export
@@ -49,7 +50,7 @@ parameter_space.cor_nlarc <- function(model, x) {
   used <- c(TRUE, TRUE, TRUE, identical(model$target, "exponential"))
   space <- new_space(
     c(a = 0, b = 0, phi_a = 0, phi_c = 1e-3)[used],
-    c(a = 1, b = 1, phi_a = most_phi(model), phi_c = most_phi(model))[used],
+    c(a = 1, b = 1, phi_a = max_phi(model), phi_c = max_phi(model))[used],
     rbind("a + b < 1" = c(1, 1, 0, 0)[used]), max_persistence
   )
   group_space(space, c("phi_a", "phi_c"), model, x)

@@ -52,7 +52,7 @@
 cor_novas <- function(margins = vol_novas(), density = c("normal", "uniform"),
                       smoother = c("recursive", "truncated", "unbiased", "asymmetric"),
                       bound = c("rescale", "fisher"), pairwise = FALSE, lags = NULL, multiple = 3,
-                      decay = c("geometric", "exponential"), fixed = NULL, ...) {
+                      decay = c("geometric", "exponential"), fixed = NULL, ..., mean = NULL) {
   check_dots_empty(...)
   smoother <- check_choice(smoother, "smoother")
   decay <- check_choice(decay, "decay")
@@ -63,13 +63,14 @@ cor_novas <- function(margins = vol_novas(), density = c("normal", "uniform"),
     )
   }
   if (!is.null(lags) && !identical(lags, "aic")) lags <- check_count(lags, "lags", 2, 1e5)
-  new_model(
+  model <- new_model(
     "cor_novas", "cor",
     margins = check_margins(margins), density = check_choice(density, "density"),
     smoother = smoother, bound = check_choice(bound, "bound"),
     pairwise = check_flag(pairwise, "pairwise"), lags = lags,
     multiple = check_number(multiple, "multiple", 0.1, 100), decay = decay, fixed = fixed
   )
+  with_joint_mean(model, mean)
 }
 
 #' @export

@@ -38,18 +38,20 @@
 #' plot(fit(cor_rsdc(form = "free"), r), which = "correlation", given = "all")
 #' @export
 cor_rsdc <- function(margins = vol_garch(), form = c("two_lambda", "one_lambda", "free"),
-                     regimes = 2, target = c("auto", "sample", "shrink"), fixed = NULL, ...) {
+                     regimes = 2, target = c("auto", "sample", "shrink"), fixed = NULL, ...,
+                     mean = NULL) {
   check_dots_empty(...)
   form <- check_choice(form, "form")
   regimes <- check_count(regimes, "regimes", 2, 6)
   if (regimes > 2 && form != "free") {
     abort("argument", "The lambda forms have two regimes. For more, use `form = \"free\"`.")
   }
-  new_model(
+  model <- new_model(
     c("cor_rsdc", "dyncov_regimes"), "cor",
     margins = check_margins(margins), form = form, regimes = regimes,
     target = check_target(target, c("auto", "sample", "shrink")), fixed = fixed
   )
+  with_joint_mean(model, mean)
 }
 
 #' @export

@@ -16,7 +16,8 @@
 #'
 #' @param lambda A number between 0 and 1, or `NULL` to estimate it by maximum likelihood.
 #' @param lags A whole number, or `Inf`.
-#' @param mean `"constant"` takes off the estimation sample's mean, `mu`; `"zero"` has none.
+#' @param mean `"constant"` takes off the estimation sample's mean, `mu`; `"zero"` has none;
+#'   or a [mean_var()].
 #' @param fixed A named numeric vector of parameters to hold: `lambda`, for `cov_ewma()`.
 #' @param ... Must be empty.
 #' @return A model description, for [fit()][fit.dyncov_model].
@@ -147,7 +148,7 @@ draw_lag_weights <- function(fit, view) {
 #' @export
 model_arguments.cov_ewma <- function(model) {
   lags <- if (model$lags > 0) model$lags else Inf
-  list(lambda = model$fixed[["lambda"]], lags = lags, mean = model$margins$mean)
+  list(lambda = model$fixed[["lambda"]], lags = lags, mean = cov_mean(model))
 }
 
 # The times and their weights give the arguments back.
@@ -155,7 +156,7 @@ model_arguments.cov_ewma <- function(model) {
 model_arguments.cov_rm2006 <- function(model) {
   logs <- log(-1 / log(model$lambdas))
   w <- model$weights
-  arguments <- list(tau1 = exp(logs[1]), components = length(w), mean = model$margins$mean)
+  arguments <- list(tau1 = exp(logs[1]), components = length(w), mean = cov_mean(model))
   if (length(w) == 1) {
     return(c(arguments, tau0 = max(1560, 2 * arguments$tau1)))
   }

@@ -86,7 +86,7 @@ maximise_constrained <- function(model, form, problem, rows, control) {
     penalty <- update_penalty(penalty, form, p, excess)
     if (settled) break
     search$likelihood <- cpp_penalised_likelihood(problem$likelihood, penalty)
-    search[c("starts", "reach")] <- list(cbind(p, problem$starts), -1)
+    search[c("starts", "start_gap")] <- list(cbind(p, problem$starts), -1)
   }
   space <- with_binding_rules(problem$space, penalty, p)
   if (!is.finite(value)) abort_infeasible(model$fixed, space)

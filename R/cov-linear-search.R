@@ -3,7 +3,7 @@
 #' @export
 estimate.dyncov_linear <- function(model, samples, control) {
   x <- samples[[1]]
-  list(mark_if_constant(estimate_linear(model, x, more_steps(control), new.env()), x))
+  list(mark_if_constant(estimate_linear(model, x, with_more_iterations(control), new.env()), x))
 }
 
 # Marks coefficients as unidentified, as `mark_if_static()` does, if the fit is not significantly
@@ -23,7 +23,7 @@ mark_if_constant <- function(part, x) {
 
 # Allows ten times as many iterations, because these models have many parameters and their
 # likelihoods have ridges where a matrix is nearly singular.
-more_steps <- function(control) {
+with_more_iterations <- function(control) {
   replace(control, "max_iterations", min(1e9, 10 * control$max_iterations))
 }
 

@@ -189,7 +189,7 @@ parameter_space.dyncov_linear <- function(model, x) {
     return(space)
   }
   delta <- if (model$targeted && !is.null(constants$negative_target)) asymmetry_weight(constants)
-  row <- zero_gaps(c(alpha = 1, beta = 1, gamma = delta %||% 0.5)[names(space$lower)])
+  row <- na_to_zero(c(alpha = 1, beta = 1, gamma = delta %||% 0.5)[names(space$lower)])
   loss <- if (model$asymmetric) sprintf(" + %.3g gamma", delta %||% 0.5)
   add_constraint(space, row, max_persistence, paste0("alpha + beta", loss, " < 1"))
 }

@@ -156,6 +156,14 @@ cpp_margin <- function(form, parameters, state) {
     .Call(`_dyncov_cpp_margin`, form, parameters, state)
 }
 
+cpp_margin_persistence <- function(form, parameters) {
+    .Call(`_dyncov_cpp_margin_persistence`, form, parameters)
+}
+
+cpp_news_impact <- function(margin, residuals) {
+    .Call(`_dyncov_cpp_news_impact`, margin, residuals)
+}
+
 cpp_constant_margin <- function(mean, variance) {
     .Call(`_dyncov_cpp_constant_margin`, mean, variance)
 }
@@ -166,6 +174,14 @@ cpp_filter_margins <- function(margins, returns, spans, settings) {
 
 cpp_margin_paths <- function(margin, innovations) {
     .Call(`_dyncov_cpp_margin_paths`, margin, innovations)
+}
+
+cpp_var_mean <- function(coefficients, centre, state) {
+    .Call(`_dyncov_cpp_var_mean`, coefficients, centre, state)
+}
+
+cpp_filter_mean <- function(mean, returns) {
+    .Call(`_dyncov_cpp_filter_mean`, mean, returns)
 }
 
 cpp_correlation <- function(x, settings) {

@@ -58,7 +58,7 @@ estimate_sides <- function(z, control, fixed = rep(NA, 4 * ncol(z))) {
     sizes <- side_sizes(z, rows, side)
     typical <- if (length(sizes) > 0) stats::median(sizes) else 1
     space <- new_space(
-      c(m = pearson_shapes[1], c = 1e-6 * typical), c(m = pearson_shapes[2], c = Inf)
+      c(m = pearson_shape_bounds[1], c = 1e-6 * typical), c(m = pearson_shape_bounds[2], c = Inf)
     )
     space$reciprocal <- c(TRUE, FALSE)
     space <- hold_fixed(space, observed(c(m = fixed[1, side], c = fixed[2, side])))

@@ -67,7 +67,7 @@ rpearson7 <- function(n, m_left, c_left, m_right = m_left, c_right = c_left, ...
 }
 
 pearson_terms <- c("m_left", "c_left", "m_right", "c_right")
-pearson_shapes <- c(0.75, 500)
+pearson_shape_bounds <- c(0.75, 500)
 
 # Each side of the law is a scaled Student t. Returns its degrees of freedom and scale for each
 # value, given whether that value is on the `left`.

@@ -50,7 +50,7 @@
 #' @export
 backtest <- function(models, data, start, refit_every = 1, window = NULL, h = 1,
                      cumulative = FALSE, type = c("mean", "median", "local"), checkpoint = NULL,
-                     ..., max_iterations = 500, gaps = c("auto", "span", "skip")) {
+                     ..., max_iterations = 500, gaps = c("auto", "span", "skip"), xreg = NULL) {
   check_dots_empty(...)
   if (missing(models) || missing(data) || missing(start)) {
     abort("argument", "A backtest needs `models`, `data` and `start`, the first row to forecast.")
@@ -64,6 +64,7 @@ backtest <- function(models, data, start, refit_every = 1, window = NULL, h = 1,
   })
   start <- check_start(start, panel)
   panel$gaps <- check_gap_weight(gaps, panel, start - 1)
+  panel$xreg <- match_regressors(xreg, regressor_names(models), panel, data)
   job <- list(
     models = models, data = panel, schedule = refit_schedule(start, refit_every, window, panel),
     control = list(max_iterations = check_count(max_iterations, "max_iterations"))

@@ -13,7 +13,7 @@ open_checkpoint <- function(path, job, chosen) {
   }
   values <- job$data$values
   hash <- cli::hash_raw_md5(
-    writeBin(replace(c(values), is.na(values), Inf), raw(), endian = "little")
+    writeBin(c(replace(c(values), is.na(values), Inf), job$data$xreg), raw(), endian = "little")
   )
   described <- c(job[c("models", "schedule", "control")], list(series = colnames(values)))
   if (anyNA(values)) described$gaps <- job$data$gaps

@@ -140,7 +140,10 @@ implied_null <- function(restricted, full) {
   )
 }
 
-fixed_terms <- function(fit) names(which(by_term(fit, function(part) part$held) == "fixed"))
+fixed_terms <- function(fit) {
+  causes <- by_term(fit, function(part) part$held)
+  names(causes)[is_fixed(causes)]
+}
 
 # Returns, for each coefficient of `part`, the name of the corresponding coefficient of the nested
 # part `smaller`, or NA if there is none.
@@ -165,7 +168,7 @@ counterparts <- function(part, smaller) {
 # that coefficient.
 counterpart_values <- function(part, smaller) {
   keys <- counterparts(part, smaller)
-  neutral <- zero_gaps(description(part$model)$null_values[parameter_stem(names(keys))])
+  neutral <- na_to_zero(description(part$model)$null_values[parameter_stem(names(keys))])
   known <- c(smaller$coefficients[names(which(smaller$held == "fixed"))], none = NA)
   if (!is.null(part$constants$groups) && is.null(smaller$constants$groups)) {
     known <- as_grouped(known)

@@ -3,7 +3,7 @@
 # One row for each origin and one column for each portfolio.
 portfolio_outcomes <- function(record, weights, origins = record$origins) {
   returns <- outcomes(record, origins, partial = TRUE)
-  totals <- zero_gaps(returns) %*% weights
+  totals <- na_to_zero(returns) %*% weights
   if (anyNA(returns)) totals[(!is.na(returns)) %*% (weights != 0) == 0] <- NA
   totals
 }

@@ -4,7 +4,9 @@
 # refit and model, its `status`, `message` and `estimates`.
 refit_chunk <- function(job, positions) {
   # Models with the same margins are served by the first of them.
-  margins <- lapply(job$models, function(model) margin_entries(model, colnames(job$data$values)))
+  margins <- lapply(job$models, function(model) {
+    list(margin_entries(model, colnames(job$data$values)), joint_mean_of(model))
+  })
   owners <- vapply(margins, function(own) Position(function(x) identical(x, own), margins), 0L)
   previous <- vector("list", length(owners))
   lapply(positions, function(position) {
@@ -15,8 +17,7 @@ refit_chunk <- function(job, positions) {
     for (i in seq_along(owners)) {
       if (owners[i] == i) shared[[i]] <- and_then(checked, function(absent) {
         control <- c(job$control, list(warm = previous[[i]]$margins))
-        model <- job$models[[i]]
-        fit <- new_fit(model, panel, estimate_margins(model, panel, control, absent))
+        fit <- fit_margins(job$models[[i]], panel, control, absent)
         warn_of_dominant_rows(fit)
         fit
       })
@@ -34,7 +35,8 @@ refit_panel <- function(job, position) {
   panel_rows(job$data, job$schedule$first[position]:job$schedule$last[position])
 }
 
-# The coefficients of the `margins` (NULL for a series with no estimate) and of the `dependence`.
+# The coefficients of the `margins` (NULL for a series with no estimate), of the `dependence`
+# and of any `joint_mean`.
 refit_model <- function(model, fit, absent, control, previous) {
   check_model_data(model, fit$data, absent)
   fit$model <- model
@@ -43,13 +45,15 @@ refit_model <- function(model, fit, absent, control, previous) {
     fit$dependence <- estimate(model, list(dependence_sample(fit)), control)[[1]]
   }
   stuck <- !vapply(fit$margins[!absent], `[[`, NA, "converged")
-  if (all(stuck) || isFALSE(fit$dependence$converged)) {
+  if (all(stuck) || isFALSE(fit$dependence$converged) || isFALSE(fit$joint_mean$converged)) {
     abort("not_converged", "{convergence_message(unconverged(fit), control)}")
   }
   warn_if_not_converged(unconverged(fit), control)
   margins <- lapply(unname(fit$margins), `[[`, "coefficients")
   margins[absent] <- list(NULL)
-  list(margins = margins, dependence = fit$dependence$coefficients)
+  estimates <- list(margins = margins, dependence = fit$dependence$coefficients)
+  estimates$joint_mean <- fit$joint_mean$coefficients
+  estimates
 }
 
 # A list of the code's `value`, or NULL and its `error`, and its `warnings`.
@@ -88,14 +92,17 @@ rebuild_fit <- function(backtest, name, position) {
   estimates <- backtest$estimates[[name]][[position]]
   panel <- refit_panel(backtest, position)
   margins <- margin_entries(model, colnames(panel$values))
-  values <- one_row_returns(panel)
+  joint_mean <- if (!is.null(estimates$joint_mean)) {
+    initialise_var(new_part(model$mean, estimates$joint_mean, nobs_of(panel)), panel$values)
+  }
+  sample_of <- margin_samples(margin_panel(list(joint_mean = joint_mean), panel))
   for (j in seq_along(margins)) {
     coefficients <- estimates$margins[[j]]
     entry <- if (is.null(coefficients)) vol_absent() else margins[[j]]
     part <- new_part(entry, coefficients %||% numeric(), 0L)
-    margins[[j]] <- initialise_margin(part, observed(values[, j]), nobs_of(panel))
+    margins[[j]] <- initialise_margin(part, sample_of(j), nobs_of(panel))
   }
-  fit <- new_fit(model, panel, margins)
+  fit <- new_fit(model, panel, margins, joint_mean)
   if (inherits(model, "dyncov_vol")) {
     return(fit)
   }

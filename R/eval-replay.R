@@ -12,9 +12,20 @@ as_record <- function(object, model = NULL, h = NULL, cumulative = NULL, type = 
   record$periods <- record$periods[check_assets(model, names(record$periods), "model")]
   record$h <- check_count(h %||% record$h, "h", most = length(record$origins))
   record$origins <- record$origins[record$origins + record$h <= nobs_of(record$data)]
+  if (record$h > 1) inform_of_known_regressors(record$models[names(record$periods)])
   record$cumulative <- check_flag(cumulative %||% record$cumulative, "cumulative")
   record$type <- check_choice(type %||% record$type, "type", c("mean", "median", "local"))
   record
+}
+
+inform_of_known_regressors <- function(models) {
+  names <- regressor_names(models)
+  if (!is.null(names)) {
+    inform(
+      "known_regressors", "Forecasts beyond one step take {enumerate(names)} as known in advance.",
+      "If that is not so, they look ahead."
+    )
+  }
 }
 
 backtest_record <- function(backtest) {
@@ -82,7 +93,10 @@ replay <- function(record, name, width, compute,
     fit <- period$fit()
     # Fits within their own samples may each have their own weight for gaps.
     own <- if (identical(fit$data$gaps, record$data$gaps)) calendar else sample_calendar(fit$data)
-    system <- stand(fit, calendar_rows(own, origins + 1))
+    own <- calendar_rows(own, origins + 1)
+    xreg <- if (record$from == "start") fit$data$xreg else record$data$xreg
+    own$xreg <- xreg[(origins[1] + 1):min(max(origins) + record$h, nrow(xreg)), , drop = FALSE]
+    system <- stand(fit, own)
     for (some in split(origins, (seq_along(origins) - 1) %/% block)) {
       rows <- record$data$values[some + 1, , drop = FALSE]
       values <- catch_singular(
@@ -99,22 +113,12 @@ record_calendar <- function(record) {
   if (record$from == "start") sample_calendar(record$data) else panel_calendar(record$data)
 }
 
-# A step's forecasts: a list of the `means`, with a column for each origin, and the `covariances`,
-# as an array of matrices or with `diagonal` a column of variances for each.
+# A step's forecasts, as from `system_moments()`.
 step_moments <- function(step, record, assets = seq_len(ncol(step$rows)), diagonal = FALSE) {
   request <- list(
-    assets = assets, h = record$h, cumulative = record$cumulative, diagonal = diagonal
+    assets = assets, steps = record$h, cumulative = record$cumulative, diagonal = diagonal
   )
-  count <- length(step$origins)
-  k <- length(assets)
-  values <- cpp_system_moments(step$system, step$rows, count, request, runtime("Forecasting"))
-  covariances <- values$covariances
-  if (record$type != "mean") {
-    factors <- type_factors(step$fit, record$type)[assets]
-    covariances <- covariances * if (diagonal) factors^2 else c(tcrossprod(factors))
-  }
-  dim(covariances) <- c(k, if (!diagonal) k, count)
-  list(means = values$means, covariances = covariances)
+  system_moments(step$fit, step$system, step$rows, length(step$origins), request, record$type)
 }
 
 step_covariances <- function(...) step_moments(...)$covariances
@@ -134,7 +138,7 @@ outcomes <- function(record, origins = record$origins, values = record$data$valu
   if (!partial || length(rows) == 1) {
     return(Reduce(`+`, rows))
   }
-  replace(Reduce(`+`, lapply(rows, zero_gaps)), Reduce(`&`, lapply(rows, is.na)), NA)
+  replace(Reduce(`+`, lapply(rows, na_to_zero)), Reduce(`&`, lapply(rows, is.na)), NA)
 }
 
 # The returns to judge each forecast by. A return that spans a gap makes up for the rows missed, so

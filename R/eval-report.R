@@ -118,7 +118,7 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
   on.exit(graphics::par(old))
   if (which == "loss") {
     values <- losses(x, loss)
-    excess <- accumulate(zero_gaps(values - rowMeans(values)))
+    excess <- accumulate(na_to_zero(values - rowMeans(values)))
     draw_paths(time, excess, "Cumulative loss, less the models' mean", "models")
   } else {
     variances <- list(function(forecasts, target) forecasts)

@@ -114,10 +114,14 @@ measure_count <- function(request) 2 * length(request$level) + 1
 
 # A list with the `system` for each group of `portfolios` that can share one.
 risk_systems <- function(fit, from, calendar, request) {
-  groups <- if (needs_innovations(fit$model, request)) {
-    portfolio_histories(fit, request$weights)
-  } else {
-    list(list(portfolios = seq_len(ncol(request$weights))))
+  groups <- list(list(portfolios = seq_len(ncol(request$weights))))
+  if (needs_innovations(fit$model, request)) {
+    # Through a shared mean, every series' shocks reach the later returns of those that are held.
+    if (!is.null(fit$joint_mean) && max(request$steps) > 1) {
+      groups[[1]]$history <- whole_history(fit)
+    } else {
+      groups <- portfolio_histories(fit, request$weights)
+    }
   }
   lapply(groups, function(group) {
     if (!is.null(group$history) && length(request$level) > 0) {

@@ -22,7 +22,7 @@ stress_scenarios <- function(object, weights, n = 10, nsim = 10000, seed = 1, ..
   check_forecast_holdings(weights, object)
   needs_innovations(object$fit$model, list(method = "model", weights = weights))
   n <- check_count(n, "n", most = check_count(nsim, "nsim"))
-  totals <- t(colSums(simulate(object$fit, nsim, seed, object$h)))
+  totals <- t(colSums(simulate_parts(object$fit, nsim, seed, object$h)))
   held <- weights != 0
   portfolio <- drop(totals[, held, drop = FALSE] %*% weights[held])
   worst <- order(portfolio)[seq_len(n)]

@@ -36,15 +36,21 @@ panel_calendar <- function(panel, rows = seq_len(nobs_of(panel))) {
 }
 
 # Within a fit's own sample, a series also has a volatility on the row on which it lists or resumes.
+# This calendar and the next also have the regressors of their rows, as `xreg`, if there are any.
 sample_calendar <- function(panel, rows = seq_len(nobs_of(panel))) {
   calendar <- panel_calendar(panel, rows)
   if (!is.null(calendar$inactive)) {
     calendar$inactive <- calendar$inactive & is.na(panel$values[rows, , drop = FALSE])
   }
+  calendar$xreg <- panel$xreg[rows, , drop = FALSE]
   calendar
 }
 
-next_calendar <- function(panel) panel_calendar(panel, nobs_of(panel) + 1)
+next_calendar <- function(panel) {
+  calendar <- panel_calendar(panel, nobs_of(panel) + 1)
+  calendar$xreg <- panel$future_xreg
+  calendar
+}
 
 calendar_rows <- function(calendar, rows) lapply(calendar, function(x) x[rows, , drop = FALSE])
 

@@ -23,11 +23,16 @@ first_time <- function(index, panel) {
   min(as.numeric(index), na.rm = TRUE) - 0.5 / (panel$shape$frequency %||% Inf)
 }
 
+# A plain vector with a value for each of k series is one row.
+as_rows <- function(newdata, k) {
+  one_row <- is.null(dim(newdata)) && !is.object(newdata) && length(newdata) == k
+  if (one_row && k > 1 && is.atomic(newdata)) t(newdata) else newdata
+}
+
 # The panel that `newdata` makes, with the columns of `panel`.
 as_new_rows <- function(newdata, panel) {
   names <- colnames(panel$values)
-  one_row <- is.null(dim(newdata)) && !is.object(newdata) && length(newdata) == length(names)
-  if (one_row && length(names) > 1 && is.atomic(newdata)) newdata <- t(newdata)
+  newdata <- as_rows(newdata, length(names))
   new <- as_panel(with_settled_dates(newdata, panel$index), "newdata")
   given <- colnames(new$values)
   # A long table has no row for a series that did not trade.

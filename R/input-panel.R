@@ -5,6 +5,7 @@
 #   dropped  the positions of the rows that had no value at all: see input-rows.R
 #   empty    those rows' entries of the index, if there are any
 #   gaps     for a model's data, the weight of a missed row: see input-calendar.R
+#   xreg     for a model with regressors, their values: see input-regressors.R
 
 as_panel <- function(x, name = "data") {
   panel <- unpack(x, name)
@@ -59,6 +60,7 @@ sort_panel <- function(panel, name) {
 panel_rows <- function(panel, rows) {
   panel$values <- panel$values[rows, , drop = FALSE]
   if (!is.null(panel$index)) panel$index <- panel$index[rows]
+  if (!is.null(panel$xreg)) panel$xreg <- panel$xreg[rows, , drop = FALSE]
   panel$dropped <- integer()
   panel$empty <- NULL
   panel

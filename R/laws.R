@@ -3,13 +3,18 @@
 
 known_laws <- new.env(parent = emptyenv())
 
+# A t's degrees of freedom: the variance exists above 2, and at 1000 the law is as good as normal.
+nu_range <- c(2.01, 1000)
+
 # The vectors are named after the law's parameters. `neutral` has the values at which they drop out
-# of the law, and those named in `reciprocal` are searched for as their reciprocals.
+# of the law, and those named in `reciprocal` are searched for as their reciprocals. If the log
+# density is a power of |z| near its peak, `cusp_power` names the parameter that is that power.
 register_law <- function(name, title, lower = numeric(), upper = numeric(), start = numeric(),
-                         neutral = numeric(), reciprocal = character(), symmetric = TRUE) {
+                         neutral = numeric(), reciprocal = character(), symmetric = TRUE,
+                         cusp_power = NULL) {
   known_laws[[name]] <- list(
     name = name, title = title, lower = lower, upper = upper, start = start, neutral = neutral,
-    reciprocal = reciprocal, symmetric = symmetric
+    reciprocal = reciprocal, symmetric = symmetric, cusp_power = cusp_power
   )
 }
 

@@ -5,8 +5,16 @@ mean_piece.character <- function(mean) if (mean == "constant") estimated_mean el
 
 estimated_mean <- list(
   name = "constant", title = "constant mean", lower = c(mu = -Inf), upper = c(mu = Inf),
-  centred = TRUE, starts = function(x, centre) list(values = c(mu = centre))
+  units = c(mu = 1), centred = TRUE, starts = function(x, centre) list(values = c(mu = centre)),
+  cusps = function(estimates, x) rbind(levels_near(estimates[["mu"]], x))
 )
+
+# Values within about one and a half standard errors of a mean: an even grid, and the nearest returns.
+levels_near <- function(mu, x) {
+  width <- 1.5 * mean(abs(x - mu)) / sqrt(length(x))
+  near <- unique(x[abs(x - mu) < width])
+  c(mu + width * (-10:10) / 10, utils::head(near[order(abs(near - mu))], 80), 0)
+}
 
 zero_mean <- list(
   name = "constant", title = "zero mean", lower = numeric(), upper = numeric(), centred = FALSE,

@@ -2,7 +2,7 @@
 
 unit_diagonal <- function(x) structure(cpp_unit_diagonal(x), dimnames = dimnames(x))
 
-zero_gaps <- function(x) replace(x, is.na(x), 0)
+na_to_zero <- function(x) replace(x, is.na(x), 0)
 
 complete_rows <- function(x) x[rowSums(is.na(x)) == 0, , drop = FALSE]
 

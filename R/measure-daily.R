@@ -22,7 +22,7 @@ parkinson <- function(high, low, percent = FALSE, ...) {
     !identical(high[c("index", "dropped")], low[c("index", "dropped")])) {
     abort("argument", "`high` and `low` must have the same dates and number of columns.")
   }
-  crossed <- zero_gaps(high$values - low$values) < 0
+  crossed <- na_to_zero(high$values - low$values) < 0
   if (any(crossed)) {
     abort("price", "`high` is under `low` in {first_cell(high, crossed)}. Correct it.")
   }

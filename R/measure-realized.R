@@ -82,7 +82,7 @@ realized_cov <- function(prices, every = "5 min", by = c("day", "week", "month")
     last <- apply(days$closes, 2, function(x) {
       c(NA, x)[cummax(c(0, seq_along(x) * !is.na(x)))[seq_along(x)] + 1]
     })
-    nights <- zero_gaps(days$opens - last)
+    nights <- na_to_zero(days$opens - last)
     returns <- returns + nights
     days$values <- days$values + outer_products(t(nights))
   }

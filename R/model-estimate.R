@@ -1,15 +1,23 @@
 # Maximum likelihood, for all the samples in parallel.
 #' @export
 estimate.dyncov_model <- function(model, samples, control) {
+  maximum_likelihood(model, samples, control)
+}
+
+# A search is a list of the `problems` and their `results`. `refine` takes the first one, and a
+# function that gives the results of a list of problems, and returns a better one.
+maximum_likelihood <- function(model, samples, control, refine = function(search, ...) search) {
   problems <- lapply(seq_along(samples), function(i) {
     new_problem(model, samples[[i]], control$warm[[i]])
   })
+  on.exit(for (problem in problems) cpp_release(problem$likelihood))
   settings <- runtime("Estimating")
-  results <- maximise(problems, control, settings)
+  maximise_all <- function(problems) maximise(problems, control, settings)
+  search <- refine(list(problems = problems, results = maximise_all(problems)), maximise_all)
   lapply(seq_along(samples), function(i) {
-    part <- estimated_part(model, results[[i]], problems[[i]]$space, NROW(samples[[i]]))
-    on.exit(cpp_release(problems[[i]]$likelihood))
-    mark_if_static(part, problems[[i]], settings)
+    problem <- search$problems[[i]]
+    part <- estimated_part(model, search$results[[i]], problem$space, NROW(samples[[i]]))
+    mark_if_static(part, problem, settings)
   })
 }
 
@@ -30,7 +38,7 @@ new_problem <- function(model, x, warm = NULL, plan = starting_values(model, x))
   start_gap <- if (is.null(model$groups) || is.null(warm)) plan$start_gap else -1
   list(
     likelihood = likelihood(model, x), space = space, start_gap = start_gap, static = plan$static,
-    starts = starts
+    starts = starts, has_kinks = isTRUE(plan$has_kinks)
   )
 }
 
@@ -116,7 +124,7 @@ mark_unidentified <- function(part, moving, memory, df, static) {
 }
 
 # The part that a description gives without data, if all its parameters are fixed.
-fixed_part <- function(model) {
+fixed_part <- function(model, xreg = NULL) {
   space <- hold_fixed(parameter_space(model, NULL), model$fixed)
   free <- names(space$lower)[space$lower < space$upper]
   if (length(free) > 0) {
@@ -125,7 +133,9 @@ fixed_part <- function(model) {
       "Give every parameter in `fixed`, or `fit()` the model first."
     )
   }
-  part <- initialise(model, new_part(model, space$lower, 0L), NULL)
+  part <- new_part(model, space$lower, 0L)
+  part$xreg <- xreg
+  part <- initialise(model, part, NULL)
   part$state <- part$start
   part
 }

@@ -111,4 +111,4 @@ as_grouped <- function(coefficients) {
 
 # Returns the upper bound of phi, at which exp(phi (rho - 1)) is negligible for all but the highest
 # correlations. A group's bound is the square root of the scalar's.
-most_phi <- function(model) if (is.null(model$groups)) 900 else 30
+max_phi <- function(model) if (is.null(model$groups)) 900 else 30

@@ -8,23 +8,60 @@ difference_step <- 1e-3
 
 # A list of the `influence`, and the `causes` for the coefficients that are not in it.
 infer <- function(fit, type) {
-  rows <- max(vapply(fit_parts(fit), `[[`, 0L, "rows"))
-  values <- one_row_returns(fit$data)
-  stages <- lapply(seq_along(fit$margins), function(j) {
-    part <- fit$margins[[j]]
-    returns <- values[seq_len(part$rows), j]
-    stage <- infer_part(part$model, part, observed(returns), type)
-    influence <- matrix(0, rows, ncol(stage$influence))
-    influence[which(!is.na(returns)), ] <- stage$influence
-    stage$influence <- influence
-    stage
-  })
-  names(stages) <- names(fit$margins)
+  stages <- infer_margins(fit, type)
   joint <- if (!is.null(fit$dependence)) infer_dependence(fit, stages, type)
   all <- list(margins = stages, dependence = joint)
-  influence <- do.call(cbind, c(lapply(stages, `[[`, "influence"), list(joint$influence)))
+  equations <- lapply(unname(stages), `[[`, "equation")
+  if (!is.null(fit$joint_mean)) {
+    steps <- unlist(lapply(equations, `[[`, "steps"))
+    all$joint_mean <- list(steps = steps, causes = fit$joint_mean$held)
+  }
+  influence <- do.call(cbind, lapply(c(equations, stages, list(joint)), `[[`, "influence"))
   colnames(influence) <- names(by_term(all, function(stage) stage$steps))
   list(influence = influence, causes = by_term(all, function(stage) stage$causes))
+}
+
+# A stage for each margin. If the series share a mean, each has the stage of its `equation` too.
+infer_margins <- function(fit, type) {
+  rows <- max(vapply(fit_parts(fit), `[[`, 0L, "rows"))
+  panel <- margin_panel(fit)
+  sample_of <- margin_samples(panel)
+  equations <- if (!is.null(fit$joint_mean)) infer_var(fit, rows, type)
+  lapply(stats::setNames(seq_along(fit$margins), names(fit$margins)), function(j) {
+    part <- fit$margins[[j]]
+    x <- sample_of(j, part$rows)
+    stage <- infer_part(part$model, part, x, type)
+    influence <- matrix(0, rows, ncol(stage$influence))
+    influence[which(!is.na(panel$values[seq_len(part$rows), j])), ] <- stage$influence
+    stage$influence <- influence
+    stage$equation <- equations[[j]]
+    if (is.null(stage$equation) || is.null(stage$bread)) {
+      return(stage)
+    }
+    here <- gradient_at(part$model, part, x, stage$steps)
+    add_earlier_stage(stage, stage$equation, function(step) {
+      moved <- sample_of(j, part$rows, shift_residuals(panel$values[, j], stage$equation, step))
+      gradient_at(part$model, part, moved, stage$steps) - here
+    })
+  })
+}
+
+# Adds the influence of an `earlier` stage to a later one. `change` takes a named step in one of the
+# earlier coefficients, and gives the change in the later stage's gradient.
+add_earlier_stage <- function(stage, earlier, change) {
+  steps <- earlier$steps
+  if (length(steps) > 0) {
+    count <- length(stage$steps)
+    effects <- vapply(seq_along(steps), function(i) change(steps[i]) / steps[[i]], numeric(count))
+    stage$influence <- stage$influence +
+      earlier$influence %*% crossprod(matrix(effects, count), stage$bread)
+  }
+  stage
+}
+
+# An equation's residuals after one of its coefficients moves by the named `step`.
+shift_residuals <- function(residuals, equation, step) {
+  residuals - step[[1]] * equation$design[, match(names(step), names(equation$steps))]
 }
 
 evaluate <- function(likelihood, coefficients, derivatives) {
@@ -42,8 +79,9 @@ infer_part.dyncov_model <- function(model, part, x, type) {
   infer_likelihood(part, likelihood(model, x), NROW(x), type)
 }
 
-# `redundant` coefficients may have directions that leave the model as it is.
-infer_likelihood <- function(part, pointer, rows, type, redundant = FALSE) {
+# `redundant` coefficients may have directions that leave the model as it is. Those named in
+# `wide` are differenced over half a standard error.
+infer_likelihood <- function(part, pointer, rows, type, redundant = FALSE, wide = NULL) {
   coefficients <- part$coefficients
   free <- which(!names(coefficients) %in% names(part$held))
   without <- function(cause) {
@@ -58,7 +96,7 @@ infer_likelihood <- function(part, pointer, rows, type, redundant = FALSE) {
   unit <- stats::setNames(1 / sqrt(colSums(scores^2)), names(coefficients)[free])
   scores <- scores * by_column(unit, nrow(scores))
   outer <- crossprod(scores)
-  information <- if (type == "opg") outer else -hessian(pointer, coefficients, free, unit)
+  information <- if (type == "opg") outer else -hessian(pointer, coefficients, free, unit, wide)
   if (redundant && all(is.finite(information))) {
     spectrum <- eigen(outer, symmetric = TRUE)
     flat <- tcrossprod(spectrum$vectors[, spectrum$values < 1e-9, drop = FALSE])
@@ -81,13 +119,17 @@ infer_likelihood <- function(part, pointer, rows, type, redundant = FALSE) {
 }
 
 # In the given units.
-hessian <- function(likelihood, coefficients, free, unit) {
+hessian <- function(likelihood, coefficients, free, unit, wide = NULL) {
+  is_wide <- names(coefficients)[free] %in% wide
   columns <- vapply(seq_along(free), function(i) {
-    step <- replace(0 * coefficients, free[i], difference_step * unit[i])
+    size <- if (is_wide[i]) 0.5 else difference_step
+    step <- replace(0 * coefficients, free[i], size * unit[i])
     above <- evaluate(likelihood, coefficients + step, 1L)$gradient
     below <- evaluate(likelihood, coefficients - step, 1L)$gradient
-    unit * (above - below)[free] / (2 * difference_step)
+    unit * (above - below)[free] / (2 * size)
   }, numeric(length(free)))
+  columns <- matrix(columns, length(free))
+  columns[is_wide, !is_wide] <- t(columns[!is_wide, is_wide])
   (columns + t(columns)) / 2
 }
 
@@ -99,30 +141,31 @@ infer_dependence <- function(fit, margin_stages, type) {
   if (is.null(stage$bread)) {
     return(stage)
   }
-  count <- length(stage$steps)
-  spans <- panel_calendar(fit$data, rows)$spans
+  calendar <- sample_calendar(fit$data, rows)
+  panel <- margin_panel(fit)
+  sample_of <- margin_samples(panel)
   probe <- gradient_probe(part$model, part, x, stage$steps)
   bar <- cli::cli_progress_bar("Computing standard errors", total = length(margin_stages))
   for (j in seq_along(margin_stages)) {
-    steps <- margin_stages[[j]]$steps
-    if (length(steps) == 0) next
+    own <- margin_stages[[j]]
+    if (length(c(own$steps, own$equation$steps)) == 0) next
     change <- probe(j)
-    returns <- fit$data$values[rows, j]
-    effects <- vapply(names(steps), function(name) {
-      margin <- shift_margin(fit$margins[[j]], per_row(returns, spans[, j]), steps[name])
-      change(standardise(margin, returns, spans[, j]), margin) / steps[[name]]
-    }, numeric(count))
-    stage$influence <- stage$influence +
-      margin_stages[[j]]$influence %*% crossprod(matrix(effects, count), stage$bread)
+    margin <- fit$margins[[j]]
+    returns <- panel$values[, j]
+    change_with <- function(margin, returns) {
+      margin <- initialise(margin$model, margin, sample_of(j, margin$rows, returns))
+      change(standardise(margin, returns[rows], calendar$spans[, j], calendar$xreg), margin)
+    }
+    stage <- add_earlier_stage(stage, own, function(step) {
+      margin$coefficients[names(step)] <- margin$coefficients[names(step)] + step
+      change_with(margin, returns)
+    })
+    stage <- add_earlier_stage(stage, own$equation, function(step) {
+      change_with(margin, shift_residuals(returns, own$equation, step))
+    })
     cli::cli_progress_update(id = bar)
   }
   stage
-}
-
-# A margin after one coefficient moves by the named `step`.
-shift_margin <- function(part, returns, step) {
-  part$coefficients[names(step)] <- part$coefficients[names(step)] + step
-  initialise(part$model, part, observed(returns[seq_len(part$rows)]))
 }
 
 # A function of a column's position. It gives a function that takes new values and a new margin for

@@ -24,7 +24,8 @@ parameter_space <- function(model, x) UseMethod("parameter_space")
 # A list of `starts`, with a named row for each parameter and a column for each start, and
 # `start_gap` (see src/estimate/optimiser.h). A model that can lose its dynamics adds `static`, a
 # list of: the values of its `shocks` parameters that remove them; values for the `memory`
-# parameters, which are then not identified; and `df`, the parameters lost, if that is not two.
+# parameters, which are then not identified; and `df`, the parameters lost, if that is not two. A
+# model whose likelihood's gradient may jump adds `has_kinks = TRUE`.
 starting_values <- function(model, x) UseMethod("starting_values")
 
 # A pointer to the C++ likelihood.
@@ -98,6 +99,7 @@ moment_count <- function(part, k) {
 print.dyncov_model <- function(x, ...) {
   cat_lines(paste("Unfitted model:", describe(x)))
   if (inherits(x, "dyncov_cor")) cat_lines(paste("Margins:", describe_margins(x$margins)))
+  if (inherits(x, "dyncov_cor")) cat_lines(describe_joint_mean(x))
   if (!is.null(x$fixed)) {
     cat_lines(paste("Fixed:", paste(names(x$fixed), "=", x$fixed, collapse = ", ")))
   }

@@ -15,19 +15,23 @@ series_law <- function(fit, j) {
   joint %||% innovation_law(fit$margins[[j]]$model, fit$margins[[j]], 1)
 }
 
-# NULL unless the margins have a law that the joint model replaces by a normal one.
+# NULL unless the margins have a law that the joint model replaces by its own.
 unused_tails_note <- function(model) {
   joint <- inherits(model, "dyncov_cor") && !inherits(model, "cor_copula") && !resamples(model)
-  if (!joint || identical(model$dist, "t")) {
+  if (!joint) {
     return(NULL)
   }
   entries <- if (is.object(model$margins)) list(model$margins) else model$margins
   laws <- lapply(entries, function(entry) if (is_vol_fit(entry)) entry$model$dist else entry$dist)
-  if (any(unlist(laws) != "normal")) {
+  if (!all(unlist(laws) %in% c("normal", model$dist))) {
     paste0(
       "The margins' own law only serves their estimation: the likelihood, simulation and ",
-      "risk use the joint law, which is ", description(model)$law, ". For heavy tails use ",
-      "`cor_dcc(dist = \"t\")` or `cor_copula()`."
+      "risk use the joint law, which is ", description(model)$law, ". ",
+      if (identical(model$dist, "t")) {
+        "To keep each margin's law, use `cor_copula()`."
+      } else {
+        "For heavy tails use `cor_dcc(dist = \"t\")` or `cor_copula()`."
+      }
     )
   }
 }

@@ -5,6 +5,7 @@ is_vol_fit <- function(x) inherits(x, "dyncov_fit") && is.null(x$dependence)
 is_margin <- function(x) inherits(x, "dyncov_vol") || is_vol_fit(x)
 
 check_margins <- function(margins) {
+  if (inherits(margins, "dyncov_margins")) margins <- c(unclass(margins))
   one_series <- function(x) is_margin(x) && (!is_vol_fit(x) || length(x$margins) == 1)
   listed <- is.list(margins) && !is.object(margins) && length(margins) > 0 &&
     all(vapply(margins, one_series, NA))
@@ -26,8 +27,8 @@ margin_entries <- function(model, names) {
 # One part for each column, estimated on the rows where it is observed. Columns that share a
 # description are estimated together. Those that are `absent` get no estimate.
 estimate_margins <- function(model, panel, control, absent = FALSE) {
-  values <- one_row_returns(panel)
-  parts <- margin_entries(model, colnames(values))
+  sample_of <- margin_samples(panel)
+  parts <- margin_entries(model, colnames(panel$values))
   if (any(absent)) parts[absent] <- list(vol_absent())
   warm <- control$warm
   waiting <- rep(TRUE, length(parts))
@@ -35,18 +36,35 @@ estimate_margins <- function(model, panel, control, absent = FALSE) {
     entry <- parts[[which.max(waiting)]]
     columns <- which(waiting & vapply(parts, identical, NA, entry))
     parts[columns] <- if (is_vol_fit(entry)) {
-      lapply(columns, function(j) fitted_margin(names(parts)[j], panel$values[, j], entry))
+      lapply(columns, function(j) fitted_margin(names(parts)[j], panel, entry))
     } else {
-      samples <- lapply(columns, function(j) observed(values[, j]))
+      samples <- lapply(columns, sample_of)
       control$warm <- warm[columns]
       estimated <- estimate(entry, samples, control)
       lapply(seq_along(samples), function(i) {
-        initialise_margin(estimated[[i]], samples[[i]], nrow(values))
+        initialise_margin(estimated[[i]], samples[[i]], nobs_of(panel))
       })
     }
     waiting[columns] <- FALSE
   }
   parts
+}
+
+# A function that gives column j's sample, from the panel's first `rows`: its observed returns, each
+# as if it covered one row. If there are regressors, the sample carries theirs as `xreg`, and what
+# its returns were multiplied by, where that is not one, as `weights`.
+margin_samples <- function(panel) {
+  spans <- panel_calendar(panel)$spans
+  function(j, rows = nobs_of(panel), returns = panel$values[, j]) {
+    x <- per_row(returns, spans[, j])
+    if (rows < length(x)) x <- x[seq_len(rows)]
+    if (is.null(panel$xreg)) {
+      return(observed(x))
+    }
+    seen <- which(!is.na(x))
+    weights <- if (!is.null(spans)) 1 / sqrt(spans[seen, j])
+    structure(x[seen], xreg = panel$xreg[seen, , drop = FALSE], weights = weights)
+  }
 }
 
 observed <- function(x) if (anyNA(x)) x[!is.na(x)] else x
@@ -57,10 +75,13 @@ initialise_margin <- function(part, x, rows) {
   part
 }
 
-fitted_margin <- function(name, x, fit) {
+fitted_margin <- function(name, panel, fit) {
   fit <- check_fit(fit)
   column <- if (length(fit$margins) == 1) 1 else match(name, names(fit$margins))
-  if (is.na(column) || !identical(fit$data$values[, column], x)) {
+  regressors <- function(data) data$xreg[, colnames(fit$data$xreg)]
+  same <- !is.na(column) && identical(fit$data$values[, column], panel$values[, name]) &&
+    (is.null(fit$data$xreg) || identical(regressors(fit$data), regressors(panel)))
+  if (!same) {
     abort(
       "margins", "The fitted `margins` do not hold column {name} of `data`. Fit them to the same",
       "rows, `advance()` them to its last row, or pass an unfitted model."

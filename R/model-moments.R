@@ -12,9 +12,9 @@ large_spectrum <- function(x) cpp_spectrum(x, runtime("Computing eigenvalues"))
 # overall means, or about zero if `centre` is FALSE. A pair that shares too few rows gets zero.
 pairwise_correlation <- function(x, centre = TRUE) {
   present <- 1 - is.na(x)
-  x <- zero_gaps(if (centre) centre_columns(x) else x)
+  x <- na_to_zero(if (centre) centre_columns(x) else x)
   spreads <- mean_crossproduct(x^2, present)
-  result <- zero_gaps(mean_crossproduct(x) / sqrt(spreads * t(spreads)))
+  result <- na_to_zero(mean_crossproduct(x) / sqrt(spreads * t(spreads)))
   result[mean_crossproduct(present) * nrow(x) < fewest_rows - 0.5] <- 0
   diag(result) <- 1
   result

@@ -36,6 +36,24 @@ constants_of <- function(model, x) attr(x, "constants") %||% constants(model, x)
 
 part_process <- function(part, state = part$state) process(part$model, part, state)
 
+# Pointers to the margins at their "start" or "state". `xreg` has the regressors from there on.
+margin_processes <- function(margins, from, xreg) {
+  lapply(margins, function(part) {
+    part$xreg <- xreg
+    part_process(part, part[[from]])
+  })
+}
+
+# Regressors with negative values may take a variance below zero, outside the estimation sample.
+catch_negative_variance <- function(code) {
+  withCallingHandlers(code, "std::range_error" = function(condition) {
+    abort(
+      "negative_variance", "The values in `xreg` make a variance negative. Use regressors that are",
+      "never negative, or `vol_egarch()`, whose variance is always positive."
+    )
+  })
+}
+
 # Runs a dependence model over `residuals`. Gives a list of its volatilities, `sigma`, and the
 # `state` after them.
 run_part <- function(part, residuals, state = part$start) {
@@ -45,8 +63,9 @@ run_part <- function(part, residuals, state = part$start) {
 # Runs each margin over its column of returns, from its "start" or its "state". Gives the `margins`
 # with their new states, and the paths of their `scale` and, unless all are constant, their `mean`.
 run_margins <- function(margins, values, calendar, from) {
-  processes <- lapply(margins, function(part) part_process(part, part[[from]]))
-  run <- cpp_filter_margins(processes, values, calendar$spans, runtime("Filtering"))
+  run <- catch_negative_variance(cpp_filter_margins(
+    margin_processes(margins, from, calendar$xreg), values, calendar$spans, runtime("Filtering")
+  ))
   for (j in seq_along(margins)) margins[[j]]$state <- run$states[[j]]
   list(margins = margins, scale = over_calendar(run$sigma, calendar), mean = run$mean)
 }
@@ -57,8 +76,8 @@ margin_means <- function(margins, path, rows) {
 }
 
 # One margin's residuals over their volatilities, from its start. `spans` is NULL or like `returns`.
-standardise <- function(part, returns, spans = NULL) {
-  calendar <- list(spans = if (!is.null(spans)) cbind(spans))
+standardise <- function(part, returns, spans = NULL, xreg = NULL) {
+  calendar <- list(spans = if (!is.null(spans)) cbind(spans), xreg = xreg)
   run <- run_margins(list(part), cbind(returns), calendar, "start")
   c((returns - run$mean %||% constant_mean(part)) / run$scale)
 }

@@ -23,14 +23,16 @@ add_constraint <- function(space, row, limit, rule) {
 # phi_h for phi_h.Europe, and A for A[1,2].
 parameter_stem <- function(names) sub("[.[].*", "", names)
 
-# A stem in `fixed` holds all its parameters, unless they are named too.
+# A stem in `fixed` holds all its parameters, unless they are named too, or the space has
+# `exact_names`.
 hold_fixed <- function(space, fixed) {
   if (is.null(fixed)) {
     return(space)
   }
   known <- names(space$lower)
   if (!space$open) check_fixed_names(names(fixed), known, c(known, parameter_stem(known)))
-  values <- ifelse(known %in% names(fixed), fixed[known], fixed[parameter_stem(known)])
+  named <- known %in% names(fixed) | isTRUE(space$exact_names)
+  values <- ifelse(named, fixed[known], fixed[parameter_stem(known)])
   space$lower[!is.na(values)] <- space$upper[!is.na(values)] <- values[!is.na(values)]
   space
 }
@@ -54,6 +56,7 @@ check_fixed <- function(fixed, space) {
   }
   stems <- if (space$open) parameter_stem(names(fixed)) else names(fixed)
   found <- ifelse(stems %in% known, stems, known[match(stems, parameter_stem(known))])
+  if (isTRUE(space$exact_names)) found <- known[match(names(fixed), known)]
   check_fixed_names(names(fixed)[is.na(found)], known)
   for (i in seq_along(fixed)) check_in_range(fixed[[i]], found[i], space)
   held <- hold_fixed(space, fixed)
@@ -78,7 +81,8 @@ check_in_range <- function(value, name, space) {
 }
 
 abort_infeasible <- function(fixed, space) {
-  rules <- c(unique(rownames(space$constraints)), "positive definite matrices")
+  others <- space$other_rules %||% "positive definite matrices"
+  rules <- unique(c(rownames(space$constraints), others))
   abort(
     "fixed", "No valid model has {enumerate(paste(names(fixed), '=', fixed), Inf)}:",
     "it needs {enumerate(rules, Inf)}. Change `fixed`."
@@ -101,3 +105,5 @@ held_parameters <- function(coefficients, space) {
   causes[space$lower == space$upper] <- "fixed"
   causes[!is.na(causes)]
 }
+
+is_fixed <- function(causes) causes %in% c("fixed", fixed_by_integration)

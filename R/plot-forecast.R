@@ -46,13 +46,13 @@ plot.dyncov_forecast <- function(x, which = c("fan", "volatility", "correlation"
 
 plot_fans <- function(forecast, assets, past, time) {
   fit <- forecast$fit
-  paths <- simulate(fit, nsim = 2000, seed = 1, h = forecast$h)
+  paths <- simulate_parts(fit, nsim = 2000, seed = 1, h = forecast$h)
   old <- open_panels(length(assets))
   outer <- graphics::par(oma = c(if (length(assets) > 1) 1.5 else 0, 0, 0, 0))
   on.exit(graphics::par(c(outer, old)))
   caption <- paste0(time$label, ". Cumulative return, with 50%, 80% and 98% bands.")
   for (j in assets) {
-    history <- cumsum(zero_gaps(fit$data$values[past, j]))
+    history <- cumsum(na_to_zero(fit$data$values[past, j]))
     history <- history - history[length(history)]
     totals <- accumulate(matrix(paths[, j, ], forecast$h))
     fan <- cbind(0, apply(totals, 1, stats::quantile, c(0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)))

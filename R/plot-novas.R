@@ -71,7 +71,7 @@ draw_novas_objective <- function(fit, view) {
   )
   curves <- vapply(names(parts), function(series) {
     part <- parts[[series]]
-    x <- list(observed(one_row_returns(fit$data)[seq_len(part$rows), series]) - constant_mean(part))
+    x <- list(margin_samples(margin_panel(fit))(series, part$rows) - constant_mean(part))
     slots <- novas_slots(part$coefficients)
     held <- c(
       slots[c("c", "h", "p"[name == "a0"])], model$fixed[names(model$fixed) == "p" & name == "b"]

@@ -130,7 +130,7 @@ date_seconds <- function(words, file, order) {
       rowSums(month[, c(1, 4), drop = FALSE], TRUE), rowSums(month[, 2:3, drop = FALSE], TRUE), 1
     ),
     86400 * day_numbers(compact[, 1], compact[, 2], replace(compact[, 3], is.na(compact[, 3]), 1)) +
-      drop(zero_gaps(compact[, 4:6, drop = FALSE]) %*% c(3600, 60, 1)),
+      drop(na_to_zero(compact[, 4:6, drop = FALSE]) %*% c(3600, 60, 1)),
     ifelse(fits("serial"), round(86400 * (plain - 25569)), NA),
     ifelse(fits("unix"), plain / ifelse(plain > 1e11, 1000, 1), NA)
   )
@@ -170,7 +170,7 @@ read_dates <- function(table, options) {
 read_stamps <- function(text, file, order) {
   words <- date_words(text)
   clock <- capture(lower_case(text), clock_pattern)
-  field <- function(i) zero_gaps(as.double(chartr(",", ".", clock[, i])))
+  field <- function(i) na_to_zero(as.double(chartr(",", ".", clock[, i])))
   hours <- ifelse(
     clock[, 5] %in% c("am", "pm"), field(2) %% 12 + 12 * (clock[, 5] %in% "pm"), field(2)
   )
@@ -179,10 +179,10 @@ read_stamps <- function(text, file, order) {
   unix <- grepl(date_shapes[["unix"]], words, perl = TRUE)
   list(
     local = replace(local, hours > 24 | field(3) > 59 | field(4) >= 61, NA),
-    timed = !is.na(clock[, 2]) | zero_gaps(local) %% 86400 != 0,
+    timed = !is.na(clock[, 2]) | na_to_zero(local) %% 86400 != 0,
     marked = unix | grepl("[a-z+-]", paste0(clock[, 6], clock[, 7])), name = clock[, 6],
     offset = ifelse(clock[, 7] %in% "-", -1, 1) * (3600 * field(8) + 60 * field(9)) +
-      3600 * zero_gaps(unname(zone_hours[clock[, 6]]))
+      3600 * na_to_zero(unname(zone_hours[clock[, 6]]))
   )
 }
 

@@ -9,6 +9,7 @@
 #' @param newdata The new rows alone, with the fit's columns (matched by name, if they have names)
 #'   and, if the fit has dates, later dates. A plain vector with one value a series is one row.
 #' @param ... Must be empty.
+#' @param xreg For a model with regressors, their values on the new rows: see [xreg].
 #' @return The fit, holding the old rows and the new. Its paths, `nobs()` and `logLik()` cover all
 #'   of them; its standard errors still come from the estimation sample.
 #' @examples
@@ -21,16 +22,23 @@ advance <- function(object, newdata, ...) UseMethod("advance")
 #' @export
 advance.default <- function(object, newdata, ...) reject(object, "object", "a result of `fit()`")
 
+#' @rdname advance
 #' @export
-advance.dyncov_fit <- function(object, newdata, ...) {
+advance.dyncov_fit <- function(object, newdata, ..., xreg = NULL) {
   check_dots_empty(...)
   object <- check_fit(object)
   if (missing(newdata)) abort("argument", "`newdata` is missing. Pass the rows to move over.")
   first <- nobs(object) + 1
+  known <- object$data$xreg
+  object$data[c("xreg", "future_xreg")] <- NULL
   object$data <- append_rows(object$data, newdata)
+  object$data$xreg <- known
   if (nobs(object) < first) {
     return(object)
   }
+  given <- as_rows(newdata, length(object$margins))
+  new <- match_regressors(xreg, colnames(known), object$data, given, first:nobs(object))
+  object$data$xreg <- rbind(known, new)
   check_finite(object$data, "newdata")
   check_gaps(object$model, object$data, "newdata")
   as_one_warning(screen_new_rows(object$data, first))
@@ -40,8 +48,9 @@ advance.dyncov_fit <- function(object, newdata, ...) {
 # Moves the parts over these `rows`, which are the last of the fit's data.
 advance_fit <- function(fit, rows) {
   values <- fit$data$values[rows, , drop = FALSE]
-  run <- run_margins(fit$margins, values, sample_calendar(fit$data, rows), "state")
+  run <- run_means_and_margins(fit, values, sample_calendar(fit$data, rows), "state")
   fit$margins <- run$margins
+  fit$joint_mean <- run$joint_mean
   if (!is.null(fit$dependence)) {
     residuals <- values - margin_means(fit$margins, run$mean, length(rows))
     joint <- run_part(fit$dependence, residuals / run$scale, fit$dependence$state)

@@ -4,8 +4,9 @@
 #' @param by_series `TRUE` or `FALSE`: whether to count for each series.
 #' @param ... Must be empty.
 #' @return
-#' `coef()` gives the margins' coefficients and then the joint model's, fixed ones included, in the
-#' data's units. With several series, a margin's coefficient carries its series' name: `DAX.alpha`.
+#' `coef()` gives the coefficients of any [mean_var()], of the margins and of the joint model, fixed
+#' ones included, in the data's units.
+#' With several series, a margin's coefficient carries its series' name: `DAX.alpha`.
 #'
 #' `logLik()` gives the joint log-likelihood of all the rows, constants included. Its degrees of
 #' freedom count the estimated coefficients and the correlations of an estimated target, so that
@@ -29,7 +30,10 @@ coef.dyncov_fit <- function(object, ...) {
 by_term <- function(fit, field) {
   margins <- lapply(fit$margins, field)
   if (length(margins) == 1) margins <- unname(margins)
-  c(unlist(margins), if (!is.null(fit$dependence)) field(fit$dependence))
+  c(
+    if (!is.null(fit$joint_mean)) field(fit$joint_mean), unlist(margins),
+    if (!is.null(fit$dependence)) field(fit$dependence)
+  )
 }
 
 #' @rdname coef.dyncov_fit
@@ -47,18 +51,11 @@ nobs.dyncov_fit <- function(object, by_series = FALSE, ...) {
 logLik.dyncov_fit <- function(object, ...) {
   check_dots_empty(...)
   object <- check_fit(object)
-  counts <- vapply(fit_parts(object), function(part) {
-    length(part$coefficients) - sum(part$held == "fixed")
-  }, 0)
-  estimated <- sum(counts)
+  estimated <- sum(vapply(fit_parts(object), estimated_count, 0))
   values <- object$data$values
   rows <- nrow(values)
   if (is.null(object$dependence)) {
-    z <- devolatilised(object)
-    value <- -sum(log(object$scale[!is.na(z)]))
-    for (j in seq_along(object$margins)) {
-      value <- value + sum(cpp_law_log_density(margin_law(object$margins[[j]]), observed(z[, j])))
-    }
+    value <- sum(margin_log_likelihoods(object))
   } else {
     joint <- part_log_likelihood(object$dependence, devolatilised(object), rows)
     scale <- object$scale
@@ -70,6 +67,17 @@ logLik.dyncov_fit <- function(object, ...) {
     rows <- sum(joint$used)
   }
   structure(value, df = estimated, nobs = rows, class = "logLik")
+}
+
+estimated_count <- function(part) length(part$coefficients) - sum(is_fixed(part$held))
+
+# Each series' log-likelihood under its own margin.
+margin_log_likelihoods <- function(fit) {
+  z <- devolatilised(fit)
+  vapply(seq_along(fit$margins), function(j) {
+    seen <- !is.na(z[, j])
+    sum(cpp_law_log_density(margin_law(fit$margins[[j]]), z[seen, j]), -log(fit$scale[seen, j]))
+  }, 0)
 }
 
 knows_likelihood <- function(part, rows) !is.null(part$log_likelihood) && part$rows == rows

@@ -11,10 +11,18 @@
 #' * `law`: Kolmogorov-Smirnov and Anderson-Darling tests against the normal and the fitted law.
 #' * `covariance`: the mean products against the identity matrix.
 #'
+#' These take each series on its own, with its standardised residuals on all its rows:
+#'
+#' * `arch_lm`: Engle's (1982) test of the squares on their own `lags`.
+#' * `sign_bias`: Engle and Ng's (1993) tests of the squares on the last residual's sign and on its
+#'   size on either side, singly and jointly. A rejection suggests an asymmetric equation.
+#' * `stability`: Nyblom's (1989) test that a margin's coefficients are constant over the estimation
+#'   sample, jointly and singly. It leaves out those that have no standard error.
+#'
 #' The tests take the residuals as observed, not estimated, so their p-values are a guide.
 #'
 #' @param object A fit; or series to test as they are, such as centred [pit()]s.
-#' @param lags A whole number, for the Ljung-Box tests.
+#' @param lags A whole number, for the Ljung-Box and ARCH tests.
 #' @param assets The series to test, by name or position. `NULL` takes all, up to 50.
 #' @inheritParams sigma.dyncov_fit
 #' @return A list with a matrix of p-values for each test; `moments` and `moment_errors`, the mean
@@ -32,22 +40,15 @@ diagnose <- function(object, lags = 25, assets = NULL, given = c("past", "presen
   given <- check_choice(given, "given")
   lags <- check_count(lags, "lags")
   fitted <- inherits(object, "dyncov_fit")
-  names <- if (fitted) {
-    names(check_fit(object)$margins)
-  } else {
-    colnames(as_panel(object, "object")$values)
-  }
-  assets <- check_assets(assets, names)
+  if (fitted) object <- check_fit(object)
+  panel <- if (fitted) object$data else as_panel(object, "object")
+  assets <- check_assets(assets, colnames(panel$values))
   if (length(assets) > many_series) {
     abort(
       "too_many_columns", "The tests cover every pair, so choose at most {many_series} `assets`."
     )
   }
-  panel <- if (fitted) {
-    list(values = whitened_residuals(object, given))
-  } else {
-    as_panel(object, "object")
-  }
+  if (fitted) panel$values <- whitened_residuals(object, given)
   check_finite(panel, "object")
   z <- complete_rows(panel$values[, assets, drop = FALSE])
   if (nrow(z) < lags + 10) {
@@ -67,6 +68,10 @@ diagnose <- function(object, lags = 25, assets = NULL, given = c("past", "presen
     if (ncol(z) > 1) both("kendall", kendall_tests), both("thirds", thirds_tests),
     list(law = law_tests(z, laws), covariance = moments)
   )
+  raw <- if (fitted) raw_residuals(object) else panel$values
+  standardised <- if (fitted) raw / volatilities(object, given) else raw
+  tests <- c(tests, margin_tests(standardised[, assets, drop = FALSE], raw[, assets, drop = FALSE], lags))
+  if (fitted) tests$stability <- stability_tests(object, assets)
   result <- c(lapply(tests, `[[`, "p.value"), list(
     moments = moments$estimate, moment_errors = moments$error, residuals = z, lags = lags,
     statistics = lapply(tests, `[[`, "statistic"), dropped = nrow(panel$values) - nrow(z),
@@ -162,7 +167,8 @@ print.dyncov_diagnostics <- function(x, ...) {
     ljung_box = paste("Ljung-Box,", x$lags, "lags: each row against the past of each column"),
     kendall = "Kendall's test of independence", thirds = "Kolmogorov-Smirnov between thirds",
     law = "Kolmogorov-Smirnov and Anderson-Darling against a law",
-    covariance = "Unit variances and zero covariances"
+    covariance = "Unit variances and zero covariances", arch_lm = "ARCH-LM",
+    sign_bias = "Sign and size bias", stability = "Nyblom's test of constant coefficients"
   )
   for (test in intersect(names(titles), names(x))) {
     table <- x[[test]]

@@ -34,6 +34,7 @@ fit_format <- 1L
 #' @param gaps How much each row that a series has missed adds to the variance of its next return:
 #'   `"span"` for as much as any other row, `"skip"` for nothing, a share from 0 to 1, or `"auto"`
 #'   to let the data say. See [missing_values].
+#' @param xreg For a model with regressors, a table of their values: see [xreg].
 #' @param ... Must be empty.
 #' @return A fitted model, of class `dyncov_fit`. See [dyncov] for its verbs.
 #' @examples
@@ -42,7 +43,7 @@ fit_format <- 1L
 #' m
 #' @export
 fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
-                             gaps = c("auto", "span", "skip")) {
+                             gaps = c("auto", "span", "skip"), xreg = NULL) {
   check_dots_empty(...)
   if (missing(data)) abort("argument", "`data` is missing. Call `fit(model, returns)`.")
   control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
@@ -50,10 +51,11 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
   absent <- check_returns(panel)
   check_model_data(object, panel, absent)
   panel$gaps <- check_gap_weight(gaps, panel)
+  panel$xreg <- match_regressors(xreg, regressor_names(object), panel, data)
   screen_returns(panel)
   joint <- !inherits(object, "dyncov_vol")
   if (joint && !identical(gaps, "skip")) warn_of_unequal_spans(panel$values)
-  result <- new_fit(object, panel, estimate_margins(object, panel, control, absent))
+  result <- fit_margins(object, panel, control, absent)
   if (joint) {
     x <- dependence_sample(result)
     result <- add_dependence(result, estimate(object, list(x), control)[[1]], x)
@@ -67,17 +69,39 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
 
 # A fit is a list of its `model`, the `data` (a panel), `margins` (a part for each column), `scale`
 # (their volatilities, like the data) and `dependence` (a part, or NULL). See model-part.R. If
-# some mean moves, `mean` holds the paths of all of them.
+# some mean moves, `mean` holds the paths of all of them. If the series share a mean, `joint_mean`
+# is its part, and the margins see what that leaves.
 # A `cov_*` model's scale is one for a return that covers one row, and the fit's `volatility` holds
 # the scale times its dependence model's.
-new_fit <- function(model, panel, margins) {
-  run <- run_margins(margins, panel$values, sample_calendar(panel), "start")
-  result <- list(
-    format = fit_format, model = model, data = panel, margins = run$margins, scale = run$scale
-  )
-  result$mean <- run$mean
+new_fit <- function(model, panel, margins, joint_mean = NULL) {
+  result <- list(format = fit_format, model = model, data = panel, margins = margins)
+  result$joint_mean <- joint_mean
+  run <- run_means_and_margins(result, panel$values, sample_calendar(panel), "start")
+  result[names(run)] <- run
   class(result) <- c(paste0(class(model)[1], "_fit"), "dyncov_fit")
   result
+}
+
+# A fit with no dependence model yet.
+fit_margins <- function(model, panel, control, absent) {
+  shared <- joint_mean_of(model)
+  joint_mean <- if (!is.null(shared)) estimate_var(shared, panel$values, absent)
+  seen <- margin_panel(list(joint_mean = joint_mean), panel)
+  new_fit(model, panel, estimate_margins(model, seen, control, absent), joint_mean)
+}
+
+# As `run_margins()`, for a fit whose series may share a mean. The result then has that part too, as
+# `joint_mean`, and its `mean` is the whole mean.
+run_means_and_margins <- function(fit, values, calendar, from) {
+  if (is.null(fit$joint_mean)) {
+    run <- run_margins(fit$margins, values, calendar, from)
+    return(run[lengths(run) > 0])
+  }
+  shared <- run_joint_mean(fit$joint_mean, values, from)
+  run <- run_margins(fit$margins, values - shared$path, calendar, from)
+  run$mean <- shared$path + margin_means(fit$margins, run$mean, nrow(values))
+  run$joint_mean <- replace(fit$joint_mean, "state", list(shared$state))
+  run
 }
 
 dependence_sample <- function(fit) as_sample(fit$model, devolatilised(fit), fit$margins)
@@ -100,9 +124,12 @@ raw_residuals <- function(fit) fit$data$values - mean_path(fit)
 
 devolatilised <- function(fit) raw_residuals(fit) / fit$scale
 
-# The margins, then the dependence model, under the names that messages give them.
+# Any shared mean, the margins and the dependence model, under the names that messages give them.
 fit_parts <- function(fit) {
-  c(fit$margins, if (!is.null(fit$dependence)) list("the joint model" = fit$dependence))
+  c(
+    if (!is.null(fit$joint_mean)) list("the VAR mean" = fit$joint_mean), fit$margins,
+    if (!is.null(fit$dependence)) list("the joint model" = fit$dependence)
+  )
 }
 
 unconverged <- function(fit) {
@@ -115,6 +142,12 @@ warn_if_not_converged <- function(failed, control) {
 }
 
 convergence_message <- function(failed, control) {
+  if (inherits(failed[[1]]$model, "mean_var")) {
+    return(paste(
+      "The VAR mean is explosive, so the fit has not converged and its forecasts grow without",
+      "limit. Check that the data are returns and not prices, or use fewer lags."
+    ))
+  }
   limited <- any(vapply(failed, `[[`, 0L, "iterations") >= control$max_iterations)
   phrase(
     "The optimiser did not converge for {enumerate(names(failed))}, so the",

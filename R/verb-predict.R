@@ -7,6 +7,7 @@
 #' @inheritParams cond_cov
 #' @inheritParams sigma.dyncov_fit
 #' @param ... Must be empty.
+#' @param xreg For a model with regressors, their values on the `h` steps: see [xreg].
 #' @return `predict()` gives a forecast, of class `dyncov_forecast`, whose `origin` is the date (or
 #'   the number) of the last row used. [cond_cov()], [cond_cor()], [value_at_risk()] and
 #'   [plot()][plot.dyncov_forecast] work on it. `sigma()` and `fitted()` give its volatilities and
@@ -18,14 +19,18 @@
 #' f
 #' sigma(f, cumulative = TRUE)
 #' @export
-predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"), ...) {
+predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"), ...,
+                               xreg = NULL) {
   check_dots_empty(...)
   object <- check_fit(object)
   h <- check_count(h, "h", most = max_horizon)
   check_size(as.double(h) * length(object$margins), "The forecast", "Lower `h`")
   settings <- runtime("Forecasting")
   k <- length(object$margins)
-  margins <- t(cpp_system_margins(fit_system(object, joint = FALSE), h, settings))
+  object$data$future_xreg <- future_regressors(xreg, colnames(object$data$xreg), object$data, h)
+  margins <- t(catch_negative_variance(
+    cpp_system_margins(fit_system(object, joint = FALSE), h, settings)
+  ))
   type <- check_choice(type, "type")
   scale <- retype(object, margins[, k + seq_len(k), drop = FALSE], type)
   dimnames(scale) <- list(paste0("T+", seq_len(h)), names(object$margins))
@@ -53,7 +58,8 @@ sigma.dyncov_forecast <- function(object, cumulative = FALSE, ...) {
   if (!check_flag(cumulative, "cumulative")) {
     return(scale)
   }
-  new_result(sqrt(accumulate(scale^2)), forecast_meaning("Volatility", object, TRUE))
+  scale[] <- sqrt(t(cumulative_covariances(object, seq_len(object$h), diagonal = TRUE)))
+  new_result(scale, forecast_meaning("Volatility", object, TRUE))
 }
 
 #' @rdname predict.dyncov_fit
@@ -83,22 +89,45 @@ cond_cor.dyncov_forecast <- function(object, at = NULL, assets = NULL, cumulativ
   forecast_matrices(check_fit(object), at, assets, cumulative, correlation = TRUE)
 }
 
+# The covariances of the sums of the returns up to each of `steps`, which increase.
+cumulative_covariances <- function(forecast, steps, assets = seq_len(ncol(forecast$scale)),
+                                   diagonal = FALSE) {
+  fit <- forecast$fit
+  # A correlation model has no part in the variances, unless a shared mean mixes the series.
+  joint <- !diagonal || !is.null(fit$volatility) || !is.null(fit$joint_mean)
+  request <- list(assets = assets, steps = steps, cumulative = TRUE, diagonal = diagonal)
+  system_moments(fit, fit_system(fit, joint = joint), NULL, 1, request, forecast$type)$covariances
+}
+
+# A system's forecasts from `count` origins, between which it moves over `rows`: a list of the
+# `means`, with a column for each origin and within it each step, and the `covariances`, as an array
+# of matrices or with `diagonal` a column of variances for each.
+system_moments <- function(fit, system, rows, count, request, type) {
+  values <- cpp_system_moments(system, rows, count, request, runtime("Forecasting"))
+  if (type != "mean") {
+    factors <- type_factors(fit, type)[request$assets]
+    values$covariances <- values$covariances *
+      if (request$diagonal) factors^2 else c(tcrossprod(factors))
+  }
+  k <- length(request$assets)
+  dim(values$covariances) <- c(k, if (!request$diagonal) k, count * length(request$steps))
+  values
+}
+
 forecast_matrices <- function(forecast, at, assets, cumulative, correlation) {
   labels <- rownames(forecast$scale)
   steps <- check_rows(at, labels, forecast$h)
   assets <- check_assets(assets, colnames(forecast$scale))
-  process <- joint_process(forecast$fit, "state")
-  calendar <- next_calendar(forecast$fit$data)
-  path <- function(steps, correlation) {
-    matrix_path(process, NULL, calendar, steps, assets, forecast$scale, correlation)
-  }
   if (check_flag(cumulative, "cumulative")) {
-    values <- path(seq_len(max(steps)), FALSE)
-    values[] <- t(accumulate(t(matrix(values, ncol = max(steps)))))
-    values <- values[, , steps, drop = FALSE]
+    check_matrices_size(length(assets), length(steps))
+    visits <- sort(unique(steps))
+    values <- cumulative_covariances(forecast, visits, assets)[, , match(steps, visits), drop = FALSE]
     if (correlation) values[] <- apply(values, 3, unit_diagonal)
   } else {
-    values <- path(steps, correlation)
+    values <- matrix_path(
+      joint_process(forecast$fit, "state"), NULL, next_calendar(forecast$fit$data), steps, assets,
+      forecast$scale, correlation
+    )
   }
   axis <- list(labels = labels[steps], column = list(h = steps))
   if (cumulative) axis$horizon <- list(h = seq_len(forecast$h), cumulative = TRUE)

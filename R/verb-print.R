@@ -3,7 +3,7 @@ most_shown <- 10
 
 cat_lines <- function(...) {
   wrap <- function(line) strwrap(line, width = getOption("width"), exdent = 2)
-  writeLines(unlist(lapply(c(...), wrap)))
+  writeLines(as.character(unlist(lapply(c(...), wrap))))
 }
 
 note_hidden <- function(count, where) {
@@ -26,7 +26,9 @@ fit_header <- function(fit) {
   )
   c(
     describe_fit(fit),
-    if (inherits(fit$model, "dyncov_cor")) paste("Margins:", describe_margins(fit$model$margins)),
+    if (inherits(fit$model, "dyncov_cor")) {
+      c(paste("Margins:", describe_margins(fit$model$margins)), describe_joint_mean(fit$model))
+    },
     paste("Data:", paste(data, collapse = ", ")), describe_rows(fit), describe_likelihood(fit)
   )
 }
@@ -116,6 +118,7 @@ print.dyncov_fit <- function(x, digits = 4, ...) {
     print(margins, digits = digits, na.print = "")
     note_hidden(length(x$margins), "coef() gives")
   }
+  if (!is.null(x$joint_mean)) print_joint_mean(x, digits)
   causes <- by_term(x, function(part) part$held)
   print_notes(x, causes[!causes %in% c(calibrated, smoothing_choice, moment_estimate)])
   invisible(x)
@@ -210,12 +213,15 @@ print.dyncov_summary <- function(x, digits = 4, ...) {
       print_coefficients(table, digits)
     }
   }
-  joint <- sum(sizes) + seq_along(fit$dependence$coefficients)
+  shared <- length(fit$joint_mean$coefficients)
+  joint <- shared + sum(sizes) + seq_along(fit$dependence$coefficients)
   two_stage <- sum(sizes) > 0 && inherits(fit$model, "dyncov_cor")
   section("Joint model", joint, if (two_stage) " that allow for the margins' own" else "")
   print_details(fit$model, fit, digits)
-  section(margins_title(fit), seq_len(sum(utils::head(sizes, most_shown))))
+  section(margins_title(fit), shared + seq_len(sum(utils::head(sizes, most_shown))))
   if (sum(sizes) > 0) note_hidden(length(sizes), "tidy() gives")
+  section("VAR mean", seq_len(min(shared, 6 * most_shown)))
+  if (shared > 6 * most_shown) cat_lines("and more, which tidy() gives.")
   print_notes(fit, x$notes)
   invisible(x)
 }

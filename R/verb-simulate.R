@@ -13,6 +13,7 @@
 #'   them. A seed gives the same paths for any number of threads, though not on every platform.
 #' @param h A whole number: the length of each path. For a fit, that of its data by default.
 #' @param ... Must be empty.
+#' @param xreg For a model with regressors, their values on the `h` steps: see [xreg].
 #' @return An array of steps by series by paths, with the seed as its attribute `"seed"`.
 #'   [fit()][fit.dyncov_model] takes a single path as it is. A series that has
 #'   [ended][missing_values] is `NA`.
@@ -25,16 +26,22 @@
 #' coef(m)
 #' dim(simulate(m, nsim = 100, seed = 1, h = 10))
 #' @export
-simulate.dyncov_fit <- function(object, nsim = 1, seed = NULL, h = nobs(object), ...) {
+simulate.dyncov_fit <- function(object, nsim = 1, seed = NULL, h = nobs(object), ..., xreg = NULL) {
   check_dots_empty(...)
   object <- check_fit(object)
+  h <- check_count(h, "h")
+  object$data$future_xreg <- future_regressors(xreg, colnames(object$data$xreg), object$data, h)
   simulate_parts(object, nsim, seed, h)
 }
 
 #' @rdname simulate.dyncov_fit
 #' @export
-simulate.dyncov_model <- function(object, nsim = 1, seed = NULL, h = 1000, ...) {
+simulate.dyncov_model <- function(object, nsim = 1, seed = NULL, h = 1000, ..., xreg = NULL) {
   check_dots_empty(...)
+  if (!is.null(joint_mean_of(object))) {
+    abort("not_fixed", "`mean_var()` takes its coefficients from data, so `fit()` the model first.")
+  }
+  xreg <- future_regressors(xreg, regressor_names(object), NULL, check_count(h, "h"))
   dependence <- if (!inherits(object, "dyncov_vol")) fixed_part(object)
   k <- if (is.null(dependence)) 1 else nrow(dependence$constants$target)
   listed <- if (!is_margin(object$margins)) names(object$margins)
@@ -43,10 +50,17 @@ simulate.dyncov_model <- function(object, nsim = 1, seed = NULL, h = 1000, ...) 
     if (is_vol_fit(entry)) {
       abort("not_fixed", "To simulate with fitted `margins`, `fit()` the whole model first.")
     }
-    fixed_part(entry)
+    part <- fixed_part(entry, xreg)
+    if (isTRUE(entry$integrated) && all(part$start == 0) && margin_pieces(entry)$variance$positive) {
+      abort("not_fixed", "With omega = 0, the variance has no level to start from. `fit()` it first.")
+    }
+    part
   })
   if (length(margins) != k) abort("margins", "`margins` and `target` must cover the same series.")
-  simulate_parts(list(model = object, margins = margins, dependence = dependence), nsim, seed, h)
+  fit <- list(
+    model = object, margins = margins, dependence = dependence, data = list(future_xreg = xreg)
+  )
+  simulate_parts(fit, nsim, seed, h)
 }
 
 simulate_parts <- function(fit, nsim, seed, h) {
@@ -70,7 +84,8 @@ simulate_parts <- function(fit, nsim, seed, h) {
 fit_system <- function(fit, from = "state", calendar = next_calendar(fit$data), history = NULL,
                        joint = TRUE) {
   cpp_system(list(
-    margins = lapply(fit$margins, function(part) part_process(part, part[[from]])),
+    margins = catch_negative_variance(margin_processes(fit$margins, from, calendar$xreg)),
+    joint_mean = if (!is.null(fit$joint_mean)) part_process(fit$joint_mean, fit$joint_mean[[from]]),
     dependence = if (joint && !is.null(fit$dependence)) joint_process(fit, from),
     calendar = calendar, history = history
   ))
@@ -81,7 +96,7 @@ sample_system <- function(fit) fit_system(fit, "start", sample_calendar(fit$data
 estimation_rows <- function(fit) (fit$dependence %||% fit$margins[[1]])$rows
 
 catch_singular <- function(code) {
-  tryCatch(code, "std::domain_error" = function(condition) {
+  tryCatch(catch_negative_variance(code), "std::domain_error" = function(condition) {
     abort(
       "singular", "The model cannot go on: {conditionMessage(condition)}. An exponential average",
       "ends so on a long path, or with many series. Shorten `h`, or use a longer memory."

@@ -6,7 +6,7 @@
 #' @param object A fitted model.
 #' @param data Returns, as for [fit()][fit.dyncov_model]. By default, the fit's own.
 #' @param ... For `update()`, named arguments of the model's constructor, such as `dist = "t"`. For
-#'   both, `max_iterations` and `gaps`.
+#'   both, `max_iterations`, `gaps` and `xreg`.
 #' @return A fitted model.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
@@ -17,11 +17,14 @@
 update.dyncov_fit <- function(object, data, ...) {
   object <- check_fit(object)
   changes <- list(...)
-  settings <- names(changes) %in% c("max_iterations", "gaps")
+  settings <- names(changes) %in% c("max_iterations", "gaps", "xreg")
   model <- change_model(object$model, if (any(settings)) changes[!settings] else changes)
   if (missing(data)) {
     changes <- changes[settings]
     changes$gaps <- changes$gaps %||% object$data$gaps
+    if (!is.null(object$data$xreg) && !is.null(regressor_names(model))) {
+      changes$xreg <- changes$xreg %||% restore(object$data, object$data$xreg, colnames(object$data$xreg))
+    }
     return(do.call(fit, c(list(model, restore(object$data, object$data$values)), changes)))
   }
   do.call(fit, c(list(model, data), changes[settings]))
@@ -51,7 +54,7 @@ model_arguments <- function(model) UseMethod("model_arguments")
 #' @export
 model_arguments.dyncov_model <- function(model) {
   fields <- unclass(model)
-  if (inherits(model, "dyncov_cov")) fields$mean <- model$margins$mean
+  if (inherits(model, "dyncov_cov")) fields$mean <- cov_mean(model)
   fields[names(fields) %in% names(formals(class(model)[1]))]
 }
 

@@ -85,7 +85,7 @@ coefficient_table <- function(fit, type) {
 }
 
 warn_of_missing_errors <- function(causes) {
-  causes <- causes[!causes %in% c("fixed", calibrated, smoothing_choice)]
+  causes <- causes[!is_fixed(causes) & !causes %in% c(calibrated, smoothing_choice)]
   if (length(causes) > 0) {
     notes <- paste(cause_notes(causes), collapse = " ")
     warn("no_standard_error", "Some standard errors are missing. {notes}")

@@ -4,7 +4,7 @@
 matched_series <- function(fit, j) {
   part <- fit$margins[[j]]
   rows <- seq_len(part$rows)
-  residuals <- fit$data$values[rows, j] - constant_mean(part)
+  residuals <- raw_residuals(fit)[rows, j]
   w <- observed(residuals / given_scale(part$model, part, residuals, fit$scale[rows, j]))
   w[-seq_len(part$coefficients[["p"]])]
 }
@@ -18,9 +18,11 @@ novas_assets <- function(fit, assets = seq_along(fit$margins)) {
 # earlier rows. Every variance is multiplied by that mean square. U can be huge just after a quiet
 # spell, and those rows alone then set the level of all the forecasts.
 warn_of_dominant_rows <- function(fit) {
-  cases <- unlist(lapply(novas_assets(fit), function(j) {
+  assets <- novas_assets(fit)
+  residuals <- if (length(assets) > 0) raw_residuals(fit)
+  cases <- unlist(lapply(assets, function(j) {
     part <- fit$margins[[j]]
-    squares <- ((fit$data$values[, j] - constant_mean(part)) / fit$scale[, j])^2
+    squares <- (residuals[, j] / fit$scale[, j])^2
     squares[utils::head(which(!is.na(squares)), part$coefficients[["p"]])] <- NA
     count <- min(5, sum(!is.na(squares)) %/% 100)
     largest <- utils::head(order(-squares), count)
@@ -51,7 +53,7 @@ target_quantiles <- function(model, count) {
 # How well each series matches its target.
 novas_quality <- function(fit, assets = novas_assets(fit)) {
   kurtosis <- function(x) mean((x - mean(x))^4) / mean((x - mean(x))^2)^2
-  values <- one_row_returns(fit$data)
+  values <- one_row_returns(margin_panel(fit))
   t(vapply(stats::setNames(assets, names(fit$margins)[assets]), function(j) {
     part <- fit$margins[[j]]
     w <- matched_series(fit, j)

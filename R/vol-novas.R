@@ -273,3 +273,6 @@ innovation_law.vol_novas <- function(model, part, j) {
     quantile = function(p) apply_law(qnovas, p) / spread
   )
 }
+
+#' @export
+infer_part.vol_novas <- function(model, part, x, type) infer_part.dyncov_model(model, part, x, type)

@@ -2,9 +2,12 @@
 % Please edit documentation in R/verb-advance.R
 \name{advance}
 \alias{advance}
+\alias{advance.dyncov_fit}
 \title{Move a fit over new rows}
 \usage{
 advance(object, newdata, ...)
+
+\method{advance}{dyncov_fit}(object, newdata, ..., xreg = NULL)
 }
 \arguments{
 \item{object}{A fitted model.}
@@ -13,6 +16,8 @@ advance(object, newdata, ...)
 and, if the fit has dates, later dates. A plain vector with one value a series is one row.}
 
 \item{...}{Must be empty.}
+
+\item{xreg}{For a model with regressors, their values on the new rows: see \link{xreg}.}
 }
 \value{
 The fit, holding the old rows and the new. Its paths, \code{nobs()} and \code{logLik()} cover all

@@ -16,7 +16,8 @@ backtest(
   checkpoint = NULL,
   ...,
   max_iterations = 500,
-  gaps = c("auto", "span", "skip")
+  gaps = c("auto", "span", "skip"),
+  xreg = NULL
 )
 }
 \arguments{
@@ -56,6 +57,8 @@ BEKK and vec models take ten times as many.}
 \item{gaps}{How much each row that a series has missed adds to the variance of its next return:
 \code{"span"} for as much as any other row, \code{"skip"} for nothing, a share from 0 to 1, or \code{"auto"}
 to let the data say. See \link{missing_values}.}
+
+\item{xreg}{For a model with regressors, a table of their values: see \link{xreg}.}
 }
 \value{
 A \code{dyncov_backtest}. Its \code{refits} is a data frame with a row for each model and refit:

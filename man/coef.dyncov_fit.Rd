@@ -20,8 +20,9 @@
 \item{by_series}{\code{TRUE} or \code{FALSE}: whether to count for each series.}
 }
 \value{
-\code{coef()} gives the margins' coefficients and then the joint model's, fixed ones included, in the
-data's units. With several series, a margin's coefficient carries its series' name: \code{DAX.alpha}.
+\code{coef()} gives the coefficients of any \code{\link[=mean_var]{mean_var()}}, of the margins and of the joint model, fixed
+ones included, in the data's units.
+With several series, a margin's coefficient carries its series' name: \code{DAX.alpha}.
 
 \code{logLik()} gives the joint log-likelihood of all the rows, constants included. Its degrees of
 freedom count the estimated coefficients and the correlations of an estimated target, so that

@@ -8,7 +8,8 @@ cor_ccc(
   margins = vol_garch(),
   target = c("auto", "sample", "shrink"),
   fixed = NULL,
-  ...
+  ...,
+  mean = NULL
 )
 }
 \arguments{
@@ -23,6 +24,8 @@ than rows. \code{"auto"} shrinks above 50 series. Or a correlation matrix, to us
 \item{fixed}{Must be empty: the model has no coefficients of its own.}
 
 \item{...}{Must be empty.}
+
+\item{mean}{\code{NULL} to leave the means to the margins, or a \code{\link[=mean_var]{mean_var()}}.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}. \code{\link[=cond_cor]{cond_cor()}} reads \eqn{R} from the

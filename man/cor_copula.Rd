@@ -12,7 +12,8 @@ cor_copula(
   rotation = 0,
   target = NULL,
   fixed = NULL,
-  ...
+  ...,
+  mean = NULL
 )
 }
 \arguments{
@@ -36,6 +37,8 @@ reverses the first series and 270 the second, which gives negative dependence.}
 \item{fixed}{A named numeric vector of parameters to hold.}
 
 \item{...}{Must be empty.}
+
+\item{mean}{\code{NULL} to leave the means to the margins, or a \code{\link[=mean_var]{mean_var()}}.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.

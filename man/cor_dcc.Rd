@@ -13,7 +13,8 @@ cor_dcc(
   likelihood = c("auto", "full", "composite"),
   target = c("auto", "sample", "shrink", "aielli"),
   fixed = NULL,
-  ...
+  ...,
+  mean = NULL
 )
 }
 \arguments{
@@ -42,6 +43,8 @@ and \code{"sample"} for Engle's. Or a correlation matrix, to use as it is.}
 \item{fixed}{A named numeric vector of parameters to hold, from \code{a}, \code{b}, \code{g} and \code{nu}.}
 
 \item{...}{Must be empty.}
+
+\item{mean}{\code{NULL} to leave the means to the margins, or a \code{\link[=mean_var]{mean_var()}}.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.

@@ -10,7 +10,8 @@ cor_frsdc(
   groups = NULL,
   target = c("auto", "sample", "shrink"),
   fixed = NULL,
-  ...
+  ...,
+  mean = NULL
 )
 }
 \arguments{
@@ -30,6 +31,8 @@ in \code{phi_a.Europe}; in \code{fixed}, a bare name holds every group's. \code{
 \code{phi_l}.}
 
 \item{...}{Must be empty.}
+
+\item{mean}{\code{NULL} to leave the means to the margins, or a \code{\link[=mean_var]{mean_var()}}.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.

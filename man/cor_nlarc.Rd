@@ -10,7 +10,8 @@ cor_nlarc(
   groups = NULL,
   likelihood = c("auto", "full", "composite"),
   fixed = NULL,
-  ...
+  ...,
+  mean = NULL
 )
 }
 \arguments{
@@ -31,6 +32,8 @@ in \code{phi_a.Europe}; in \code{fixed}, a bare name holds every group's. \code{
 \item{fixed}{A named numeric vector of parameters to hold, from \code{a}, \code{b}, \code{phi_a} and \code{phi_c}.}
 
 \item{...}{Must be empty.}
+
+\item{mean}{\code{NULL} to leave the means to the margins, or a \code{\link[=mean_var]{mean_var()}}.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.

@@ -14,7 +14,8 @@ cor_novas(
   multiple = 3,
   decay = c("geometric", "exponential"),
   fixed = NULL,
-  ...
+  ...,
+  mean = NULL
 )
 }
 \arguments{
@@ -46,6 +47,8 @@ each lag counted as a parameter.}
 \item{fixed}{A named numeric vector of coefficients to hold: \code{lambda} and \code{gamma}.}
 
 \item{...}{Must be empty.}
+
+\item{mean}{\code{NULL} to leave the means to the margins, or a \code{\link[=mean_var]{mean_var()}}.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.

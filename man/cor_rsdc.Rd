@@ -10,7 +10,8 @@ cor_rsdc(
   regimes = 2,
   target = c("auto", "sample", "shrink"),
   fixed = NULL,
-  ...
+  ...,
+  mean = NULL
 )
 }
 \arguments{
@@ -27,6 +28,8 @@ data, or \code{NULL} for data that are already devolatilised.}
 \item{fixed}{A named numeric vector of parameters to hold.}
 
 \item{...}{Must be empty.}
+
+\item{mean}{\code{NULL} to leave the means to the margins, or a \code{\link[=mean_var]{mean_var()}}.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.

@@ -28,7 +28,8 @@ cov_rm2006(
 
 \item{lags}{A whole number, or \code{Inf}.}
 
-\item{mean}{\code{"constant"} takes off the estimation sample's mean, \code{mu}; \code{"zero"} has none.}
+\item{mean}{\code{"constant"} takes off the estimation sample's mean, \code{mu}; \code{"zero"} has none;
+or a \code{\link[=mean_var]{mean_var()}}.}
 
 \item{fixed}{A named numeric vector of parameters to hold: \code{lambda}, for \code{cov_ewma()}.}
 

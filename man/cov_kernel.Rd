@@ -26,7 +26,8 @@ coefficients such as \code{m_left.DAX}; \code{"empirical"} to resample them; or 
 or \code{"rice"} for Rice's (1984) correction, which removes the first-order bias. That has negative
 weights, so it is used only on rows where the result is positive definite.}
 
-\item{mean}{\code{"constant"} takes off the estimation sample's mean, \code{mu}; \code{"zero"} has none.}
+\item{mean}{\code{"constant"} takes off the estimation sample's mean, \code{mu}; \code{"zero"} has none;
+or a \code{\link[=mean_var]{mean_var()}}.}
 
 \item{fixed}{A named numeric vector of coefficients to hold. A bare name such as \code{m_left} holds
 every series'.}

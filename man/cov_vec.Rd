@@ -14,7 +14,8 @@ cov_vec(
 \arguments{
 \item{form}{\code{"diagonal"} or \code{"full"}.}
 
-\item{mean}{\code{"constant"} takes off the estimation sample's mean, \code{mu}; \code{"zero"} has none.}
+\item{mean}{\code{"constant"} takes off the estimation sample's mean, \code{mu}; \code{"zero"} has none;
+or a \code{\link[=mean_var]{mean_var()}}.}
 
 \item{fixed}{A named numeric vector of coefficients to hold, such as \code{c("A[1,2]" = 0)}.}
 

@@ -37,7 +37,8 @@ chooses on the estimation sample, and at least one.}
 \item{scale}{\code{TRUE} or \code{FALSE}: whether to take the components of the correlation matrix, so that
 no series counts more for being volatile.}
 
-\item{mean}{\code{"constant"} takes off the estimation sample's mean, \code{mu}; \code{"zero"} has none.}
+\item{mean}{\code{"constant"} takes off the estimation sample's mean, \code{mu}; \code{"zero"} has none;
+or a \code{\link[=mean_var]{mean_var()}}.}
 
 \item{fixed}{Must be empty: these models have no parameters to estimate.}
 

@@ -15,7 +15,7 @@ diagnose(
 \arguments{
 \item{object}{A fit; or series to test as they are, such as centred \code{\link[=pit]{pit()}}s.}
 
-\item{lags}{A whole number, for the Ljung-Box tests.}
+\item{lags}{A whole number, for the Ljung-Box and ARCH tests.}
 
 \item{assets}{The series to test, by name or position. \code{NULL} takes all, up to 50.}
 
@@ -46,6 +46,15 @@ absolute values are dependent by design.
 \item \code{thirds}, \code{thirds_abs}: Kolmogorov-Smirnov tests between thirds of the sample.
 \item \code{law}: Kolmogorov-Smirnov and Anderson-Darling tests against the normal and the fitted law.
 \item \code{covariance}: the mean products against the identity matrix.
+}
+
+These take each series on its own, with its standardised residuals on all its rows:
+\itemize{
+\item \code{arch_lm}: Engle's (1982) test of the squares on their own \code{lags}.
+\item \code{sign_bias}: Engle and Ng's (1993) tests of the squares on the last residual's sign and on its
+size on either side, singly and jointly. A rejection suggests an asymmetric equation.
+\item \code{stability}: Nyblom's (1989) test that a margin's coefficients are constant over the estimation
+sample, jointly and singly. It leaves out those that have no standard error.
 }
 
 The tests take the residuals as observed, not estimated, so their p-values are a guide.

@@ -4,7 +4,14 @@
 \alias{fit.dyncov_model}
 \title{Fit a model}
 \usage{
-\method{fit}{dyncov_model}(object, data, ..., max_iterations = 500, gaps = c("auto", "span", "skip"))
+\method{fit}{dyncov_model}(
+  object,
+  data,
+  ...,
+  max_iterations = 500,
+  gaps = c("auto", "span", "skip"),
+  xreg = NULL
+)
 }
 \arguments{
 \item{object}{A model description, such as \code{\link[=vol_garch]{vol_garch()}} or \code{\link[=cor_dcc]{cor_dcc()}}.}
@@ -24,6 +31,8 @@ BEKK and vec models take ten times as many.}
 \item{gaps}{How much each row that a series has missed adds to the variance of its next return:
 \code{"span"} for as much as any other row, \code{"skip"} for nothing, a share from 0 to 1, or \code{"auto"}
 to let the data say. See \link{missing_values}.}
+
+\item{xreg}{For a model with regressors, a table of their values: see \link{xreg}.}
 }
 \value{
 A fitted model, of class \code{dyncov_fit}. See \link{dyncov} for its verbs.

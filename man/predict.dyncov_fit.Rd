@@ -7,7 +7,7 @@
 \alias{tidy.dyncov_forecast}
 \title{Forecast volatilities and covariances}
 \usage{
-\method{predict}{dyncov_fit}(object, h = 1, type = c("mean", "median", "local"), ...)
+\method{predict}{dyncov_fit}(object, h = 1, type = c("mean", "median", "local"), ..., xreg = NULL)
 
 \method{sigma}{dyncov_forecast}(object, cumulative = FALSE, ...)
 
@@ -25,6 +25,8 @@
 Each is a fixed multiple of the first, which beyond one step is an approximation.}
 
 \item{...}{Must be empty.}
+
+\item{xreg}{For a model with regressors, their values on the \code{h} steps: see \link{xreg}.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns over steps
 1 to h.}

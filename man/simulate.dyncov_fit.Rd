@@ -5,9 +5,9 @@
 \alias{simulate.dyncov_model}
 \title{Simulate returns}
 \usage{
-\method{simulate}{dyncov_fit}(object, nsim = 1, seed = NULL, h = nobs(object), ...)
+\method{simulate}{dyncov_fit}(object, nsim = 1, seed = NULL, h = nobs(object), ..., xreg = NULL)
 
-\method{simulate}{dyncov_model}(object, nsim = 1, seed = NULL, h = 1000, ...)
+\method{simulate}{dyncov_model}(object, nsim = 1, seed = NULL, h = 1000, ..., xreg = NULL)
 }
 \arguments{
 \item{object}{A fitted model, or a description with nothing left to estimate.}
@@ -20,6 +20,8 @@ them. A seed gives the same paths for any number of threads, though not on every
 \item{h}{A whole number: the length of each path. For a fit, that of its data by default.}
 
 \item{...}{Must be empty.}
+
+\item{xreg}{For a model with regressors, their values on the \code{h} steps: see \link{xreg}.}
 }
 \value{
 An array of steps by series by paths, with the seed as its attribute \code{"seed"}.

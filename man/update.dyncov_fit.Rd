@@ -15,7 +15,7 @@
 \item{data}{Returns, as for \link[=fit.dyncov_model]{fit()}. By default, the fit's own.}
 
 \item{...}{For \code{update()}, named arguments of the model's constructor, such as \code{dist = "t"}. For
-both, \code{max_iterations} and \code{gaps}.}
+both, \code{max_iterations}, \code{gaps} and \code{xreg}.}
 }
 \value{
 A fitted model.

@@ -7,52 +7,80 @@
 \usage{
 vol_garch(
   mean = c("constant", "zero"),
-  dist = c("normal", "t"),
+  dist = c("normal", "t", "skew_t", "ged", "skew_ged"),
   fixed = NULL,
-  ...
+  ...,
+  order = c(1, 1),
+  regressors = NULL,
+  integrated = FALSE
 )
 
 vol_gjr(
   mean = c("constant", "zero"),
-  dist = c("normal", "t"),
+  dist = c("normal", "t", "skew_t", "ged", "skew_ged"),
   fixed = NULL,
-  ...
+  ...,
+  order = c(1, 1),
+  regressors = NULL,
+  integrated = FALSE
 )
 }
 \arguments{
-\item{mean}{\code{"constant"} estimates \code{mu}; \code{"zero"} has none.}
+\item{mean}{\code{"constant"} estimates \code{mu}; \code{"zero"} has none; or a \code{\link[=mean_arma]{mean_arma()}}.}
 
-\item{dist}{The law of \eqn{e_t / \sqrt{h_t}}: \code{"normal"}, or \code{"t"} for Student's, scaled to
-unit variance, with \code{nu} degrees of freedom between 2.01 and 1000.}
+\item{dist}{The law of \eqn{z_t = e_t / \sqrt{h_t}}, which has unit variance: \code{"normal"}; \code{"t"},
+with \code{nu} degrees of freedom between 2.01 and 1000; \code{"ged"}, with the shape \code{nu}; or their
+\link[=dskew_t]{skewed forms} \code{"skew_t"} and \code{"skew_ged"}, which add \code{skew}.}
 
-\item{fixed}{A named numeric vector of parameters to hold, in the data's units, from \code{mu},
-\code{omega}, \code{alpha}, \code{gamma}, \code{beta} and \code{nu}.}
+\item{fixed}{A named numeric vector of coefficients to hold, in the data's units.}
 
 \item{...}{Must be empty.}
+
+\item{order}{Two whole numbers: the lags of the shock, and of the variance. \code{c(5, 0)} is ARCH(5).}
+
+\item{regressors}{\code{NULL}, or the names of columns of \code{\link{xreg}} whose multiples are added to
+\eqn{\omega}. Except in EGARCH, their coefficients are kept at or above zero. Each has its
+regressor's name, followed by \verb{_variance} if the mean has that regressor too.}
+
+\item{integrated}{\code{TRUE} or \code{FALSE}: whether the last \eqn{\beta} is set to make the persistence
+one. Such a model has no long-run level, so \link[=simulate.dyncov_fit]{simulate()} starts its
+description from the level that it would have without shocks.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()} or as the \code{margins} of a correlation
 model.
 }
 \description{
-With residuals \eqn{e_t = r_t - \mu}, the conditional variance follows
+With residuals \eqn{e_t}, the conditional variance follows
 \deqn{h_{t+1} = \omega + (\alpha + \gamma 1\{e_t < 0\}) e_t^2 + \beta h_t,}
-where \code{vol_garch()} has no \eqn{\gamma}. Given several columns, each gets its own coefficients,
-and the columns are fitted in parallel.
+where \code{vol_garch()} has no \eqn{\gamma}. Further lags have the coefficients \code{alpha2}, \code{gamma2},
+\code{beta2} and so on. Given several columns, each gets its own coefficients, and the columns are
+fitted in parallel.
 }
 \details{
-The persistence \eqn{p = \alpha + \gamma/2 + \beta} is kept under one, and \eqn{\alpha},
-\eqn{\alpha + \gamma} and \eqn{\beta} at or above zero. The recursion starts from
-\eqn{h_1 = \omega + p s^2}, where \eqn{s^2} is the mean squared residual of the estimation
-sample, as in the benchmark of Fiorentini, Calzolari and Panattoni (1996).
+The persistence is \eqn{p = \alpha + \kappa \gamma + \beta}, summed over the lags, where
+\eqn{\kappa = E[z^2 1\{z < 0\}]} is one half unless the law is skewed. It is kept under one, and
+each \eqn{\alpha}, \eqn{\alpha + \gamma} and \eqn{\beta} at or above zero.
 }
+\section{Differences from rugarch}{
+
+The equations, laws and coefficients are rugarch's. The recursion starts from
+\eqn{h_1 = \omega + p s^2}, where \eqn{s^2} is the mean squared residual of the estimation
+sample, as in the benchmark of Fiorentini, Calzolari and Panattoni (1996); rugarch starts from
+\eqn{s^2}. That moves a log-likelihood by a few tenths at most, and soon leaves the forecasts.
+rugarch also keeps the persistence under 0.999 and floors the density, and dyncov does neither.
+}
+
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)
 fit(vol_garch(), r[, "DAX"])
-fit(vol_gjr(dist = "t", fixed = c(nu = 8)), r)
+fit(vol_gjr(mean_arma(1, 0), dist = "skew_t"), r)
 }
 \references{
 Bollerslev (1986), \emph{Journal of Econometrics} 31, 307-327.
 
 Glosten, Jagannathan and Runkle (1993), \emph{Journal of Finance} 48, 1779-1801.
+}
+\seealso{
+\code{\link[=vol_egarch]{vol_egarch()}}, \code{\link[=vol_aparch]{vol_aparch()}}, \code{\link[=select_margins]{select_margins()}}, \code{\link[=news_impact]{news_impact()}}
 }

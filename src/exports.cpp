@@ -475,6 +475,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_margin_persistence
+Rcpp::List cpp_margin_persistence(const Rcpp::List& form, SEXP parameters);
+RcppExport SEXP _dyncov_cpp_margin_persistence(SEXP formSEXP, SEXP parametersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_margin_persistence(form, parameters));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_news_impact
+SEXP cpp_news_impact(SEXP margin, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_news_impact(SEXP marginSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_news_impact(margin, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_constant_margin
 SEXP cpp_constant_margin(double mean, double variance);
 RcppExport SEXP _dyncov_cpp_constant_margin(SEXP meanSEXP, SEXP varianceSEXP) {
@@ -507,6 +529,29 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type margin(marginSEXP);
     Rcpp::traits::input_parameter< SEXP >::type innovations(innovationsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_margin_paths(margin, innovations));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_var_mean
+SEXP cpp_var_mean(SEXP coefficients, SEXP centre, SEXP state);
+RcppExport SEXP _dyncov_cpp_var_mean(SEXP coefficientsSEXP, SEXP centreSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centre(centreSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_var_mean(coefficients, centre, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_filter_mean
+Rcpp::List cpp_filter_mean(SEXP mean, SEXP returns);
+RcppExport SEXP _dyncov_cpp_filter_mean(SEXP meanSEXP, SEXP returnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type returns(returnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_filter_mean(mean, returns));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1031,9 +1076,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_margin_likelihood", (DL_FUNC) &_dyncov_cpp_margin_likelihood, 3},
     {"_dyncov_cpp_margin_start", (DL_FUNC) &_dyncov_cpp_margin_start, 3},
     {"_dyncov_cpp_margin", (DL_FUNC) &_dyncov_cpp_margin, 3},
+    {"_dyncov_cpp_margin_persistence", (DL_FUNC) &_dyncov_cpp_margin_persistence, 2},
+    {"_dyncov_cpp_news_impact", (DL_FUNC) &_dyncov_cpp_news_impact, 2},
     {"_dyncov_cpp_constant_margin", (DL_FUNC) &_dyncov_cpp_constant_margin, 2},
     {"_dyncov_cpp_filter_margins", (DL_FUNC) &_dyncov_cpp_filter_margins, 4},
     {"_dyncov_cpp_margin_paths", (DL_FUNC) &_dyncov_cpp_margin_paths, 2},
+    {"_dyncov_cpp_var_mean", (DL_FUNC) &_dyncov_cpp_var_mean, 3},
+    {"_dyncov_cpp_filter_mean", (DL_FUNC) &_dyncov_cpp_filter_mean, 2},
     {"_dyncov_cpp_correlation", (DL_FUNC) &_dyncov_cpp_correlation, 2},
     {"_dyncov_cpp_unit_diagonal", (DL_FUNC) &_dyncov_cpp_unit_diagonal, 1},
     {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 3},

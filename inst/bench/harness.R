@@ -46,6 +46,9 @@ run_job <- function(job) {
     return(invisible())
   }
   data <- job$setup()
+  if (!is.null(job$peers)) {
+    return(run_series_job(job, data))
+  }
   old <- options(dyncov.threads = job$threads)
   on.exit(options(old))
   ours <- function() job$ours(data)
@@ -66,6 +69,33 @@ run_job <- function(job) {
     seconds[1], seconds[2], ratio, job$must, job$goal, memory,
     job$value(our_result, data), job$value(their_result, data),
     if (isTRUE(ratio < job$must)) "  SLOW" else ""
+  ))
+}
+
+# A job that fits `model` to each of many series, beside `peers`: functions that give coefficients.
+series_job <- function(name, must, goal, setup, model, peers) {
+  c(as.list(environment()), list(needs = c("rugarch", "fGarch"), threads = 1))
+}
+
+# The value is the number of series, and for us the number on which no peer's estimates are better.
+# Those that break our limit on the persistence do not count.
+run_series_job <- function(job, series) {
+  rows <- vapply(series, function(x) {
+    ours <- function() suppressWarnings(fit(job$model, x))
+    m <- ours()
+    theirs <- vapply(job$peers, function(peer) {
+      found <- NULL
+      seconds <- seconds_each(function() try(found <<- suppressWarnings(peer(x)), silent = TRUE))
+      if (is.null(found)) c(Inf, -Inf) else c(seconds, value_at(job$model, found, x))
+    }, numeric(2))
+    seconds <- stats::median(replicate(5, seconds_each(ours)))
+    c(seconds, min(theirs[1, ]), logLik(m) > max(theirs[2, ]) - 0.01)
+  }, numeric(3))
+  ratio <- stats::median(rows[2, ] / rows[1, ])
+  cat(sprintf(
+    "%-34s %-13s %9.3g %9.3g %8.4g %5g %5g %6s %13d %13d%s\n", job$name, "the faster",
+    stats::median(rows[1, ]), stats::median(rows[2, ]), ratio, job$must, job$goal, "",
+    sum(rows[3, ]), ncol(rows), if (ratio < job$must) "  SLOW" else ""
   ))
 }
 
@@ -121,4 +151,49 @@ factor_panel <- function(k, rows = 2500) {
 indices <- function() {
   file <- file.path(Sys.getenv("DYNCOV_DATA"), "bo2018_open_to_close20.csv")
   if (file.exists(file)) demean(stats::na.omit(read_series(file)[-1])) else dji(20)
+}
+
+# The daily returns of S&P 500 stocks from 1999 to 2008, with their gaps: from the folder in
+# DYNCOV_DATA, or else from qrmdata.
+all_stocks <- function() {
+  file <- file.path(Sys.getenv("DYNCOV_DATA"), "sp500_constituents_1999_2008.csv.gz")
+  prices <- if (file.exists(file)) {
+    read_series(file)
+  } else {
+    loadNamespace("xts")
+    get(utils::data("SP500_const", package = "qrmdata"))["1999/2008"]
+  }
+  stocks <- log_returns(prices, percent = TRUE)
+  as.matrix(if (is.data.frame(stocks)) stocks[-1] else stocks)
+}
+
+# Our log-likelihood at a peer's coefficients, so that start values play no part in a comparison.
+# It is -Inf if their persistence is not under one.
+value_at <- function(model, coefficients, x) {
+  names(coefficients) <- sub("^shape$", "nu", sub("(alpha|gamma|beta)1", "\\1", names(coefficients)))
+  inside <- asNamespace("dyncov")
+  ordered <- coefficients[names(inside$parameter_space(model, NULL)$lower)]
+  if (!isTRUE(inside$margin_persistence(model, ordered)$value < 1)) {
+    return(-Inf)
+  }
+  inside$evaluate(inside$likelihood(model, x), ordered, 0L)$value
+}
+
+last_returns <- function(returns) {
+  lapply(seq_len(ncol(returns)), function(j) utils::tail(c(stats::na.omit(returns[, j])), 2555))
+}
+
+# Lists of series of up to 2555 days: 20 stock indices and 40 stocks from the folder in DYNCOV_DATA,
+# or else 20 and 30 Dow Jones stocks.
+index_series <- function() {
+  file <- file.path(Sys.getenv("DYNCOV_DATA"), "bo2018_prices20.csv")
+  last_returns(if (file.exists(file)) log_returns(read_series(file), percent = TRUE)[-1] else dji(20))
+}
+
+stock_series <- function() {
+  if (!nzchar(Sys.getenv("DYNCOV_DATA"))) {
+    return(last_returns(dji(30)))
+  }
+  stocks <- all_stocks()
+  last_returns(stocks[, which(!is.na(colSums(stocks)))[10 * 1:40]])
 }

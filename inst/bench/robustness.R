@@ -6,15 +6,10 @@ library(dyncov)
 options(dyncov.threads = 1, cli.progress_show_after = Inf)
 inside <- asNamespace("dyncov")
 
-file <- file.path(Sys.getenv("DYNCOV_DATA"), "sp500_constituents_1999_2008.csv.gz")
-prices <- if (file.exists(file)) {
-  read_series(file)
-} else {
-  loadNamespace("xts")
-  get(utils::data("SP500_const", package = "qrmdata"))["1999/2008"]
-}
-stocks <- log_returns(prices, percent = TRUE)
-stocks <- as.matrix(if (is.data.frame(stocks)) stocks[-1] else stocks)
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+source(file.path(dirname(script), "harness.R"))
+
+stocks <- all_stocks()
 complete <- stocks[, !is.na(colSums(stocks))]
 
 set.seed(1)

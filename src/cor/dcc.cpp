@@ -124,7 +124,8 @@ class DccRecursion : public Recursion {
                          Matrix& scratch) const {
     const bool corrected = corrected_;
     if (corrected) correct<Tangents>(input.values, from, scratch);
-    const double *const w = corrected ? scratch.data() : input.values, *const gap = input.rest;
+    const double *const w = corrected ? scratch.data() : input.values, *const gap =
+                                                                           input.gap_covariance;
     const Lanes a = broadcast(dcc_.a), b = broadcast(dcc_.b), g = broadcast(dcc_.g);
     const Lanes zero = broadcast(0.0), rest = broadcast(1.0 - dcc_.a - dcc_.b);
     const double *const negative_target = negative_target_.data(), *const roots =

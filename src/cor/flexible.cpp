@@ -53,7 +53,7 @@ class FlexibleRecursion : public Recursion {
     if (scratch.rows() == 0) scratch = Matrix(bands_.dimension() + 2 * kLanes, kSlopes + columns_);
     dispatch([&] {
       prepare(shock.values, from, scratch);
-      run(shock.rest, from, to, scratch);
+      run(shock.gap_covariance, from, to, scratch);
     });
   }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "estimate/kinks.h"
 #include "estimate/slsqp.h"
 #include "estimate/transform.h"
 
@@ -19,6 +20,10 @@ constexpr double kSameMaximum = 1.5;
 // one that ends far away is judged in a new one.
 constexpr Index kStepsPerTransform = 30;
 constexpr double kTransformRadius = 10.0;
+// Where the likelihood has kinks, a search has stalled on one if this many steps in a row have
+// neither raised the value by the gain below nor halved the gradient.
+constexpr Index kStalledSteps = 6;
+constexpr double kStalledGain = 1e-3;
 
 struct LocalMaximum {
   Estimate estimate;
@@ -44,8 +49,18 @@ class LocalSearch {
       best_.stationarity = transform.stationarity(origin, last_.gradient);
       best_.converged = best_.stationarity < kConverged;
       const bool spent = best_.iterations >= problem_.max_iterations || here.value <= previous;
-      if (best_.stationarity < 10.0 * goal() || spent) return {best_, std::move(transform)};
+      if (best_.stationarity < 10.0 * goal()) return {best_, std::move(transform)};
       previous = here.value;
+      if (problem_.has_kinks && (stalled() || spent)) {
+        best_.converged =
+            best_.converged || search_among_kinks(problem_, transform, last_.gradient, best_);
+        idle_steps_ = 0;
+        if (best_.converged || spent) return {best_, std::move(transform)};
+        previous = -kInfinity;
+        if (best_.value > here.value) continue;
+        previous = here.value;
+      }
+      if (spent) return {best_, std::move(transform)};
       const Vector centre = best_.parameters;
       search(transform);
       if (merged_) return {Estimate{{}, -kInfinity, kInfinity, false, best_.iterations}, {}};
@@ -70,6 +85,8 @@ class LocalSearch {
                     kConverged / 10.0);
   }
 
+  bool stalled() const { return problem_.has_kinks && idle_steps_ >= kStalledSteps; }
+
   void search(const ParameterTransform& transform) {
     // Learning the curvature takes a step or two for each parameter.
     const Index n = length(last_.point),
@@ -82,7 +99,7 @@ class LocalSearch {
         value = -last_.value;
         for (Index i = 0; i < length(point); ++i) gradient[i] = -last_.gradient[i];
       }
-      return best_.stationarity > goal() && best_.iterations < limit && !merged_ &&
+      return best_.stationarity > goal() && best_.iterations < limit && !merged_ && !stalled() &&
              ++calls < 4 * limit;
     };
     minimise_slsqp(objective, transform.constraints(), transform.limits());
@@ -104,6 +121,8 @@ class LocalSearch {
     }
     const double noise = 1e-13 * (1e3 + std::abs(here.value));
     const double stationarity = transform.stationarity(point, next.gradient);
+    const bool nearer = here.value > best_.value - noise && stationarity < 0.5 * best_.stationarity;
+    idle_steps_ = nearer || here.value > best_.value + kStalledGain ? 0 : idle_steps_ + 1;
     if (here.value > best_.value + noise ||
         (here.value > best_.value - noise && stationarity < best_.stationarity)) {
       best_.parameters = parameters;
@@ -123,6 +142,7 @@ class LocalSearch {
   Estimate best_;
   Visit last_{};
   bool merged_ = false;
+  Index idle_steps_ = 0;
 };
 
 // The feasible starts, best first.

@@ -17,6 +17,7 @@ struct Problem {
   double start_gap = 0.0;
   Index max_iterations = 0;  // steps from each start, counting those that are taken back
   double precision = 0.0;    // to aim for, in standard errors for each free parameter
+  bool has_kinks = false;    // whether the gradient may jump: see kinks.h
 };
 
 struct Estimate {

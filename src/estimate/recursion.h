@@ -9,12 +9,12 @@
 
 namespace dyncov {
 
-// Describes a date's expected outer product, which is that of `values` plus `rest`. `values` ends
-// in `kLanes` zeros. `rest` is the conditional covariance of the missing cells in band layout (see
-// gaps.h), or null if none are missing.
+// Describes a date's expected outer product, which is that of `values` plus `gap_covariance`.
+// `values` ends in `kLanes` zeros. `gap_covariance` is the conditional covariance of the missing
+// cells in band layout (see gaps.h), or null if none are missing.
 struct Shock {
   const double* values;
-  const double* rest;
+  const double* gap_covariance;
 };
 
 // A state holds a date's matrix in column 0, in band layout, and its derivative in each parameter

@@ -113,12 +113,17 @@ Vector ParameterTransform::gradient(const Vector& parameters,
   return result;
 }
 
+double ParameterTransform::stationarity(const Vector& point, const Vector& gradient) const {
+  return view(unblocked(point, gradient, kAtLimit)).norm();
+}
+
 // The Karush-Kuhn-Tucker residual: least squares of the gradient on the normals of the limits
 // reached, dropping in turn any whose multiplier is negative.
-double ParameterTransform::stationarity(const Vector& point, const Vector& gradient) const {
+Vector ParameterTransform::unblocked(const Vector& point, const Vector& gradient,
+                                     double distance) const {
   Indices active;
   for (Index c = 0; c < length(limits_); ++c) {
-    if (limits_[c] - view(constraints_).row(c).dot(view(point)) < kAtLimit) active.push_back(c);
+    if (limits_[c] - view(constraints_).row(c).dot(view(point)) < distance) active.push_back(c);
   }
   while (!active.empty()) {
     const Index m = length(active);
@@ -135,11 +140,12 @@ double ParameterTransform::stationarity(const Vector& point, const Vector& gradi
     if (*weakest >= 0.0) {
       Vector blocked(free_.size());
       multiply(normals, multipliers.data(), blocked.data());
-      return (view(gradient) - view(blocked)).norm();
+      for (Index i = 0; i < length(blocked); ++i) blocked[i] = gradient[i] - blocked[i];
+      return blocked;
     }
     active.erase(active.begin() + (weakest - multipliers.begin()));
   }
-  return view(gradient).norm();
+  return gradient;
 }
 
 // The move from the second set of parameters to the first, in the transform's coordinates.

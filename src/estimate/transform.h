@@ -24,6 +24,8 @@ class ParameterTransform {
 
   // The length of the gradient, less the part that pushes against a limit at this point.
   double stationarity(const Vector& point, const Vector& gradient) const;
+  // The gradient, less the part that pushes against a limit within `distance` of this point.
+  Vector unblocked(const Vector& point, const Vector& gradient, double distance) const;
 
   // In standard errors, between two sets of parameters.
   double distance(const Vector& first, const Vector& second) const;

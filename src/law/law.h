@@ -52,6 +52,10 @@ class Law {
 
   virtual bool is_symmetric() const { return false; }
   virtual bool is_normal() const { return false; }
+  // Whether E |z|^power is finite.
+  virtual bool has_moment(double /*power*/) const { return true; }
+  // Whether E exp(c |z|) is finite for every c.
+  virtual bool has_exponential_moments() const { return false; }
   // Where the density peaks, and so where it may have a kink.
   virtual double mode() const { return 0.0; }
   virtual double log_density(double z) const;

@@ -12,6 +12,7 @@ class Normal : public Law {
   Index parameter_count() const override { return 0; }
   bool is_symmetric() const override { return true; }
   bool is_normal() const override { return true; }
+  bool has_exponential_moments() const override { return true; }
 
   double log_density(double z) const override { return -0.5 * (std::log(2.0 * kPi) + z * z); }
   Matrix log_densities(const Vector& z) const override {

@@ -26,6 +26,29 @@ double rough_student_quantile(double p, double nu) {
 double log_gamma(double x) { return Eigen::numext::lgamma(x); }
 double digamma(double x) { return Eigen::numext::digamma(x); }
 
+double upper_gamma(double shape, double x) {
+  return std::isinf(x) ? 0.0 : Eigen::numext::igammac(shape, x);
+}
+
+// Newton's method in log x, on the logarithm of the smaller tail, which is concave there.
+double upper_gamma_inverse(double shape, double p) {
+  if (!(p > 0.0 && p < 1.0)) return p == 0.0 ? kInfinity : p == 1.0 ? 0.0 : kMissing;
+  const bool upper = p < 0.5;
+  const double wanted = upper ? p : 1.0 - p, constant = log_gamma(shape);
+  const double small = (std::log1p(-p) + constant + std::log(shape)) / shape;
+  if (small < -40.0) return std::exp(small);  // the series' first term is then exact
+  double level = upper ? std::log(shape - std::log(p)) : small;
+  for (int round = 0; round < 100; ++round) {
+    const double x = std::exp(level);
+    const double tail = upper ? upper_gamma(shape, x) : Eigen::numext::igamma(shape, x);
+    const double slope = std::exp(shape * level - x - constant) / tail;
+    const double step = std::log(tail / wanted) / (upper ? -slope : slope);
+    level -= std::isfinite(step) ? std::clamp(step, -1.0, 1.0) : 0.1;
+    if (std::abs(step) < 1e-9) break;
+  }
+  return std::exp(level);
+}
+
 double normal_cdf(double x) { return 0.5 * std::erfc(-x / std::sqrt(2.0)); }
 
 double student_log_density(double x, double nu) {

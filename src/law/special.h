@@ -6,6 +6,10 @@ namespace dyncov {
 double log_gamma(double x);
 double digamma(double x);
 
+// The regularised incomplete gamma function, from x upwards, and its inverse in x.
+double upper_gamma(double shape, double x);
+double upper_gamma_inverse(double shape, double p);
+
 double normal_cdf(double x);
 // Comes from the host.
 double normal_quantile(double p);

@@ -15,6 +15,7 @@ class Student : public Law {
 
   Index parameter_count() const override { return 1; }
   bool is_symmetric() const override { return true; }
+  bool has_moment(double power) const override { return power < nu_; }
 
   double log_density(double z) const override {
     return density_.log_density(0.0, density_.tail(z * z));
@@ -53,7 +54,7 @@ class Student : public Law {
 
   // E |z|^p = (nu - 2)^(p/2) Gamma((p + 1) / 2) Gamma((nu - p) / 2) / (sqrt(pi) Gamma(nu / 2)).
   PartialMoments moments(double power) const override {
-    if (power >= nu_) return symmetric_moments({kInfinity, 0.0, {0.0}});
+    if (!has_moment(power)) return symmetric_moments({kInfinity, 0.0, {0.0}});
     const double first = 0.5 * (power + 1.0), second = 0.5 * (nu_ - power);
     const double log_base = std::log(nu_ - 2.0);
     return symmetric_moments(

@@ -174,7 +174,7 @@ double Ticks::level(double time) const {
       prices[std::upper_bound(times, times + count, std::max(time, times[0])) - times - 1]);
 }
 
-double shared_part(const Assets& assets) {
+double overlap_share(const Assets& assets) {
   Vector firsts, lasts;
   for (const Ticks& ticks : assets) {
     firsts.push_back(ticks.times[0]), lasts.push_back(ticks.times[ticks.count - 1]);

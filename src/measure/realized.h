@@ -35,7 +35,7 @@ struct Sampling {
 
 // Returns the time from the latest first trade to the earliest last trade of any asset, as a share
 // of the time from the day's first trade to its last.
-double shared_part(const std::vector<Ticks>& assets);
+double overlap_share(const std::vector<Ticks>& assets);
 
 // Every asset must have a return. The calendar's steps count from `midnight`.
 Matrix realized_covariance(const std::vector<Ticks>& assets, double midnight,

@@ -12,6 +12,9 @@ struct MomentRequest {
   Indices assets;
   bool cumulative = false;  // whether a step stands for the sum of the returns up to it
   bool diagonal = false;    // whether only the variances are wanted
+  // A single step's covariance is that of its own residuals. With this, it also has what earlier
+  // residuals add through a mean with lags, as a sum's always does.
+  bool with_earlier_shocks = false;
 };
 
 struct Moments {

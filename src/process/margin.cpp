@@ -14,25 +14,42 @@ class EquationProcess : public VarianceProcess {
     if (length(state_) != equation_->lags()) throw std::invalid_argument("wrong size of state");
   }
 
+  EquationProcess(const EquationProcess& other)
+      : equation_(other.equation_),
+        state_(other.state_),
+        news_weights_(other.news_weights_),
+        forecast_(other.forecast_ ? other.forecast_->clone() : nullptr),
+        ratio_(other.ratio_) {}
+
   std::unique_ptr<VarianceProcess> clone() const override {
     return std::make_unique<EquationProcess>(*this);
   }
   Vector state() const override { return state_; }
   double variance(Index date) const override {
-    return equation_->variance_of(equation_->scale(state_, date));
+    const double s = equation_->scale(state_, date);
+    if (s < 0.0 && equation_->power() > 0.0) throw std::range_error("a variance is negative");
+    return ratio_ * equation_->variance_of(s);
   }
-  void observe(Index date, double variance, double residual) override {
-    equation_->update(state_, equation_->scale(state_, date), variance, residual);
+  void observe(Index date, double /*variance*/, double residual) override {
+    if (!news_weights_.empty()) throw std::logic_error("a forecast cannot observe a residual");
+    equation_->update(state_, equation_->scale(state_, date), residual);
   }
   void skip(Index date) override {
-    if (news_weights_.empty()) news_weights_ = equation_->news_weights();
+    if (news_weights_.empty()) {
+      news_weights_ = equation_->news_weights();
+      forecast_ = equation_->forecast(state_);
+    }
+    if (forecast_) ratio_ = forecast_->skip(date);
     equation_->expect(state_, equation_->scale(state_, date), news_weights_);
   }
 
  private:
   SharedVariance equation_;
   Vector state_;
-  Vector news_weights_;  // found at the first date that is skipped
+  // These are set at the first date that is skipped.
+  Vector news_weights_;
+  std::unique_ptr<VarianceForecast> forecast_;
+  double ratio_ = 1.0;
 };
 
 class ConstantVariance : public VarianceProcess {
@@ -108,7 +125,7 @@ void Margin::look_ahead() {
 }
 
 std::unique_ptr<Margin> simple_margin(double mean, std::unique_ptr<VarianceProcess> variance) {
-  return std::make_unique<Margin>(MeanRegistry::find("constant")({{}, {mean}}), Vector(),
+  return std::make_unique<Margin>(MeanRegistry::find("constant")({{}, {mean}, {}, {}}), Vector(),
                                   std::move(variance), make_law("normal", {}));
 }
 

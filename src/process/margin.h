@@ -46,7 +46,7 @@ class Margin {
 
   // Moves past the coming date. If its residual is NaN, the margin stays as it is for the next one.
   void observe(double residual);
-  // Moves past a date that is not seen, to the forecast for the next.
+  // Moves past a date that is not seen, to the forecast for the next. Only `skip` may follow.
   void skip();
 
  private:

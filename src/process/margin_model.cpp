@@ -29,7 +29,7 @@ void filter_together(const MarginPieces& pieces, const Vector& returns, Vector s
     const double h = path.variances[t] = pieces.variance->variance_of(s);
     const double e = path.residuals[t] = returns[t] - pieces.mean->value(mean_state, t, h);
     pieces.mean->update(mean_state, t, h, e);
-    pieces.variance->update(state, s, h, e);
+    pieces.variance->update(state, s, e);
   }
 }
 
@@ -68,14 +68,15 @@ class MarginLikelihood : public Likelihood {
 
   Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
     const MarginPieces pieces = form_.pieces(parameters);
+    if (!pieces.is_valid()) return {};
     const bool together = pieces.mean->uses_variance();
     const MarginPath sample = start_sample(*pieces.mean, returns_);
     MarginPath path = sample;
-    std::vector<News> news;
+    std::vector<News> news = pieces.variance->sample_news(sample);
     if (together) {
-      filter_together(pieces, returns_, pieces.variance->start(sample), path);
+      filter_together(pieces, returns_, pieces.variance->start(sample, news), path);
     } else {
-      news = pieces.variance->filter(pieces.variance->start(sample), path);
+      pieces.variance->filter(pieces.variance->start(sample, news), news, path);
     }
     pieces.variance->convert_scales(path);
     const Densities densities(*pieces.law, path);
@@ -88,9 +89,13 @@ class MarginLikelihood : public Likelihood {
     const MeanSlopes start_mean = pieces.mean->slopes(returns_, sample.residuals, {});
     const MeanSlopes mean =
         together ? pieces.mean->slopes(returns_, path.residuals, path.variances) : MeanSlopes();
-    const VarianceSlopes variance = pieces.variance->slopes(path, sample, std::move(news));
+    VarianceSlopes variance;
+    pieces.variance->add_start_slopes(sample, news, variance);
+    if (together) news.clear();
+    pieces.variance->add_slopes(path, std::move(news), variance);
     const MarginSlopes slopes(together ? mean : start_mean, start_mean, variance, form_.mean_count);
     add_derivatives(slopes, densities, length(parameters), wanted, result);
+    if (form_.integrated) pass_on_last_beta(*pieces.variance, result);
     const bool finite = std::isfinite(total(result.gradient.data(), length(parameters)));
     return finite ? std::move(result) : Evaluation();
   }
@@ -110,25 +115,49 @@ class MarginLikelihood : public Likelihood {
     if (wanted == Derivatives::kScores) slopes.add_scores(densities.slopes, result.scores);
   }
 
+  // The last beta falls by as much as any other parameter raises the persistence.
+  void pass_on_last_beta(const VarianceEquation& equation, Evaluation& result) const {
+    const Vector slopes = equation.persistence().gradient;
+    const Index first = form_.mean_count, beta = first + equation.last_beta_parameter();
+    const auto pass_on = [&](const auto& derivative) {
+      const double own = derivative(beta);
+      for (Index i = 0; i < length(slopes); ++i) derivative(first + i) -= own * slopes[i];
+    };
+    pass_on([&](Index p) -> double& { return result.gradient[p]; });
+    for (Index t = 0; t < result.scores.rows(); ++t) {
+      pass_on([&](Index p) -> double& { return result.scores(t, p); });
+    }
+  }
+
   MarginForm form_;
   Vector returns_;
 };
 
 }  // namespace
 
-MarginPieces MarginForm::pieces(const Vector& parameters) const {
+MarginPieces MarginForm::pieces(Vector parameters) const {
   if (length(parameters) < mean_count + variance_count) {
     throw std::invalid_argument("wrong parameter count");
   }
   const auto first = parameters.begin(), second = first + mean_count,
              third = second + variance_count;
   const SharedLaw own_law = make_law(law, {third, parameters.end()});
-  return {MeanRegistry::find(mean)({mean_options, {first, second}}),
-          VarianceRegistry::find(variance)({p, q, {second, third}, own_law}), own_law};
+  const auto equation = [&] {
+    return VarianceRegistry::find(variance)({p, q, {second, third}, own_law, variance_regressors});
+  };
+  if (integrated) {
+    const SharedVariance given = equation();
+    second[given->last_beta_parameter()] += 1.0 - given->persistence().value;
+  }
+  return {MeanRegistry::find(mean)({mean_options, {first, second}, mean_regressors, row_weights}),
+          equation(), own_law};
 }
 
 Vector margin_start(const MarginPieces& pieces, const Vector& returns) {
-  Vector state = pieces.variance->start(start_sample(*pieces.mean, returns));
+  const MarginPath sample = start_sample(*pieces.mean, returns);
+  Vector state = returns.empty()
+                     ? pieces.variance->long_run_state()
+                     : pieces.variance->start(sample, pieces.variance->sample_news(sample));
   state.resize(state.size() + pieces.mean->state_size(), 0.0);
   return state;
 }

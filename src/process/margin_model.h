@@ -14,6 +14,8 @@ struct MarginPieces {
   SharedMean mean;
   SharedVariance variance;
   SharedLaw law;
+
+  bool is_valid() const { return mean->is_stable() && variance->is_valid(); }
 };
 
 // Parameters come in the order of the pieces: the mean's, the variance equation's and the law's.
@@ -23,7 +25,12 @@ struct MarginForm {
   Index p = 1, q = 1;
   Index mean_count = 0, variance_count = 0;  // of parameters
 
-  MarginPieces pieces(const Vector& parameters) const;
+  // Whether the last beta is what makes the persistence one, whatever value it is given.
+  bool integrated = false;
+  Regressors mean_regressors, variance_regressors;
+  Regressors row_weights;  // see `MeanSetup`
+
+  MarginPieces pieces(Vector parameters) const;
 };
 
 // The state before the first of these returns or, with none, at the long-run level.

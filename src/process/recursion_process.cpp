@@ -34,7 +34,7 @@ class RecursionProcess : public Process {
   }
   void observe(const double* residuals) override {
     const SharedGap gap = imputer_.fill(residuals, filled_.data());
-    recursion_->step({filled_.data(), rest_(bands(), gap)}, q_, q_, scratch_);
+    recursion_->step({filled_.data(), packed_gap_(bands(), gap)}, q_, q_, scratch_);
   }
   void observe_all(const Matrix& residuals) override {
     if (!recursion_->step_all(residuals, q_)) Process::observe_all(residuals);
@@ -48,7 +48,7 @@ class RecursionProcess : public Process {
   EllipticalLaw law_;
   bool repairs_;
   Imputer imputer_;
-  PackedGap rest_;
+  PackedGap packed_gap_;
   Matrix q_;
   Vector filled_;
   Matrix scratch_;

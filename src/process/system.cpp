@@ -57,6 +57,7 @@ System::System(const Parts& parts)
   margins_.reserve(parts.margins.size());
   for (const Margin* margin : parts.margins) margins_.push_back(*margin);
   if (parts.dependence != nullptr) dependence_ = parts.dependence->clone();
+  if (parts.joint_mean != nullptr) joint_mean_ = parts.joint_mean->clone();
 }
 
 System::System(const System& other, bool hold_dependence)
@@ -64,6 +65,7 @@ System::System(const System& other, bool hold_dependence)
       history_(other.history_),
       margins_(other.margins_),
       dependence_(other.dependence_),
+      joint_mean_(other.joint_mean_ ? other.joint_mean_->clone() : nullptr),
       date_(other.date_),
       ahead_(other.ahead_),
       holds_dependence_(hold_dependence) {
@@ -108,10 +110,16 @@ void System::observe(const double* returns) {
     margins_[i].observe(residual);
   }
   if (dependence_ && !holds_dependence_) dependence_->observe(devolatilised.data());
+  if (joint_mean_) joint_mean_->observe(returns);
   ++date_;
 }
 
 void System::skip() {
+  if (joint_mean_) {
+    Vector means(dimension());
+    for (Index i = 0; i < dimension(); ++i) means[i] = std::isnan(scale(i)) ? kMissing : mean(i);
+    joint_mean_->observe(means.data());
+  }
   for (Margin& margin : margins_) margin.skip();
   if (dependence_ && !holds_dependence_) dependence_->skip();
   ahead_ = true;
@@ -164,6 +172,7 @@ void System::apply_draw(double* draw) {
     draw[i] = residual + mean(i);
     margins_[i].observe(residual / root_span(i));
   }
+  if (joint_mean_) joint_mean_->observe(draw);
   ahead_ = true;
 }
 

@@ -6,6 +6,7 @@
 
 #include "base/types.h"
 #include "process/calendar.h"
+#include "process/joint_mean.h"
 #include "process/margin.h"
 #include "process/process.h"
 
@@ -26,7 +27,8 @@ class System {
     // Supplies the joint law. Without it, the margins are independent.
     const Process* dependence = nullptr;
     Calendar calendar;  // from the coming date on
-    History history;    // covers no asset if draws come from a law
+    const JointMean* joint_mean = nullptr;
+    History history;  // covers no asset if draws come from a law
   };
 
   // Copies the processes.
@@ -37,7 +39,11 @@ class System {
   System& operator=(const System&) = delete;
 
   Index dimension() const { return length(margins_); }
-  double mean(Index asset) const { return margins_[asset].mean(); }
+  double mean(Index asset) const {
+    return margins_[asset].mean() + (joint_mean_ ? joint_mean_->mean(asset) : 0.0);
+  }
+  // Null unless the series share a mean. Their margins' own means then have no lags.
+  const JointMean* joint_mean() const { return joint_mean_.get(); }
   const Margin& margin(Index asset) const { return margins_[asset]; }
   // The joint law of the coming date's residuals over `scale`, or null. It allows for returns that
   // cover different spans, and is valid until the system moves.
@@ -78,6 +84,7 @@ class System {
   std::shared_ptr<const History> history_;
   std::vector<Margin> margins_;
   std::shared_ptr<Process> dependence_;
+  std::unique_ptr<JointMean> joint_mean_;
   Index date_ = 0;      // in the calendar
   bool ahead_ = false;  // whether the system has moved past a date that was not observed
   bool holds_dependence_ = false;

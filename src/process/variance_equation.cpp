@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -16,11 +17,18 @@ double mean_square(const MarginPath& sample) {
   return dot(e, e, sample.dates) / static_cast<double>(sample.dates);
 }
 
+double sample_mean(const Vector& values, const MarginPath& sample) {
+  return std::reduce(values.begin(), values.begin() + sample.dates) /
+         static_cast<double>(sample.dates);
+}
+
 }  // namespace
 
 VarianceEquation::VarianceEquation(VarianceSetup setup, Index news_count)
-    : setup_(std::move(setup)), first_beta_(1 + news_count) {
-  if (length(setup_.parameters) < first_beta_ + setup_.q) {
+    : setup_(std::move(setup)),
+      first_beta_(1 + news_count),
+      first_slope_(length(setup_.parameters) - setup_.regressors.count()) {
+  if (first_slope_ < first_beta_ + setup_.q) {
     throw std::invalid_argument("wrong parameter count");
   }
 }
@@ -48,21 +56,48 @@ Differentiated VarianceEquation::persistence() const {
     total.value += weight.value;
     for (Index i = 0; i < length(total.gradient); ++i) total.gradient[i] += weight.gradient[i];
   }
-  for (Index l = 0; l < setup_.q; ++l)
-    total.value += beta(l), total.gradient[first_beta_ + l] += 1.0;
+  for (Index l = 0; l < setup_.q; ++l) {
+    total.value += beta(l);
+    total.gradient[first_beta_ + l] += 1.0;
+  }
   return total;
 }
 
-Vector VarianceEquation::start(const MarginPath& sample) const {
-  const double omega = parameter(0);
-  const double s =
-      sample.dates > 0 ? scale_of(mean_square(sample)) : omega / (1.0 - persistence().value);
-  const Vector weights = news_weights();
+std::vector<News> VarianceEquation::sample_news(const MarginPath& sample) const {
+  std::vector<News> all;
+  for (Index l = 0; l < setup_.p && !news_uses_scale(); ++l) all.push_back(news(l, sample));
+  return all;
+}
+
+// The state after many dates that each had this scale and this news at each lag.
+Vector VarianceEquation::state_after(double s, const Vector& news) const {
   Vector state(lags(), 0.0);
   double total = 0.0;
-  for (Index l = lags() - 1; l >= 0; --l) state[l] = total += (weights[l] + beta(l)) * s;
-  state[0] += omega;
+  for (Index l = lags() - 1; l >= 0; --l) state[l] = total += news[l] + beta(l) * s;
+  state[0] += parameter(0);
   return state;
+}
+
+Vector VarianceEquation::start(const MarginPath& sample, const std::vector<News>& news) const {
+  const double s = scale_of(mean_square(sample));
+  Vector means(lags(), 0.0);
+  for (Index l = 0; l < setup_.p; ++l) {
+    means[l] =
+        starts_from_sample_news() ? sample_mean(news[l].values, sample) : news_weight(l).value * s;
+  }
+  return state_after(s, means);
+}
+
+Vector VarianceEquation::long_run_state() const {
+  const Index dates = setup_.regressors.dates();
+  double constant = parameter(0), memory = persistence().value;
+  for (Index t = 0; t < dates; ++t) constant += regressor_effect(t) / static_cast<double>(dates);
+  Vector means = news_weights();
+  const auto is_integrated = [&] { return memory > 1.0 - 1e-12; };
+  if (is_integrated()) memory -= std::reduce(means.begin(), means.end());
+  const double s = is_integrated() ? 0.0 : constant / (1.0 - memory);
+  for (double& mean : means) mean *= s;
+  return state_after(s, means);
 }
 
 template <class NewsOf>
@@ -74,31 +109,41 @@ void VarianceEquation::shift(Vector& state, double s, const NewsOf& news_of) con
   }
 }
 
-void VarianceEquation::update(Vector& state, double s, double variance, double residual) const {
-  shift(state, s, [&](Index l) { return news(l, residual, variance); });
+void VarianceEquation::update(Vector& state, double s, double residual) const {
+  shift(state, s, [&](Index l) { return news(l, residual, s); });
 }
 
 void VarianceEquation::expect(Vector& state, double s, const Vector& news_weights) const {
   shift(state, s, [&](Index l) { return news_weights[l] * s; });
 }
 
-std::vector<News> VarianceEquation::filter(Vector state, MarginPath& path) const {
-  std::vector<News> all;
-  if (news_uses_variance()) {
-    path.scales.assign(path.residuals.size(), 1.0);
-    path.variances.assign(path.residuals.size(), 1.0);
-    for (Index t = 0; t < path.dates; ++t) {
-      const double s = path.scales[t] = scale(state, t);
-      update(state, s, path.variances[t] = variance_of(s), path.residuals[t]);
-    }
-    return all;
-  }
-  for (Index l = 0; l < setup_.p; ++l) all.push_back(news(l, path));
+// news_of(lag, date, s) gives the news. With one lag and no regressors, the state is the scale.
+template <class NewsOf>
+void VarianceEquation::run(Vector state, MarginPath& path, const NewsOf& news_of) const {
   path.scales.assign(path.residuals.size(), 1.0);
-  for (Index t = 0; t < path.dates; ++t) {
-    shift(state, path.scales[t] = scale(state, t), [&](Index l) { return all[l].values[t]; });
+  if (lags() == 1 && setup_.regressors.count() == 0) {
+    const double omega = parameter(0), memory = beta(0);
+    double s = state[0];
+    for (Index t = 0; t < path.dates; ++t) {
+      path.scales[t] = s;
+      s = (omega + memory * s) + news_of(0, t, s);
+    }
+    return;
   }
-  return all;
+  for (Index t = 0; t < path.dates; ++t) {
+    const double s = path.scales[t] = scale(state, t);
+    shift(state, s, [&](Index l) { return news_of(l, t, s); });
+  }
+}
+
+void VarianceEquation::filter(Vector state, const std::vector<News>& known,
+                              MarginPath& path) const {
+  if (known.empty()) {
+    run(std::move(state), path,
+        [&](Index l, Index t, double s) { return news(l, path.residuals[t], s); });
+  } else {
+    run(std::move(state), path, [&](Index l, Index t, double /*s*/) { return known[l].values[t]; });
+  }
 }
 
 void VarianceEquation::convert_scales(MarginPath& path) const {
@@ -115,11 +160,13 @@ void VarianceEquation::convert_scales(MarginPath& path) const {
   });
 }
 
-VarianceSlopes VarianceEquation::slopes(const MarginPath& path, const MarginPath& sample,
-                                        std::vector<News> known) const {
+void VarianceEquation::add_slopes(const MarginPath& path, std::vector<News> known,
+                                  VarianceSlopes& out) const {
   const Index dates = path.dates;
-  VarianceSlopes out;
   out.direct.push_back({0, 0, Vector(dates, 1.0)});
+  for (Index j = 0; j < setup_.regressors.count(); ++j) {
+    out.direct.push_back({first_slope_ + j, 0, setup_.regressors.column(j)});
+  }
   for (Index l = 0; l < lags(); ++l) {
     News own;
     if (l < setup_.p) own = known.empty() ? news(l, path) : std::move(known[l]);
@@ -146,31 +193,34 @@ VarianceSlopes VarianceEquation::slopes(const MarginPath& path, const MarginPath
     out.log_direct.push_back({power_parameter(), 0, path.log_variances});
     for (double& slope : out.log_direct[0].values) slope *= -1.0 / delta;
   }
-  add_start_slopes(sample, out);
-  return out;
 }
 
 // Each lag adds to the start of the dates up to it.
-void VarianceEquation::add_start_slopes(const MarginPath& sample, VarianceSlopes& slopes) const {
+void VarianceEquation::add_start_slopes(const MarginPath& sample, const std::vector<News>& news,
+                                        VarianceSlopes& slopes) const {
   const double level = mean_square(sample), s = scale_of(level);
-  const double by_level = power() == 0.0 ? 1.0 / level : 0.5 * power() * s / level;
-  const double by_square = 2.0 * by_level / static_cast<double>(sample.dates);
-  Differentiated total = zero();
-  Vector by_residual(sample.dates, 0.0);
+  const double share = 1.0 / static_cast<double>(sample.dates);
+  const double by_square = share * (power() == 0.0 ? 2.0 : power() * s) / level;
+  Vector gradient = zero().gradient, by_residual(sample.dates, 0.0);
   slopes.start_by_residual.resize(lags());
   for (Index l = lags() - 1; l >= 0; --l) {
-    Differentiated weight = l < setup_.p ? news_weight(l) : zero();
+    const bool from_sample = l < setup_.p && starts_from_sample_news();
+    if (from_sample) {
+      for (const DirectEffect& effect : news[l].by_parameter) {
+        gradient[effect.parameter] += sample_mean(effect.values, sample);
+      }
+      for (Index t = 0; t < sample.dates; ++t) by_residual[t] += share * news[l].by_residual[t];
+    }
+    // The rest is this weight times s.
+    Differentiated weight = l < setup_.p && !from_sample ? news_weight(l) : zero();
     if (l < setup_.q) weight.value += beta(l), weight.gradient[first_beta_ + l] += 1.0;
-    for (Index i = 0; i < length(total.gradient); ++i) total.gradient[i] += weight.gradient[i] * s;
+    for (Index i = 0; i < length(gradient); ++i) gradient[i] += weight.gradient[i] * s;
     if (power_parameter() >= 0) {
-      total.gradient[power_parameter()] += weight.value * 0.5 * std::log(level) * s;
+      gradient[power_parameter()] += weight.value * 0.5 * std::log(level) * s;
     }
-    for (Index t = 0; t < sample.dates; ++t) {
-      by_residual[t] += weight.value * by_square * sample.residuals[t];
-    }
-    for (Index i = 0; i < length(total.gradient); ++i) {
-      slopes.direct.push_back({i, l, {total.gradient[i]}});
-    }
+    const double factor = weight.value * by_square;
+    for (Index t = 0; t < sample.dates; ++t) by_residual[t] += factor * sample.residuals[t];
+    for (Index i = 0; i < length(gradient); ++i) slopes.direct.push_back({i, l, {gradient[i]}});
     slopes.start_by_residual[l] = by_residual;
   }
 }

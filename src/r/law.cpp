@@ -6,11 +6,17 @@ using namespace dyncov;
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_law_log_density(const Rcpp::List& law, SEXP values) {
-  Vector z = as_vector(values);
-  const Index count = length(z);
-  z.resize(pad_to_lanes(count), 0.0);
-  const Matrix terms = as_law(law)->log_densities(z);
-  return to_r(Vector(terms.data(), terms.data() + count));
+  const SharedLaw own = as_law(law);
+  const Vector given = as_vector(values);
+  Vector z = given;
+  z.resize(pad_to_lanes(length(z)), 0.0);
+  const Matrix terms = own->log_densities(z);
+  z.assign(terms.data(), terms.data() + length(given));
+  // The vector code is for moderate values.
+  for (Index t = 0; t < length(z); ++t) {
+    if (!(z[t] > -1e100)) z[t] = own->log_density(given[t]);
+  }
+  return to_r(z);
 }
 
 // With `inverse`, the quantiles.

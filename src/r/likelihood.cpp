@@ -59,7 +59,8 @@ Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations, double p
   for (const Rcpp::List problem : problems) {
     tasks.push_back({&pointee<Likelihood>(problem["likelihood"]), as_space(problem["space"]),
                      as_matrix(problem["starts"]), Rcpp::as<double>(problem["start_gap"]),
-                     max_iterations, precision});
+                     max_iterations, precision,
+                     problem.containsElementNamed("has_kinks") && flag(problem, "has_kinks")});
   }
   std::vector<Estimate> estimates(tasks.size());
   parallel_for(length(tasks), [&](Index i) { estimates[i] = maximise(tasks[i]); });

@@ -17,7 +17,11 @@ MarginForm as_form(const Rcpp::List& form) {
           static_cast<Index>(order.at(0)),
           static_cast<Index>(order.at(1)),
           integer(form, "mean_count"),
-          integer(form, "variance_count")};
+          integer(form, "variance_count"),
+          flag(form, "integrated"),
+          Regressors(as_matrix(form["mean_regressors"])),
+          Regressors(as_matrix(form["variance_regressors"])),
+          Regressors(as_matrix(form["row_weights"]))};
 }
 
 }  // namespace
@@ -38,6 +42,32 @@ SEXP cpp_margin_start(const Rcpp::List& form, SEXP parameters, SEXP returns) {
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_margin(const Rcpp::List& form, SEXP parameters, SEXP state) {
   return to_r(make_margin(as_form(form).pieces(as_vector(parameters)), as_vector(state)));
+}
+
+// The variance equation's persistence as its `value`, the `gradient` of that in all the margin's
+// parameters, and whether the pieces are `valid`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_margin_persistence(const Rcpp::List& form, SEXP parameters) {
+  MarginForm own = as_form(form);
+  own.integrated = false;
+  const MarginPieces pieces = own.pieces(as_vector(parameters));
+  Differentiated persistence = pieces.variance->persistence();
+  persistence.gradient.insert(persistence.gradient.begin(), own.mean_count, 0.0);
+  return named_list({{"value", Rcpp::wrap(persistence.value)},
+                     {"gradient", to_r(persistence.gradient)},
+                     {"valid", Rcpp::wrap(pieces.is_valid())}});
+}
+
+// The variance of the date after the coming one, for each of these residuals on the coming one.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_news_impact(SEXP margin, SEXP residuals) {
+  Vector values = as_vector(residuals);
+  for (double& value : values) {
+    Margin copy = pointee<Margin>(margin);
+    copy.observe(value);
+    value = copy.variance();
+  }
+  return to_r(values);
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -40,7 +40,7 @@ SEXP cpp_survey_ticks(const Rcpp::List& series) {
 }
 
 // For the day between each pair of `midnights`: a column of its covariances, and for each asset its
-// count of ticks and its first and last log price; and the `shared_part`.
+// count of ticks and its first and last log price; and the `overlap_share`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_realized(const Rcpp::List& series, SEXP midnights, const Rcpp::List& request,
                         const Rcpp::List& settings) {
@@ -67,7 +67,7 @@ Rcpp::List cpp_realized(const Rcpp::List& series, SEXP midnights, const Rcpp::Li
       if (ticks.has_return()) trading.push_back(ticks), places.push_back(i);
     }
     if (trading.empty()) return;
-    shared(d, 0) = shared_part(trading);
+    shared(d, 0) = overlap_share(trading);
     const Matrix day = realized_covariance(trading, breaks[d], sampling);
     for (Index j = 0; j < day.cols(); ++j) {
       for (Index i = 0; i < day.rows(); ++i) values(places[i] + k * places[j], d) = day(i, j);

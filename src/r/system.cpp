@@ -33,7 +33,9 @@ Rcpp::NumericVector at_origins(System& system, SEXP rows, int origins, Index wid
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_system(const Rcpp::List& parts) {
-  System::Parts system{{}, nullptr, as_calendar(parts["calendar"]), {}};
+  System::Parts system{{}, nullptr, as_calendar(parts["calendar"]), nullptr, {}};
+  SEXP joint_mean = parts["joint_mean"];
+  if (Rf_isNull(joint_mean) == FALSE) system.joint_mean = &pointee<JointMean>(joint_mean);
   for (SEXP margin : Rcpp::as<Rcpp::List>(parts["margins"])) {
     system.margins.push_back(&pointee<Margin>(margin));
   }
@@ -80,8 +82,8 @@ SEXP cpp_system_margins(SEXP pointer, int h, const Rcpp::List& settings) {
   return to_r(out);
 }
 
-// For each origin, the forecast `h` steps ahead for `assets`: a list of their `means` and their
-// `covariances` or, with `diagonal`, their variances.
+// For each origin and within it each of the `steps` ahead, which increase, the forecast for
+// `assets`: a list of their `means` and their `covariances` or, with `diagonal`, their variances.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_system_moments(SEXP pointer, SEXP rows, int origins, const Rcpp::List& request,
                               const Rcpp::List& settings) {
@@ -89,14 +91,14 @@ Rcpp::List cpp_system_moments(SEXP pointer, SEXP rows, int origins, const Rcpp::
   auto& system = pointee<System>(pointer);
   const MomentRequest wanted{as_indices(request["assets"], system.dimension()),
                              flag(request, "cumulative"), flag(request, "diagonal")};
-  const Index h = integer(request, "h"), m = length(wanted.assets);
-  const Index cells = wanted.diagonal ? m : m * m;
-  Matrix means(m, origins);
+  const Indices steps = as_indices(request["steps"], INT_MAX);
+  const Index count = length(steps), m = length(wanted.assets), cells = wanted.diagonal ? m : m * m;
+  Matrix means(m, count * origins);
   const Rcpp::RObject covariances =
-      static_cast<SEXP>(at_origins(system, rows, origins, cells, [&](Index t, double* out) {
-        forecast_moments(system, wanted, {h - 1}, [&](Index /*step*/, const Moments& moments) {
-          std::copy_n(moments.means.data(), m, means.col(t));
-          std::copy_n(moments.covariance.data(), cells, out);
+      static_cast<SEXP>(at_origins(system, rows, origins, count * cells, [&](Index t, double* out) {
+        forecast_moments(system, wanted, steps, [&](Index step, const Moments& moments) {
+          std::copy_n(moments.means.data(), m, means.col(t * count + step));
+          std::copy_n(moments.covariance.data(), cells, out + step * cells);
         });
       }));
   return named_list({{"means", to_r(means)}, {"covariances", covariances}});

@@ -102,7 +102,7 @@ class RiskCalculator {
 
   void measure_normal() {
     const SharedLaw normal = make_law("normal", {});
-    const MomentRequest wanted{sequence(system_.dimension()), request_.cumulative, false};
+    const MomentRequest wanted{sequence(system_.dimension()), request_.cumulative, false, true};
     forecast_moments(system_, wanted, request_.steps, [&](Index step, const Moments& moments) {
       for (Index p = 0; p < length(portfolios_); ++p) {
         const Holdings& held = portfolios_[p];

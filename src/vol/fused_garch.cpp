@@ -200,7 +200,9 @@ class GarchLikelihood : public Likelihood {
 std::unique_ptr<Likelihood> fused_garch_likelihood(const MarginForm& form, const Vector& returns) {
   const GarchForm fused{form.mean_count == 1, form.variance == "gjr", form.law == "t"};
   const bool covered = form.mean == "constant" && (form.variance == "garch" || fused.asymmetric) &&
-                       form.p == 1 && form.q == 1 && (form.law == "normal" || fused.student);
+                       form.p == 1 && form.q == 1 && !form.integrated &&
+                       form.variance_regressors.count() == 0 &&
+                       (form.law == "normal" || fused.student);
   return covered ? std::make_unique<GarchLikelihood>(fused, returns) : nullptr;
 }
 

@@ -32,7 +32,7 @@ class Garch : public VarianceEquation {
 
   double power() const override { return 2.0; }
 
-  double news(Index lag, double residual, double /*variance*/) const override {
+  double news(Index lag, double residual, double /*s*/) const override {
     const double loss = 0.5 * (residual - std::abs(residual));  // no branch to mispredict
     return alpha(lag) * residual * residual + gamma(lag) * loss * loss;
   }

@@ -41,5 +41,32 @@ contract_models <- list(
   copula_pair = cor_copula(family = "joe_clayton")
 )
 
+# A seeded sample of the ways to join a mean, a variance equation, a law and a dependence model. Each
+# list is shuffled and used in turn, so every piece appears. test-regressors.R covers regressors.
+sampled_models <- withr::with_seed(2, {
+  pick <- function(...) rep_len(sample(list(...)), 6)
+  Map(
+    function(mean, equation, law, joint) joint(equation(mean, law)),
+    pick(
+      "constant", "zero", mean_arma(1), mean_arma(0, 1), mean_arma(2, in_mean = "sd"),
+      mean_arma(in_mean = "variance")
+    ),
+    pick(
+      vol_gjr, vol_egarch, vol_aparch, function(...) vol_garch(..., order = c(2, 1)),
+      function(...) vol_garch(..., order = c(3, 0)), function(...) vol_garch(..., integrated = TRUE)
+    ),
+    pick("normal", "t", "skew_t", "ged", "skew_ged"),
+    pick(identity, cor_ccc, cor_dcc, cor_nlarc, cor_rsdc, cor_copula)
+  )
+})
+
+contract_models <- c(
+  contract_models, stats::setNames(sampled_models, paste0("sampled_", 1:6)),
+  list(
+    egarch = vol_egarch(dist = "t"), aparch = vol_aparch(fixed = c(delta = 1.5)),
+    dcc_var = cor_dcc(mean = mean_var(1)), ewma_var = cov_ewma(mean = mean_var(2))
+  )
+)
+
 # Those that are tested on two series.
 pair_models <- c("vec_full", "copula_pair")

@@ -66,7 +66,7 @@ for (name in names(contract_models)) {
   model <- contract_models[[name]]
   k <- if (name %in% pair_models) 2 else 3
   returns <- three[, seq_len(k)]
-  m <- fit(model, returns[old, ])
+  m <- suppressMessages(fit(model, returns[old, ]))
   moved <- advance(m, returns[new, ])
 
   test_that(paste(name, "does not look ahead"), {

@@ -69,6 +69,9 @@ for (name in names(contract_models)) {
       wider <- cbind(x, D = replace(base[, "D"], rows, NA))
       if (length(rows) > 0 && !takes_gaps(model)) {
         expect_failure_of(fit(model, wider), "missing_value", "D")
+      } else if (!is.null(joint_mean_of(model))) {
+        # In a VAR, another series is also a regressor for those that are held.
+        expect_close(figures(wider)$simulated, expected$simulated, 0.2)
       } else if (takes_gaps(model) || inherits(model, "cov_window")) {
         estimated <- inherits(model, "dyncov_cor")
         expect_same_figures(figures(wider), expected, if (estimated) 0.1 else 1e-4, 0.12)

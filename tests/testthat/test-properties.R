@@ -49,8 +49,13 @@ calls <- list(
   summary = list(m),
   tail_dependence = list(returns), tidy = list(m), tidy = list(run),
   update = list(m), value_at_risk = list(ahead, nsim = 50), value_at_risk = list(run),
+  mean_arma = list(), mean_var = list(), news_impact = list(m),
+  select_margins = list(returns, vol_garch()),
   var_test = list(one, rep(-0.02, 160)), vcov = list(m), wald_test = list(m, c(A.mu = 0))
 )
+for (law in c("skew_t", "ged", "skew_ged")) {
+  calls[paste0(c("d", "p", "q", "r"), law)] <- list(list(1, nu = 4))
+}
 constructors <- setdiff(
   grep("^(vol|cor|cov)_", getNamespaceExports("dyncov"), value = TRUE), names(calls)
 )

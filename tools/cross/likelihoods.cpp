@@ -43,10 +43,13 @@ int main() {
   runtime.avx2 = cpu_has_avx2();
   // Odd sizes leave the columns unaligned and the last lanes part full.
   const Matrix x = sample(503, 7), target = correlation(x);
-  const MarginForm gjr{"constant", "gjr", "t", {}, 1, 1, 1, 4};
+  const MarginForm gjr{"constant", "gjr", "t", {}, 1, 1, 1, 4, false, {}, {}, {}};
   const Vector returns(x.col(1), x.col(2)), at{0.01, 0.05, 0.04, 0.06, 0.88, 7.0};
   show("fused_gjr_t", fused_garch_likelihood(gjr, returns), at);
   show("gjr_t", margin_likelihood(gjr, returns), at);
+  const MarginForm aparch{"arma", "aparch", "skew_ged", {1, 1, 1}, 1, 1, 4, 5, false, {}, {}, {}};
+  show("arma_aparch", margin_likelihood(aparch, returns),
+       {0.01, 0.3, -0.2, 0.05, 0.05, 0.06, 0.3, 0.88, 1.4, 1.5, 0.9});
 
   DccForm dcc;
   dcc.target = target;
