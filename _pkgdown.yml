@@ -4,19 +4,21 @@ template:
 reference:
   - title: Start here
     contents: [dyncov-package, read_series, log_returns, fit.dyncov_model, missing_values,
-               dyncov_result]
+               xreg, dyncov_result]
   - title: Models
     contents:
       - starts_with("vol_")
       - starts_with("cor_")
       - starts_with("cov_")
+      - starts_with("mean_")
+      - select_margins
       - select_novas
       - select_groups
   - title: Reading a fit
     contents: [summary.dyncov_fit, plot.dyncov_fit, coef.dyncov_fit, vcov.dyncov_fit,
                confint.cov_kernel_fit, tidy.dyncov_fit, sigma.dyncov_fit, residuals.dyncov_fit,
                cond_cov, regimes, impulse_response, diagnose, lr_test, constant_cor_test,
-               update.dyncov_fit]
+               news_impact, update.dyncov_fit]
   - title: Forecasts and risk
     contents: [predict.dyncov_fit, plot.dyncov_forecast, advance, simulate.dyncov_fit,
                novas_forecast, value_at_risk, stress_scenarios, min_variance]
@@ -27,7 +29,7 @@ reference:
     contents: [realized_cov, realized_beta, realized_signature, realized_from_daily, parkinson,
                dependence, exceedance_cor, tail_dependence, pca_factors]
   - title: Laws and test processes
-    contents: [dnovas, dpearson7, dcopula, simulate_garch_process]
+    contents: [dskew_t, dnovas, dpearson7, dcopula, simulate_garch_process]
 
 articles:
   - title: Guides

@@ -120,6 +120,10 @@ cpp_evaluate <- function(likelihood, parameters, derivatives, settings) {
     .Call(`_dyncov_cpp_evaluate`, likelihood, parameters, derivatives, settings)
 }
 
+cpp_likelihood_values <- function(likelihood, points, settings) {
+    .Call(`_dyncov_cpp_likelihood_values`, likelihood, points, settings)
+}
+
 cpp_release <- function(likelihood) {
     invisible(.Call(`_dyncov_cpp_release`, likelihood))
 }
@@ -146,6 +150,10 @@ cpp_linear_process <- function(form, parameters, state) {
 
 cpp_margin_likelihood <- function(form, returns, may_fuse) {
     .Call(`_dyncov_cpp_margin_likelihood`, form, returns, may_fuse)
+}
+
+cpp_is_fused <- function(form) {
+    .Call(`_dyncov_cpp_is_fused`, form)
 }
 
 cpp_margin_start <- function(form, parameters, returns) {
@@ -202,6 +210,10 @@ cpp_expected_crossproduct <- function(x, reference, settings) {
 
 cpp_spread <- function(x, centre) {
     .Call(`_dyncov_cpp_spread`, x, centre)
+}
+
+cpp_column <- function(x, j) {
+    .Call(`_dyncov_cpp_column`, x, j)
 }
 
 cpp_profile <- function(x) {

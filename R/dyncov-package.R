@@ -8,7 +8,9 @@
 #'
 #' | You want | Try |
 #' |---|---|
-#' | Each series' volatility alone | [vol_garch()], [vol_gjr()]; [vol_novas()] to assume no model |
+#' | Each series' volatility alone | [vol_garch()], [vol_egarch()], [vol_aparch()], [vol_novas()] |
+#' | The best of those for each series | [select_margins()] |
+#' | A mean that moves | [mean_arma()] in a margin, [mean_var()] in a joint model; [xreg] |
 #' | Correlations that drift | [cor_dcc()], [cor_nlarc()], [cor_novas()]; [cor_ccc()] as a null |
 #' | Correlations that jump | [cor_rsdc()], [cor_frsdc()] |
 #' | Tails, for a value at risk | `cor_dcc(dist = "t")`, [cor_copula()], [cov_kernel()] |
@@ -22,7 +24,7 @@
 #' * Get data: [read_series()], [log_returns()].
 #' * Read a fit: [summary()][summary.dyncov_fit], [plot()][plot.dyncov_fit],
 #'   [coef()][coef.dyncov_fit], [vcov()][vcov.dyncov_fit], [tidy()][tidy.dyncov_fit],
-#'   [sigma()][sigma.dyncov_fit], [cond_cov()], [diagnose()]. Fit it again:
+#'   [sigma()][sigma.dyncov_fit], [cond_cov()], [diagnose()], [news_impact()]. Fit it again:
 #'   [update()][update.dyncov_fit].
 #' * Look ahead: [predict()][predict.dyncov_fit], [simulate()][simulate.dyncov_fit], [advance()],
 #'   [value_at_risk()], [min_variance()].

@@ -46,20 +46,17 @@ regressor_names <- function(model) {
   if (!inherits(model, "dyncov_vol")) {
     return(regressor_names(model$margins))
   }
-  unique(c(if (is.list(model$mean)) model$mean$regressors, model$regressors))
+  margin <- unclass(model)
+  if (is.list(margin$mean)) unique(c(margin$mean$regressors, margin$regressors)) else margin$regressors
 }
 
-# A list of the `values` of the columns `names`, and their `index`, in the order given. NULL if the
-# model has no regressors.
+# A list of the `values` of the columns `names`, and their `index`, in the order given.
 regressor_table <- function(xreg, names) {
   if (is.null(names)) {
-    if (!is.null(xreg)) {
-      abort(
-        "xreg", "`xreg` is given, but the model has no regressors. Name its columns, as in",
-        "`mean_arma(regressors = \"x\")` or `vol_garch(regressors = \"x\")`."
-      )
-    }
-    return(NULL)
+    abort(
+      "xreg", "`xreg` is given, but the model has no regressors. Name its columns, as in",
+      "`mean_arma(regressors = \"x\")` or `vol_garch(regressors = \"x\")`."
+    )
   }
   if (is.null(xreg)) {
     abort("xreg", "The model needs `xreg`: a table with values for {enumerate(names)}. See `?xreg`.")
@@ -113,10 +110,10 @@ check_one_row_a_date <- function(table, times) {
 
 # The regressors for these `rows` of a panel, which came from the user's table `data`.
 match_regressors <- function(xreg, names, panel, data, rows = seq_len(nobs_of(panel))) {
-  table <- regressor_table(xreg, names)
-  if (is.null(table)) {
+  if (is.null(names) && is.null(xreg)) {
     return(NULL)
   }
+  table <- regressor_table(xreg, names)
   times <- comparable_times(panel$index, table$index)
   if (is.null(times)) {
     found <- rows_by_position(nrow(table$values), panel, rows, data)

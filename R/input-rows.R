@@ -72,5 +72,8 @@ row_keys <- function(panel, rows) {
 
 # The same as text, for a message.
 row_label <- function(panel, row) {
+  if (inherits(panel$index, "Date")) {
+    return(format_index(panel$index[row]))
+  }
   if (is_dated(panel$index)) format_index(panel$index)[row] else paste("row", input_row(panel, row))
 }

@@ -48,13 +48,7 @@ describe_cases <- function(panel, cases, details) {
 split_ratios <- c(1.5, 2:10, 12, 15, 20, 25, 30, 40, 50, 100, 1000)
 
 warn_of_splits <- function(panel, jumps) {
-  sizes <- abs(panel$values[cbind(jumps$row, jumps$column)])
-  # A split gives a return from 0.3 to 10 in decimals, which only a series with a volatility under
-  # 0.1 can be in, or one over 30 in percent.
-  columns <- unique(jumps$column)
-  decimal <- columns[colMeans(abs(panel$values[, columns, drop = FALSE]), na.rm = TRUE) < 0.1]
-  possible <- which(sizes > 30 | (sizes < 10 & jumps$column %in% decimal))
-  ratios <- vapply(possible, function(i) {
+  ratios <- vapply(seq_along(jumps$row), function(i) {
     split_ratio(panel$values, jumps$row[i], jumps$column[i])
   }, 0)
   found <- !is.na(ratios)
@@ -62,7 +56,7 @@ warn_of_splits <- function(panel, jumps) {
     ratios <- ratios[found]
     terms <- ifelse(ratios > 1, paste0(ratios, ":1"), paste0("1:", 1 / ratios))
     terms <- sub("1:1.5", "2:3", sub("1.5:1", "3:2", terms, fixed = TRUE), fixed = TRUE)
-    cases <- describe_cases(panel, lapply(jumps, `[`, possible[found]), paste0(" (", terms, ")"))
+    cases <- describe_cases(panel, lapply(jumps, `[`, found), paste0(" (", terms, ")"))
     warn(
       "split", "Returns look like a stock split that was left in the prices: {cases}. If so, use",
       "adjusted prices or set that return to NA. If the move was real, nothing needs to change."
@@ -87,7 +81,7 @@ split_ratio <- function(values, row, column) {
   as_simple <- ifelse(small, Inf, abs(log(max(1 + x / unit, 1e-9)) + log(ratios)) / 3)
   misses <- pmin(as_log, as_simple)
   best <- which.min(if (min(as_log) < spread / unit) as_log else misses)
-  tolerance <- min(max(spread / unit, 0.002), if (small[best]) 0.015 else 0.03)
+  tolerance <- min(max(spread / unit, 0.002), if (small[best]) 0.015 else 0.018)
   fits <- abs(x) > 8 * spread && misses[best] < tolerance
   if (fits && !is_crash(values, row, column, spread, small[best])) ratios[best] else NA_real_
 }
@@ -98,7 +92,7 @@ is_crash <- function(values, row, column, spread, small) {
   shared <- observed(values[row, -column] / values[row, column])
   after <- observed(values[intersect(row + 1:5, seq_len(nrow(values))), column])
   (length(shared) > 1 && mean(shared > 0.4) > 0.5) ||
-    (length(after) > 0 && mean(abs(after)) > spread * if (small) 1.5 else 4)
+    (length(after) > 0 && mean(abs(after)) > spread * if (small) 1.5 else 2.5)
 }
 
 warn_of_breaks <- function(panel, breaks) {

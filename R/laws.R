@@ -21,10 +21,14 @@ register_law <- function(name, title, lower = numeric(), upper = numeric(), star
 law_name <- function(dist) known_laws[[dist]]$title
 
 check_law <- function(dist) {
-  choices <- union(c("normal", "t"), sort(names(known_laws), method = "radix"))
-  # A constructor's default lists some or all of them, and stands for the first.
-  if (length(dist) > 1 && identical(dist[1], "normal") && all(dist %in% choices)) dist <- "normal"
-  check_choice(dist, "dist", choices)
+  known <- names(known_laws)
+  if (is.character(dist) && length(dist) > 0 && all(dist %in% known)) {
+    # A constructor's default lists some or all of them, and stands for the first.
+    if (length(dist) == 1 || dist[1] == "normal") {
+      return(dist[[1]])
+    }
+  }
+  check_choice(dist, "dist", union(c("normal", "t"), sort(known, method = "radix")))
 }
 
 # A law with known parameters, as C++ takes it. Its parameters are picked from `coefficients`.

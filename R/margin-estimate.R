@@ -25,46 +25,54 @@ named_estimates <- function(problem, result) {
 }
 
 # Where a residual enters at a power under one, the likelihood has a cusp at each value of the mean
-# that makes a residual zero, and many of those are small maxima. This takes the highest few near the
-# estimate of one sample `x`, holds the mean at each while it searches for the other parameters, and
+# that makes a residual zero, and many of those are small maxima. This takes the highest near the
+# estimate of one sample `x`, holds the mean there while it searches for the other parameters, and
 # then frees the mean again. `search` has one problem.
 search_cusps <- function(model, x, search, maximise_all) {
   pieces <- margin_pieces(model)
-  problem <- search$problems[[1]]
-  in_mean <- seq_along(pieces$mean$lower)
-  problem$space <- hold_fixed(parameter_space(model, x), model$fixed)
-  search_from <- function(starts, hold) {
-    problems <- lapply(starts, function(start) {
-      if (hold) problem$space$lower[in_mean] <- problem$space$upper[in_mean] <- start[in_mean]
-      replace(problem, "starts", list(cbind(start)))
-    })
-    found <- list(problems = problems, results = maximise_all(problems))
-    found <- keep_stationary(model, found, maximise_all)
-    found <- search_at(found, which.max(vapply(found$results, `[[`, 0, "value")))
-    found$problems[[1]]$space[c("lower", "upper")] <- problem$space[c("lower", "upper")]
-    found
-  }
-  value <- function(search) search$results[[1]]$value
   for (round in 1:3) {
-    if (!is.finite(value(search))) break
-    at <- named_estimates(problem, search$results[[1]])
-    if (!any(at[c(pieces$variance$cusp_power, pieces$law$cusp_power)] < 1)) break
-    held <- search_from(highest_cusps(problem, at, pieces$mean$cusps(at, x), in_mean), hold = TRUE)
-    if (value(held) < value(search) + 1e-3 && search$results[[1]]$converged) break
-    freed <- search_from(list(held$results[[1]]$parameters), hold = FALSE)
-    search <- if (value(freed) > value(held) + 1e-3) freed else held
+    result <- search$results[[1]]
+    at <- if (is.finite(result$value)) named_estimates(search$problems[[1]], result)
+    power <- min(1, at[c(pieces$variance$cusp_power, pieces$law$cusp_power)])
+    if (power == 1) break
+    # The lower the power, the higher the cusps, and so the further away the highest may be.
+    means <- pieces$mean$cusps(at, x, width = 0.1 + 1.6 * (1 - power))
+    to_beat <- if (result$converged) result$value + 1e-3 else -Inf
+    start <- best_variant(search$problems[[1]], at, means, to_beat, mean_error(x))
+    if (is.null(start)) break
+    problem <- search$problems[[1]]
+    problem$space <- hold_fixed(parameter_space(model, x), model$fixed)
+    held <- search_from(model, problem, start, maximise_all, held = seq_len(nrow(means)))
+    freed <- search_from(model, problem, held$results[[1]]$parameters, maximise_all)
+    gained <- freed$results[[1]]$value > held$results[[1]]$value + 1e-3
+    found <- if (gained) freed else held
+    if (found$results[[1]]$value > to_beat) search <- found
+    if (!gained) break
   }
   search
 }
 
-# A list of the three best starts among `at` and its variants with each column of `means`.
-highest_cusps <- function(problem, at, means, in_mean) {
-  lower <- problem$space$lower[in_mean]
-  means <- unique(pmin(pmax(cbind(at[in_mean], means), lower), problem$space$upper[in_mean]), MARGIN = 2)
-  starts <- lapply(seq_len(ncol(means)), function(i) replace(at, in_mean, means[, i]))
-  settings <- runtime("Estimating")
-  values <- vapply(starts, function(start) cpp_evaluate(problem$likelihood, start, 0L, settings)$value, 0)
-  starts[utils::head(order(-values), 3)]
+# The best of `at` and its variants that start with each column of `means`, or NULL if its
+# likelihood is not above `to_beat`. Each is credited with about what the other parameters would win
+# back, which grows with the square of the mean's move in units of its `error`.
+best_variant <- function(problem, at, means, to_beat, error) {
+  own <- seq_len(nrow(means))
+  points <- matrix(at, length(at), 1 + ncol(means))
+  points[own, -1] <- pmin(pmax(means, problem$space$lower[own]), problem$space$upper[own])
+  values <- cpp_likelihood_values(problem$likelihood, points, runtime("Estimating"))
+  values <- values + 0.12 * pmin(((points[1, ] - at[[1]]) / error)^2, 2)
+  if (max(values) > to_beat) points[, which.max(values)]
+}
+
+# A search from one start, in which the parameters at the positions `held` stay as they are.
+search_from <- function(model, problem, start, maximise_all, held = integer()) {
+  bounds <- problem$space[c("lower", "upper")]
+  problem$space$lower[held] <- problem$space$upper[held] <- start[held]
+  problem$starts <- cbind(start)
+  search <- list(problems = list(problem), results = maximise_all(list(problem)))
+  search <- keep_stationary(model, search, maximise_all)
+  search$problems[[1]]$space[names(bounds)] <- bounds
+  search
 }
 
 # Searches again from each estimate, and from the starts that `restarts` makes of it.

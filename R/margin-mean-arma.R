@@ -74,8 +74,8 @@ mean_piece.mean_arma <- function(mean) {
       rules = c(root_rules(ar, 1, "a stationary mean"), root_rules(ma, -1, "an invertible mean")),
       other_rule = if (mean$p + mean$q > 0) "a stationary and invertible mean",
       starts = function(x, centre) arma_starts(mean, x, centre, 0 * units),
-      cusps = function(estimates, x) {
-        levels <- levels_near(estimates[["mu"]], x)[1:21]
+      cusps = function(estimates, x, width) {
+        levels <- levels_near(estimates[["mu"]], x, width)
         cbind(vapply(levels, replace, units, x = estimates[names(units)], list = "mu"), 0)
       },
       restarts = if (mean$p > 0 && mean$q > 0) function(p) cancelling_roots(p, c(ar, ma))

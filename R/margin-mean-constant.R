@@ -6,15 +6,21 @@ mean_piece.character <- function(mean) if (mean == "constant") estimated_mean el
 estimated_mean <- list(
   name = "constant", title = "constant mean", lower = c(mu = -Inf), upper = c(mu = Inf),
   units = c(mu = 1), centred = TRUE, starts = function(x, centre) list(values = c(mu = centre)),
-  cusps = function(estimates, x) rbind(levels_near(estimates[["mu"]], x))
+  cusps = function(estimates, x, width) {
+    levels <- levels_near(estimates[["mu"]], x, width)
+    returns <- unique(x[x > levels[1] & x < levels[length(levels)]])
+    rbind(c(levels, utils::head(returns[order(abs(returns - estimates[["mu"]]))], 80), 0))
+  }
 )
 
-# Values within about one and a half standard errors of a mean: an even grid, and the nearest returns.
-levels_near <- function(mu, x) {
-  width <- 1.5 * mean(abs(x - mu)) / sqrt(length(x))
-  near <- unique(x[abs(x - mu) < width])
-  c(mu + width * (-10:10) / 10, utils::head(near[order(abs(near - mu))], 80), 0)
+# An even grid over about `width` standard errors on each side of a sample's mean `mu`.
+levels_near <- function(mu, x, width) {
+  count <- ceiling(8 * width)
+  mu + width * mean_error(x) * (-count:count) / count
 }
+
+# About the standard error of a heavy-tailed sample's mean, when its variance is modelled.
+mean_error <- function(x) sum(abs(x - sum(x) / length(x))) / length(x)^1.5
 
 zero_mean <- list(
   name = "constant", title = "zero mean", lower = numeric(), upper = numeric(), centred = FALSE,

@@ -12,8 +12,8 @@
 #   starts       a function of the sample and that mean (or zero). It gives a list of the starting
 #                `values` and, if they do more than take off the mean, `residuals` of their size.
 #   restarts     if it has several maxima, a function from an estimate to a matrix of other starts
-#   cusps        a function of an estimate and the sample, which gives a column of its parameters for
-#                each of some nearby points: see `search_cusps()`
+#   cusps        a function of an estimate, the sample and a width in standard errors. It gives a
+#                column of its parameters for each of some nearby points: see `search_cusps()`
 #   options      whole numbers for C++, if it has any
 #   regressors   the names of its regressors
 #   units        for each parameter, the power of the returns' unit that it is in
@@ -41,7 +41,7 @@ new_margin <- function(class, mean, dist, fixed, order, regressors, integrated) 
     model$integrated <- TRUE
     fixed <- check_integrated(model, fixed)
   }
-  if (!is.null(c(regressors, mean_piece(model$mean)$regressors))) check_distinct_terms(model)
+  if (!is.null(regressors) || is.list(model$mean)) check_distinct_terms(model)
   if (length(fixed) > 0) model$fixed <- check_fixed(fixed, parameter_space(model, NULL))
   model
 }
@@ -92,8 +92,17 @@ margin_law <- function(part) law_at(part$model$dist %||% "normal", part$coeffici
 # About the sample mean, or zero: the mean square, that centre, and the furthest value's distance.
 margin_spread <- function(mean, x) cpp_spread(x, if (mean$centred) NA_real_ else 0)
 
-# The three pieces, the widest `space` of their parameters, and the `form` that C++ takes.
+# The three pieces, the widest `space` of their parameters, the `form` that C++ takes, and whether
+# that `is_fused` into one quick loop.
 margin_pieces <- function(model) {
+  if (!identical(model, piece_cache$last_model)) {
+    piece_cache$last_pieces <- find_pieces(model)
+    piece_cache$last_model <- model
+  }
+  piece_cache$last_pieces
+}
+
+find_pieces <- function(model) {
   key <- c(
     class(model)[1], model$dist, model$order, model$integrated, model$regressors, "",
     unlist(model$mean, use.names = FALSE)
@@ -101,7 +110,8 @@ margin_pieces <- function(model) {
   remembered(key, {
     pieces <- list(mean = mean_piece(model$mean), law = known_laws[[model$dist]])
     pieces$variance <- whole_variance(model, pieces$mean$regressors)
-    c(pieces, list(space = joint_space(pieces), form = pieces_form(model, pieces)))
+    form <- pieces_form(model, pieces)
+    c(pieces, list(space = joint_space(pieces), form = form, is_fused = cpp_is_fused(form)))
   })
 }
 
@@ -176,15 +186,17 @@ starting_values.dyncov_vol <- function(model, x) {
   spread <- margin_spread(pieces$mean, x)
   first <- pieces$mean$starts(x, spread[2])
   if (!is.null(first$residuals)) spread <- cpp_spread(first$residuals, 0)
-  # An outlier adds maxima, and makes a start's own likelihood a poor guide to where it leads.
-  outlier <- spread[3] > 10 * sqrt(spread[1])
+  # An outlier adds maxima, and makes a start's own likelihood a poor guide to where it leads. A law
+  # with heavy tails is upset less, so where searches are slow it gets fewer of them.
+  sparing <- !pieces$is_fused && length(pieces$law$start) > 0
+  outlier <- spread[3] > sqrt(spread[1]) * if (sparing) 15 else 10
   starts <- variance$starts(model, spread[1], outlier)
   shared <- c(first$values, variance$slopes, pieces$law$start)
   others <- matrix(shared, length(shared), ncol(starts), dimnames = list(names(shared), NULL))
   list(
     starts = rbind(starts, others), start_gap = if (outlier) 500 else 20,
     static = if (!is.null(variance$static)) variance$static(spread[1]),
-    has_kinks = has_kinks(pieces)
+    has_kinks = has_kinks(pieces), trusts_boundary = sparing
   )
 }
 

@@ -11,7 +11,7 @@ remembered <- function(key, code) {
   piece_cache[[key]] %||% assign(key, code, piece_cache)
 }
 
-each_named <- function(value, names) stats::setNames(rep_len(value, length(names)), names)
+each_named <- function(value, names) `names<-`(rep_len(value, length(names)), names)
 
 # alpha, alpha2, alpha3 and so on.
 lag_names <- function(stem, count) paste0(stem, c("", seq_len(count)[-1]))[seq_len(count)]

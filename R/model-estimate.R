@@ -38,7 +38,7 @@ new_problem <- function(model, x, warm = NULL, plan = starting_values(model, x))
   start_gap <- if (is.null(model$groups) || is.null(warm)) plan$start_gap else -1
   list(
     likelihood = likelihood(model, x), space = space, start_gap = start_gap, static = plan$static,
-    starts = starts, has_kinks = isTRUE(plan$has_kinks)
+    starts = starts, has_kinks = isTRUE(plan$has_kinks), trusts_boundary = isTRUE(plan$trusts_boundary)
   )
 }
 
@@ -91,6 +91,9 @@ mark_if_static <- function(part, problem, settings) {
   # A value for a grouped parameter's stem serves all its groups.
   expand <- function(values) {
     keys <- names(estimates)
+    if (all(names(values) %in% keys)) {
+      return(values)
+    }
     keys <- ifelse(keys %in% names(values), keys, parameter_stem(keys))
     stats::setNames(values[keys], names(estimates))[keys %in% names(values)]
   }

@@ -17,13 +17,12 @@ series_law <- function(fit, j) {
 
 # NULL unless the margins have a law that the joint model replaces by its own.
 unused_tails_note <- function(model) {
-  joint <- inherits(model, "dyncov_cor") && !inherits(model, "cor_copula") && !resamples(model)
-  if (!joint) {
+  if (!inherits(model, "dyncov_cor") || inherits(model, "cor_copula")) {
     return(NULL)
   }
   entries <- if (is.object(model$margins)) list(model$margins) else model$margins
   laws <- lapply(entries, function(entry) if (is_vol_fit(entry)) entry$model$dist else entry$dist)
-  if (!all(unlist(laws) %in% c("normal", model$dist))) {
+  if (!all(unlist(laws) %in% c("normal", model$dist)) && !resamples(model)) {
     paste0(
       "The margins' own law only serves their estimation: the likelihood, simulation and ",
       "risk use the joint law, which is ", description(model)$law, ". ",

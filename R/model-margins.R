@@ -55,7 +55,7 @@ estimate_margins <- function(model, panel, control, absent = FALSE) {
 # its returns were multiplied by, where that is not one, as `weights`.
 margin_samples <- function(panel) {
   spans <- panel_calendar(panel)$spans
-  function(j, rows = nobs_of(panel), returns = panel$values[, j]) {
+  function(j, rows = nobs_of(panel), returns = cpp_column(panel$values, j)) {
     x <- per_row(returns, spans[, j])
     if (rows < length(x)) x <- x[seq_len(rows)]
     if (is.null(panel$xreg)) {

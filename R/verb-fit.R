@@ -63,7 +63,7 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
   }
   warn_if_not_converged(unconverged(result), control)
   warn_of_dominant_rows(result)
-  inform_of_unused_tails(list(object))
+  if (joint) inform_of_unused_tails(list(object))
   result
 }
 
@@ -86,7 +86,7 @@ new_fit <- function(model, panel, margins, joint_mean = NULL) {
 fit_margins <- function(model, panel, control, absent) {
   shared <- joint_mean_of(model)
   joint_mean <- if (!is.null(shared)) estimate_var(shared, panel$values, absent)
-  seen <- margin_panel(list(joint_mean = joint_mean), panel)
+  seen <- if (is.null(shared)) panel else margin_panel(list(joint_mean = joint_mean), panel)
   new_fit(model, panel, estimate_margins(model, seen, control, absent), joint_mean)
 }
 
@@ -120,7 +120,14 @@ add_dependence <- function(fit, part, x) {
   fit
 }
 
-raw_residuals <- function(fit) fit$data$values - mean_path(fit)
+raw_residuals <- function(fit) {
+  values <- fit$data$values
+  if (!is.null(fit[["mean"]])) {
+    return(values - fit[["mean"]])
+  }
+  means <- vapply(fit$margins, constant_mean, 0)
+  if (all(means == 0)) values else values - by_column(unname(means), nrow(values))
+}
 
 devolatilised <- function(fit) raw_residuals(fit) / fit$scale
 

@@ -14,7 +14,7 @@
 #' The equations, laws and coefficients are rugarch's. The recursion starts from
 #' \eqn{h_1 = \omega + p s^2}, where \eqn{s^2} is the mean squared residual of the estimation
 #' sample, as in the benchmark of Fiorentini, Calzolari and Panattoni (1996); rugarch starts from
-#' \eqn{s^2}. That moves a log-likelihood by a few tenths at most, and soon leaves the forecasts.
+#' \eqn{s^2}. That moves a log-likelihood a little, and soon leaves the forecasts.
 #' rugarch also keeps the persistence under 0.999 and floors the density, and dyncov does neither.
 #'
 #' @param mean `"constant"` estimates `mu`; `"zero"` has none; or a [mean_arma()].
@@ -66,6 +66,8 @@ variance_piece.vol_garch <- function(model) {
   gamma <- if (asymmetric) lag_names("gamma", order[1])
   beta <- lag_names("beta", order[2])
   linear <- !asymmetric || known_laws[[model$dist]]$symmetric
+  shocks <- each_named(0, c(alpha, gamma))
+  memory <- each_named(0, beta)
   terms <- paste(c(alpha, if (asymmetric) paste0(gamma, "/2"), beta), collapse = " + ")
   name <- if (order[2] == 0) sprintf("ARCH(%d)", order[1]) else order_title("GARCH", order)
   list(
@@ -80,12 +82,7 @@ variance_piece.vol_garch <- function(model) {
     persistence = if (linear) c(each_named(1, c(alpha, beta)), each_named(0.5, gamma)),
     stationarity_rule = if (linear && sum(order) < 5) paste(terms, "< 1") else "persistence < 1",
     starts = function(model, level, outlier) garch_starts(level, order, asymmetric, outlier),
-    static = function(level) {
-      list(
-        shocks = each_named(0, c(alpha, gamma)), memory = c(omega = level, each_named(0, beta)),
-        df = sum(order)
-      )
-    }
+    static = function(level) list(shocks = shocks, memory = c(omega = level, memory), df = sum(order))
   )
 }
 

@@ -19,11 +19,19 @@ novas_assets <- function(fit, assets = seq_along(fit$margins)) {
 # spell, and those rows alone then set the level of all the forecasts.
 warn_of_dominant_rows <- function(fit) {
   assets <- novas_assets(fit)
-  residuals <- if (length(assets) > 0) raw_residuals(fit)
+  if (length(assets) == 0) {
+    return(invisible())
+  }
+  residuals <- raw_residuals(fit)
   cases <- unlist(lapply(assets, function(j) {
     part <- fit$margins[[j]]
     squares <- (residuals[, j] / fit$scale[, j])^2
-    squares[utils::head(which(!is.na(squares)), part$coefficients[["p"]])] <- NA
+    first <- seq_len(part$coefficients[["p"]])
+    squares[if (anyNA(squares)) which(!is.na(squares))[first] else first] <- NA
+    # The five largest cannot have two thirds of the sum unless the largest has a fifth of that.
+    if (max(0, squares, na.rm = TRUE) <= 2 / 15 * sum(squares, na.rm = TRUE)) {
+      return(NULL)
+    }
     count <- min(5, sum(!is.na(squares)) %/% 100)
     largest <- utils::head(order(-squares), count)
     share <- sum(squares[largest]) / sum(squares, na.rm = TRUE)

@@ -13,7 +13,9 @@ whatever the model is.
 
 Start with \code{cor_dcc(vol_gjr())}, and let \code{\link[=backtest]{backtest()}} and \code{\link[=mcs]{mcs()}} judge any rival.\tabular{ll}{
    You want \tab Try \cr
-   Each series' volatility alone \tab \code{\link[=vol_garch]{vol_garch()}}, \code{\link[=vol_gjr]{vol_gjr()}}; \code{\link[=vol_novas]{vol_novas()}} to assume no model \cr
+   Each series' volatility alone \tab \code{\link[=vol_garch]{vol_garch()}}, \code{\link[=vol_egarch]{vol_egarch()}}, \code{\link[=vol_aparch]{vol_aparch()}}, \code{\link[=vol_novas]{vol_novas()}} \cr
+   The best of those for each series \tab \code{\link[=select_margins]{select_margins()}} \cr
+   A mean that moves \tab \code{\link[=mean_arma]{mean_arma()}} in a margin, \code{\link[=mean_var]{mean_var()}} in a joint model; \link{xreg} \cr
    Correlations that drift \tab \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cor_nlarc]{cor_nlarc()}}, \code{\link[=cor_novas]{cor_novas()}}; \code{\link[=cor_ccc]{cor_ccc()}} as a null \cr
    Correlations that jump \tab \code{\link[=cor_rsdc]{cor_rsdc()}}, \code{\link[=cor_frsdc]{cor_frsdc()}} \cr
    Tails, for a value at risk \tab \code{cor_dcc(dist = "t")}, \code{\link[=cor_copula]{cor_copula()}}, \code{\link[=cov_kernel]{cov_kernel()}} \cr
@@ -31,7 +33,7 @@ Start with \code{cor_dcc(vol_gjr())}, and let \code{\link[=backtest]{backtest()}
 \item Get data: \code{\link[=read_series]{read_series()}}, \code{\link[=log_returns]{log_returns()}}.
 \item Read a fit: \link[=summary.dyncov_fit]{summary()}, \link[=plot.dyncov_fit]{plot()},
 \link[=coef.dyncov_fit]{coef()}, \link[=vcov.dyncov_fit]{vcov()}, \link[=tidy.dyncov_fit]{tidy()},
-\link[=sigma.dyncov_fit]{sigma()}, \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=diagnose]{diagnose()}}. Fit it again:
+\link[=sigma.dyncov_fit]{sigma()}, \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=diagnose]{diagnose()}}, \code{\link[=news_impact]{news_impact()}}. Fit it again:
 \link[=update.dyncov_fit]{update()}.
 \item Look ahead: \link[=predict.dyncov_fit]{predict()}, \link[=simulate.dyncov_fit]{simulate()}, \code{\link[=advance]{advance()}},
 \code{\link[=value_at_risk]{value_at_risk()}}, \code{\link[=min_variance]{min_variance()}}.

@@ -67,7 +67,7 @@ each \eqn{\alpha}, \eqn{\alpha + \gamma} and \eqn{\beta} at or above zero.
 The equations, laws and coefficients are rugarch's. The recursion starts from
 \eqn{h_1 = \omega + p s^2}, where \eqn{s^2} is the mean squared residual of the estimation
 sample, as in the benchmark of Fiorentini, Calzolari and Panattoni (1996); rugarch starts from
-\eqn{s^2}. That moves a log-likelihood by a few tenths at most, and soon leaves the forecasts.
+\eqn{s^2}. That moves a log-likelihood a little, and soon leaves the forecasts.
 rugarch also keeps the persistence under 0.999 and floors the density, and dyncov does neither.
 }
 

@@ -372,6 +372,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_likelihood_values
+SEXP cpp_likelihood_values(SEXP likelihood, SEXP points, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_likelihood_values(SEXP likelihoodSEXP, SEXP pointsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_likelihood_values(likelihood, points, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_release
 void cpp_release(SEXP likelihood);
 RcppExport SEXP _dyncov_cpp_release(SEXP likelihoodSEXP) {
@@ -448,6 +460,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type returns(returnsSEXP);
     Rcpp::traits::input_parameter< bool >::type may_fuse(may_fuseSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_margin_likelihood(form, returns, may_fuse));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_is_fused
+bool cpp_is_fused(const Rcpp::List& form);
+RcppExport SEXP _dyncov_cpp_is_fused(SEXP formSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_is_fused(form));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -608,6 +630,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
     Rcpp::traits::input_parameter< double >::type centre(centreSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_spread(x, centre));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_column
+Rcpp::NumericVector cpp_column(const Rcpp::NumericMatrix& x, SEXP j);
+RcppExport SEXP _dyncov_cpp_column(SEXP xSEXP, SEXP jSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type j(jSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column(x, j));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1067,6 +1100,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_law_log_density", (DL_FUNC) &_dyncov_cpp_law_log_density, 2},
     {"_dyncov_cpp_law_probability", (DL_FUNC) &_dyncov_cpp_law_probability, 4},
     {"_dyncov_cpp_evaluate", (DL_FUNC) &_dyncov_cpp_evaluate, 4},
+    {"_dyncov_cpp_likelihood_values", (DL_FUNC) &_dyncov_cpp_likelihood_values, 3},
     {"_dyncov_cpp_release", (DL_FUNC) &_dyncov_cpp_release, 1},
     {"_dyncov_cpp_penalised_likelihood", (DL_FUNC) &_dyncov_cpp_penalised_likelihood, 2},
     {"_dyncov_cpp_maximise", (DL_FUNC) &_dyncov_cpp_maximise, 4},
@@ -1074,6 +1108,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_linear_likelihood", (DL_FUNC) &_dyncov_cpp_linear_likelihood, 2},
     {"_dyncov_cpp_linear_process", (DL_FUNC) &_dyncov_cpp_linear_process, 3},
     {"_dyncov_cpp_margin_likelihood", (DL_FUNC) &_dyncov_cpp_margin_likelihood, 3},
+    {"_dyncov_cpp_is_fused", (DL_FUNC) &_dyncov_cpp_is_fused, 1},
     {"_dyncov_cpp_margin_start", (DL_FUNC) &_dyncov_cpp_margin_start, 3},
     {"_dyncov_cpp_margin", (DL_FUNC) &_dyncov_cpp_margin, 3},
     {"_dyncov_cpp_margin_persistence", (DL_FUNC) &_dyncov_cpp_margin_persistence, 2},
@@ -1088,6 +1123,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 3},
     {"_dyncov_cpp_expected_crossproduct", (DL_FUNC) &_dyncov_cpp_expected_crossproduct, 3},
     {"_dyncov_cpp_spread", (DL_FUNC) &_dyncov_cpp_spread, 2},
+    {"_dyncov_cpp_column", (DL_FUNC) &_dyncov_cpp_column, 2},
     {"_dyncov_cpp_profile", (DL_FUNC) &_dyncov_cpp_profile, 1},
     {"_dyncov_cpp_screen", (DL_FUNC) &_dyncov_cpp_screen, 1},
     {"_dyncov_cpp_load_nlopt", (DL_FUNC) &_dyncov_cpp_load_nlopt, 0},

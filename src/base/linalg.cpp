@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "base/eigen.h"
+#include "base/lanes.h"
 
 namespace dyncov {
 namespace {
@@ -117,6 +118,15 @@ Matrix multiply(const Matrix& a, const Matrix& b) {
   Matrix out(a.rows(), b.cols());
   for (Index j = 0; j < b.cols(); ++j) multiply(a, b.col(j), out.col(j));
   return out;
+}
+
+void add_multiple(double factor, const Vector& x, Vector& total) {
+  const Index whole = length(x) - length(x) % kLanes;
+  dispatch([&] {
+    for (Index t = 0; t < whole; t += kLanes)
+      store(&total[t], factor * load(&x[t]) + load(&total[t]));
+  });
+  for (Index t = whole; t < length(x); ++t) total[t] += factor * x[t];
 }
 
 double dot(const double* x, const double* y, Index count) {

@@ -44,6 +44,9 @@ Matrix make_definite(Matrix x);
 void multiply(const Matrix& a, const double* x, double* out);
 Matrix multiply(const Matrix& a, const Matrix& b);
 
+// total += factor x, over the length of x.
+void add_multiple(double factor, const Vector& x, Vector& total);
+
 double dot(const double* x, const double* y, Index count);
 
 }  // namespace dyncov

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <new>
 #include <vector>
@@ -28,14 +29,24 @@ Index length(const Container& x) {
 template <class T>
 struct AlignedAllocator {
   using value_type = T;
-  static constexpr std::align_val_t kAlignment{64};
+  static constexpr std::size_t kAlignment = 64;
 
   AlignedAllocator() = default;
   template <class Other>
   explicit AlignedAllocator(const AlignedAllocator<Other>& /*other*/) {}
 
-  T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kAlignment)); }
-  void deallocate(T* data, std::size_t /*n*/) { ::operator delete(data, kAlignment); }
+  // The system's aligned allocation is several times slower for small blocks. So this takes a
+  // larger plain one, and records in the byte before the data how far in they start.
+  T* allocate(std::size_t n) {
+    auto* const block = static_cast<unsigned char*>(::operator new(n * sizeof(T) + kAlignment));
+    const std::size_t offset = kAlignment - reinterpret_cast<std::uintptr_t>(block) % kAlignment;
+    block[offset - 1] = static_cast<unsigned char>(offset);
+    return reinterpret_cast<T*>(block + offset);
+  }
+  void deallocate(T* data, std::size_t /*n*/) {
+    auto* const start = reinterpret_cast<unsigned char*>(data);
+    ::operator delete(start - start[-1]);
+  }
   void construct(T* /*element*/) {}
   bool operator==(const AlignedAllocator& /*other*/) const { return true; }
   bool operator!=(const AlignedAllocator& /*other*/) const { return false; }

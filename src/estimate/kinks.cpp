@@ -18,10 +18,6 @@ constexpr Index kMostSteps = 40;
 
 double inner(const Vector& x, const Vector& y) { return dot(x.data(), y.data(), length(x)); }
 
-void add_multiple(double factor, const Vector& x, Vector& total) {
-  for (Index i = 0; i < length(x); ++i) total[i] += factor * x[i];
-}
-
 // The shortest vector in a convex hull. Each step moves weight from the vertex that lengthens it
 // most to the one that shortens it most (Mitchell, Demyanov and Malozemov, 1974).
 Vector shortest_combination(const std::vector<Vector>& vertices) {

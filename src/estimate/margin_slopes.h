@@ -60,11 +60,20 @@ class MarginSlopes {
   void add_scores(const DensitySlopes& density, Matrix& scores) const;
 
  private:
+  // The log-likelihood's derivatives in each date's e, log h and s, with zeros past the last date.
+  struct Adjoints {
+    Vector residual, log_variance, scale;
+  };
+
+  void sweep_variance(Adjoints& in) const;
+  void sweep_together(Adjoints& in) const;
+  void add_through_mean(const MeanSlopes& mean, Vector adjoints, double* gradient) const;
+
   const MeanSlopes& mean_;
+  const MeanSlopes& start_mean_;
   const VarianceSlopes& variance_;
   Index mean_count_;
   Index dates_;
-  Matrix start_;  // the derivative of each first date's s (a column) in the mean's parameters
 };
 
 }  // namespace dyncov

@@ -176,7 +176,8 @@ Estimate maximise(const Problem& problem) {
   Index iterations = 0;
   for (const Estimate& start : starts) {
     if (problem.start_gap < 0.0 && best.estimate.converged) break;
-    if (is_interior(best) && start.value < best.estimate.value - problem.start_gap) break;
+    const bool trusted = problem.trusts_boundary ? best.estimate.converged : is_interior(best);
+    if (trusted && start.value < best.estimate.value - problem.start_gap) break;
     LocalMaximum maximum = LocalSearch(problem, start.parameters, best).run();
     iterations += maximum.estimate.iterations;
     // A tie, up to rounding error, goes to the earlier start.

@@ -18,6 +18,8 @@ struct Problem {
   Index max_iterations = 0;  // steps from each start, counting those that are taken back
   double precision = 0.0;    // to aim for, in standard errors for each free parameter
   bool has_kinks = false;    // whether the gradient may jump: see kinks.h
+  // Whether a maximum on a boundary counts like an interior one, for `start_gap`.
+  bool trusts_boundary = false;
 };
 
 struct Estimate {

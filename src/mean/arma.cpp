@@ -11,6 +11,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/lanes.h"
+#include "base/linalg.h"
 #include "process/mean_equation.h"
 
 namespace dyncov {
@@ -19,16 +21,23 @@ namespace {
 // Applies 1 - c[0] L - c[1] L^2 - ... to a series that is zero before its first date.
 Vector difference(const Vector& x, const Vector& c) {
   Vector out = x;
-  for (Index i = 0; i < length(c); ++i) {
-    const double weight = c[i];
-    for (Index t = i + 1; t < length(x); ++t) out[t] -= weight * x[t - 1 - i];
-  }
+  dispatch([&] {
+    for (Index i = 0; i < length(c); ++i) {
+      const double weight = c[i];
+      Index t = i + 1;
+      for (; t + kLanes <= length(x); t += kLanes) {
+        store(&out[t], load(&out[t]) - weight * load(&x[t - 1 - i]));
+      }
+      for (; t < length(x); ++t) out[t] -= weight * x[t - 1 - i];
+    }
+  });
   return out;
 }
 
-Vector negated(Vector x) {
-  for (double& value : x) value = -value;
-  return x;
+Vector negated(const Vector& x) {
+  Vector out(x.size(), 0.0);
+  add_multiple(-1.0, x, out);
+  return out;
 }
 
 class Arma : public MeanEquation {

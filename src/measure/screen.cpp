@@ -23,6 +23,17 @@ constexpr double kNegligible = 25.0;
 // two, less an allowance for the day's own move.
 constexpr double kSmallestSplit = 0.3;
 
+// A split gives a return of at most 10 in decimals, which only a series whose mean absolute return
+// is under 0.1 can be in, or a return of over 30 in percent.
+bool is_split_size(double size, const double* values, Index count) {
+  if (size >= 10.0 || size <= kSmallestSplit) return size > 100.0 * kSmallestSplit;
+  double excess = 0.0;
+  for (Index t = 0; t < count && excess < 0.1 * static_cast<double>(count); ++t) {
+    if (!std::isnan(values[t])) excess += std::abs(values[t]) - 0.1;
+  }
+  return excess < 0.0;
+}
+
 // The base-two logarithm to within 0.09, from the number's bits.
 double rough_log2(double x) {
   std::int64_t bits = 0;
@@ -64,8 +75,9 @@ class LogSizes {
   Index count() const { return count_; }
   Index position(Index i) const { return positions_[i]; }
   double mean(Index begin, Index end) const {
-    return (sums_[end] - sums_[begin]) / static_cast<double>(end - begin);
+    return total(begin, end) / static_cast<double>(end - begin);
   }
+  double total(Index begin, Index end) const { return sums_[end] - sums_[begin]; }
 
  private:
   Indices positions_;
@@ -93,11 +105,18 @@ Screening screen_column(const double* values, Index count) {
   const LogSizes sizes(values, count);
   const Index n = sizes.count();
   for (Index i = 0, first = 0; i < n; ++i) {  // `first` is the last break
+    if (i - first >= kBefore && i + kAfter <= n) {
+      // Nearly every value passes this quicker form of the two tests below.
+      const double usual = sizes.total(i - kBefore, i) * (1.0 / kBefore);
+      const double next = sizes.total(i, i + kAfter) * (1.0 / kAfter);
+      if (sizes.total(i, i + 1) - usual < kJump - 0.01 && std::abs(next - usual) < kBreak - 0.01)
+        continue;
+    }
     // The first few values are compared with those that follow them.
     const double old = i - first < kFewestBefore ? sizes.mean(first, std::min(n, first + kBefore))
                                                  : sizes.mean(std::max(first, i - kBefore), i);
     if (sizes.mean(i, i + 1) - old > kJump &&
-        std::abs(values[sizes.position(i)]) > kSmallestSplit) {
+        is_split_size(std::abs(values[sizes.position(i)]), values, count)) {
       found.jumps.push_back(sizes.position(i));
     }
     if (i - first < kFewestBefore || n - i < kFewestAfter) continue;

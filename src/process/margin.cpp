@@ -1,8 +1,11 @@
 #include "process/margin.h"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <utility>
+
+#include "base/lanes.h"
 
 namespace dyncov {
 namespace {
@@ -10,13 +13,14 @@ namespace {
 class EquationProcess : public VarianceProcess {
  public:
   EquationProcess(SharedVariance equation, Vector state)
-      : equation_(std::move(equation)), state_(std::move(state)) {
+      : equation_(std::move(equation)), state_(std::move(state)), power_(equation_->power()) {
     if (length(state_) != equation_->lags()) throw std::invalid_argument("wrong size of state");
   }
 
   EquationProcess(const EquationProcess& other)
       : equation_(other.equation_),
         state_(other.state_),
+        power_(other.power_),
         news_weights_(other.news_weights_),
         forecast_(other.forecast_ ? other.forecast_->clone() : nullptr),
         ratio_(other.ratio_) {}
@@ -27,12 +31,20 @@ class EquationProcess : public VarianceProcess {
   Vector state() const override { return state_; }
   double variance(Index date) const override {
     const double s = equation_->scale(state_, date);
-    if (s < 0.0 && equation_->power() > 0.0) throw std::range_error("a variance is negative");
-    return ratio_ * equation_->variance_of(s);
+    if (s < 0.0 && power_ > 0.0) throw std::range_error("a variance is negative");
+    return power_ == 2.0 ? s : ratio_ * equation_->variance_of(s);
   }
   void observe(Index date, double /*variance*/, double residual) override {
     if (!news_weights_.empty()) throw std::logic_error("a forecast cannot observe a residual");
     equation_->update(state_, equation_->scale(state_, date), residual);
+  }
+  void observe_all(Index date, double* residuals, Index count) override {
+    if (power_ != 2.0 || !equation_->has_one_term()) {
+      return VarianceProcess::observe_all(date, residuals, count);
+    }
+    double s = state_[0];
+    for (Index t = 0; t < count; ++t) s = equation_->next_scale(s, std::exchange(residuals[t], s));
+    state_[0] = s;
   }
   void skip(Index date) override {
     if (news_weights_.empty()) {
@@ -46,6 +58,7 @@ class EquationProcess : public VarianceProcess {
  private:
   SharedVariance equation_;
   Vector state_;
+  double power_;
   // These are set at the first date that is skipped.
   Vector news_weights_;
   std::unique_ptr<VarianceForecast> forecast_;
@@ -69,6 +82,13 @@ class ConstantVariance : public VarianceProcess {
 };
 
 }  // namespace
+
+void VarianceProcess::observe_all(Index date, double* residuals, Index count) {
+  for (Index t = 0; t < count; ++t) {
+    const double own = variance(date + t);
+    observe(date + t, own, std::exchange(residuals[t], own));
+  }
+}
 
 std::unique_ptr<VarianceProcess> equation_process(SharedVariance equation, Vector state) {
   return std::make_unique<EquationProcess>(std::move(equation), std::move(state));
@@ -111,6 +131,27 @@ void Margin::observe(double residual) {
     process_->observe(date_, variance_, residual);
   }
   look_ahead();
+}
+
+void Margin::filter(const double* returns, const double* spans, Index count, double* volatilities,
+                    double* means) {
+  const auto is_missing = [](double x) { return std::isnan(x); };
+  if (constant_mean_ && spans == nullptr && means == nullptr &&
+      std::none_of(returns, returns + count, is_missing)) {
+    std::transform(returns, returns + count, volatilities,
+                   [mean = mean_](double x) { return x - mean; });
+    process_->observe_all(date_, volatilities, count);
+    variance_ = process_->variance(date_ += count);
+  } else {
+    for (Index t = 0; t < count; ++t) {
+      volatilities[t] = variance_;
+      if (means != nullptr) means[t] = mean_;
+      observe(spans != nullptr ? (returns[t] - mean_) / std::sqrt(spans[t]) : returns[t] - mean_);
+    }
+  }
+  Index t = 0;
+  for (; t + kLanes <= count; t += kLanes) store(volatilities + t, sqrt(load(volatilities + t)));
+  for (; t < count; ++t) volatilities[t] = std::sqrt(volatilities[t]);
 }
 
 void Margin::skip() {

@@ -23,6 +23,8 @@ class VarianceProcess {
   // Move past that date, whose variance is given, having seen its residual or not.
   virtual void observe(Index date, double variance, double residual) = 0;
   virtual void skip(Index date) = 0;
+  // Observes `count` residuals from `date` on, and overwrites each with its date's variance.
+  virtual void observe_all(Index date, double* residuals, Index count);
 };
 
 std::unique_ptr<VarianceProcess> equation_process(SharedVariance equation, Vector state);
@@ -46,6 +48,10 @@ class Margin {
 
   // Moves past the coming date. If its residual is NaN, the margin stays as it is for the next one.
   void observe(double residual);
+  // Moves past `count` dates, and writes the volatility of each and, unless it is null, the mean.
+  // Each residual is divided by the root of its date's span, unless `spans` is null.
+  void filter(const double* returns, const double* spans, Index count, double* volatilities,
+              double* means);
   // Moves past a date that is not seen, to the forecast for the next. Only `skip` may follow.
   void skip();
 

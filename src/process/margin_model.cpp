@@ -155,9 +155,10 @@ MarginPieces MarginForm::pieces(Vector parameters) const {
 
 Vector margin_start(const MarginPieces& pieces, const Vector& returns) {
   const MarginPath sample = start_sample(*pieces.mean, returns);
-  Vector state = returns.empty()
-                     ? pieces.variance->long_run_state()
-                     : pieces.variance->start(sample, pieces.variance->sample_news(sample));
+  const VarianceEquation& equation = *pieces.variance;
+  const std::vector<News> news =
+      equation.starts_from_sample_news() ? equation.sample_news(sample) : std::vector<News>();
+  Vector state = returns.empty() ? equation.long_run_state() : equation.start(sample, news);
   state.resize(state.size() + pieces.mean->state_size(), 0.0);
   return state;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "base/parallel.h"
 
@@ -32,14 +33,20 @@ void simulate(const System& system, const Simulation& simulation,
     Vector returns(k);
     const Index end = std::min(simulation.paths, (stream + 1) * kPathsPerStream);
     for (Index p = stream * kPathsPerStream; p < end; ++p) {
-      System path(system, holds);
+      // A path of one step never moves, and so needs no copy of the system.
+      std::optional<System> path;
+      if (simulation.horizon > 1) path.emplace(system, holds);
       for (Index step = 0; step < simulation.horizon; ++step) {
         if (step == 0) {
           first(random, returns.data());
         } else {
-          holds ? later(random, returns.data()) : path.sampler()(random, returns.data());
+          holds ? later(random, returns.data()) : path->sampler()(random, returns.data());
         }
-        path.apply_draw(returns.data());
+        if (step + 1 < simulation.horizon) {
+          path->apply_draw(returns.data());
+        } else {
+          (path ? *path : system).to_returns(returns.data());
+        }
         record(p, step, returns);
         if (step % 64 == 63 || k > 50) report_progress(0, 0);
       }

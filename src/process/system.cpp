@@ -165,6 +165,10 @@ Sampler System::sampler() const {
   };
 }
 
+void System::to_returns(double* draw) const {
+  for (Index i = 0; i < dimension(); ++i) draw[i] = draw[i] * scale(i) + mean(i);
+}
+
 void System::apply_draw(double* draw) {
   if (dependence_ && !holds_dependence_) dependence_->observe(draw);
   for (Index i = 0; i < dimension(); ++i) {

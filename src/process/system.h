@@ -73,7 +73,8 @@ class System {
 
   // Draws what the dependence model sees: residuals divided by `scale`.
   Sampler sampler() const;
-  // Turns such a draw into returns, and moves past their date as `skip` does.
+  // Turns such a draw into returns. The second also moves past their date, as `skip` does.
+  void to_returns(double* draw) const;
   void apply_draw(double* draw);
 
  private:

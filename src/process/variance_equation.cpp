@@ -110,6 +110,10 @@ void VarianceEquation::shift(Vector& state, double s, const NewsOf& news_of) con
 }
 
 void VarianceEquation::update(Vector& state, double s, double residual) const {
+  if (lags() == 1) {
+    state[0] = next_scale(s, residual);
+    return;
+  }
   shift(state, s, [&](Index l) { return news(l, residual, s); });
 }
 
@@ -117,11 +121,11 @@ void VarianceEquation::expect(Vector& state, double s, const Vector& news_weight
   shift(state, s, [&](Index l) { return news_weights[l] * s; });
 }
 
-// news_of(lag, date, s) gives the news. With one lag and no regressors, the state is the scale.
+// news_of(lag, date, s) gives the news.
 template <class NewsOf>
 void VarianceEquation::run(Vector state, MarginPath& path, const NewsOf& news_of) const {
   path.scales.assign(path.residuals.size(), 1.0);
-  if (lags() == 1 && setup_.regressors.count() == 0) {
+  if (has_one_term()) {
     const double omega = parameter(0), memory = beta(0);
     double s = state[0];
     for (Index t = 0; t < path.dates; ++t) {
@@ -175,9 +179,9 @@ void VarianceEquation::add_slopes(const MarginPath& path, std::vector<News> know
     }
     if (l < setup_.q) out.direct.push_back({first_beta_ + l, l + 1, path.scales});
     own.by_residual.resize(dates, 0.0);
-    own.by_scale.resize(dates, 0.0);
     const double memory = beta(l);
     for (double& slope : own.by_scale) slope += memory;
+    own.by_scale.resize(dates, memory);
     out.by_residual.push_back(std::move(own.by_residual));
     out.by_scale.push_back(std::move(own.by_scale));
   }
@@ -190,8 +194,8 @@ void VarianceEquation::add_slopes(const MarginPath& path, std::vector<News> know
   });
   out.log_by_scale.resize(dates);
   if (power_parameter() >= 0) {
-    out.log_direct.push_back({power_parameter(), 0, path.log_variances});
-    for (double& slope : out.log_direct[0].values) slope *= -1.0 / delta;
+    out.log_direct.push_back({power_parameter(), 0, Vector(path.log_variances.size(), 0.0)});
+    add_multiple(-1.0 / delta, path.log_variances, out.log_direct[0].values);
   }
 }
 
@@ -201,7 +205,7 @@ void VarianceEquation::add_start_slopes(const MarginPath& sample, const std::vec
   const double level = mean_square(sample), s = scale_of(level);
   const double share = 1.0 / static_cast<double>(sample.dates);
   const double by_square = share * (power() == 0.0 ? 2.0 : power() * s) / level;
-  Vector gradient = zero().gradient, by_residual(sample.dates, 0.0);
+  Vector gradient = zero().gradient, by_residual(sample.residuals.size(), 0.0);
   slopes.start_by_residual.resize(lags());
   for (Index l = lags() - 1; l >= 0; --l) {
     const bool from_sample = l < setup_.p && starts_from_sample_news();
@@ -209,7 +213,7 @@ void VarianceEquation::add_start_slopes(const MarginPath& sample, const std::vec
       for (const DirectEffect& effect : news[l].by_parameter) {
         gradient[effect.parameter] += sample_mean(effect.values, sample);
       }
-      for (Index t = 0; t < sample.dates; ++t) by_residual[t] += share * news[l].by_residual[t];
+      add_multiple(share, news[l].by_residual, by_residual);
     }
     // The rest is this weight times s.
     Differentiated weight = l < setup_.p && !from_sample ? news_weight(l) : zero();
@@ -218,10 +222,9 @@ void VarianceEquation::add_start_slopes(const MarginPath& sample, const std::vec
     if (power_parameter() >= 0) {
       gradient[power_parameter()] += weight.value * 0.5 * std::log(level) * s;
     }
-    const double factor = weight.value * by_square;
-    for (Index t = 0; t < sample.dates; ++t) by_residual[t] += factor * sample.residuals[t];
+    add_multiple(weight.value * by_square, sample.residuals, by_residual);
     for (Index i = 0; i < length(gradient); ++i) slopes.direct.push_back({i, l, {gradient[i]}});
-    slopes.start_by_residual[l] = by_residual;
+    slopes.start_by_residual[l].assign(by_residual.begin(), by_residual.begin() + sample.dates);
   }
 }
 

@@ -109,6 +109,11 @@ class VarianceEquation {
   }
   double scale(const Vector& state, Index date) const { return state[0] + regressor_effect(date); }
   double variance_of(double s) const;
+  // With one lag and no regressors, the state is the scale, and this gives the next one.
+  bool has_one_term() const { return lags() == 1 && setup_.regressors.count() == 0; }
+  double next_scale(double s, double residual) const {
+    return (parameter(0) + beta(0) * s) + news(0, residual, s);
+  }
   // Move a state past a date whose scale is s, having seen its residual or not.
   void update(Vector& state, double s, double residual) const;
   void expect(Vector& state, double s, const Vector& news_weights) const;

@@ -36,6 +36,19 @@ Rcpp::List cpp_evaluate(SEXP likelihood, SEXP parameters, int derivatives,
   return out;
 }
 
+// The value at each column of `points`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_likelihood_values(SEXP likelihood, SEXP points, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  const Matrix all = as_matrix(points);
+  const Likelihood& own = pointee<Likelihood>(likelihood);
+  Vector values(all.cols());
+  for (Index i = 0; i < all.cols(); ++i) {
+    values[i] = own.evaluate({all.col(i), all.col(i + 1)}, Derivatives::kNone).value;
+  }
+  return to_r(values);
+}
+
 // Frees a likelihood's copy of the data now. R's collector does not see how large that is.
 // [[Rcpp::export(rng = false)]]
 void cpp_release(SEXP likelihood) { Rcpp::XPtr<Likelihood>(likelihood).release(); }
@@ -57,10 +70,12 @@ Rcpp::List cpp_maximise(const Rcpp::List& problems, int max_iterations, double p
   const RuntimeScope scope(settings);
   std::vector<Problem> tasks;
   for (const Rcpp::List problem : problems) {
+    const auto option = [&](const char* name) {
+      return problem.containsElementNamed(name) && flag(problem, name);
+    };
     tasks.push_back({&pointee<Likelihood>(problem["likelihood"]), as_space(problem["space"]),
                      as_matrix(problem["starts"]), Rcpp::as<double>(problem["start_gap"]),
-                     max_iterations, precision,
-                     problem.containsElementNamed("has_kinks") && flag(problem, "has_kinks")});
+                     max_iterations, precision, option("has_kinks"), option("trusts_boundary")});
   }
   std::vector<Estimate> estimates(tasks.size());
   parallel_for(length(tasks), [&](Index i) { estimates[i] = maximise(tasks[i]); });

@@ -35,6 +35,9 @@ SEXP cpp_margin_likelihood(const Rcpp::List& form, SEXP returns, bool may_fuse) 
 }
 
 // [[Rcpp::export(rng = false)]]
+bool cpp_is_fused(const Rcpp::List& form) { return is_fused_garch(as_form(form)); }
+
+// [[Rcpp::export(rng = false)]]
 SEXP cpp_margin_start(const Rcpp::List& form, SEXP parameters, SEXP returns) {
   return to_r(margin_start(as_form(form).pieces(as_vector(parameters)), as_vector(returns)));
 }
@@ -98,12 +101,8 @@ Rcpp::List cpp_filter_margins(const Rcpp::List& margins, const Rcpp::NumericMatr
   double* const out = sigma.begin();
   parallel_for_sized(k, 30.0 * static_cast<double>(dates), [&](Index j) {
     Margin margin = copies[j];  // a copy on this thread's stack shares no cache line with another
-    for (Index t = 0; t < dates; ++t) {
-      out[j * dates + t] = std::sqrt(margin.variance());
-      if (moving) means(t, j) = margin.mean();
-      const double residual = values[j * dates + t] - margin.mean();
-      margin.observe(lengths.rows() > 0 ? residual / std::sqrt(lengths(t, j)) : residual);
-    }
+    margin.filter(values + j * dates, lengths.rows() > 0 ? lengths.col(j) : nullptr, dates,
+                  out + j * dates, moving ? means.col(j) : nullptr);
     states[j] = margin.state();
   });
   mark_missing(sigma.begin(), sigma.end());

@@ -49,6 +49,13 @@ SEXP cpp_spread(const Rcpp::NumericVector& x, double centre) {
   return to_r(Vector{total / count, centre, std::sqrt(largest)});
 }
 
+// Column j of a matrix, several times sooner than R's subsetting gives it.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_column(const Rcpp::NumericMatrix& x, SEXP j) {
+  const double* const first = x.begin() + as_indices(j, x.ncol()).at(0) * x.nrow();
+  return {first, first + x.nrow()};
+}
+
 // A list of statistics, each with one value for each column.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_profile(const Rcpp::NumericVector& x) {

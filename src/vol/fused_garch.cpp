@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
+#include <numeric>
 #include <stdexcept>
 
 #include "base/lanes_math.h"
-#include "base/profile.h"
 #include "law/elliptical.h"
 
 namespace dyncov {
@@ -69,13 +70,24 @@ struct State {
   Lanes tangents[kNu]{};
 };
 
+struct SampleMoments {
+  explicit SampleMoments(const Vector& x) : mean(std::reduce(x.begin(), x.end())) {
+    const auto count = static_cast<double>(x.size());
+    mean /= count;
+    const auto square = [this](double value) { return (value - mean) * (value - mean); };
+    variance = std::transform_reduce(x.begin(), x.end(), 0.0, std::plus<>(), square) / count;
+  }
+
+  double mean, variance;
+};
+
 class GarchLikelihood : public Likelihood {
  public:
   GarchLikelihood(const GarchForm& form, const Vector& returns)
       : slots_(slots_in_use(form)),
         dates_(length(returns)),
         steps_(pad_to_lanes(dates_) / kLanes),
-        sample_(profile_column(returns.data(), dates_)),
+        sample_(returns),
         returns_(kLanes, steps_),
         present_(kLanes, steps_) {
     for (Index lane = 0; lane < kLanes; ++lane) {
@@ -190,20 +202,22 @@ class GarchLikelihood : public Likelihood {
   Indices slots_;
   Index dates_;
   Index steps_;  // dates in a stretch
-  ColumnProfile sample_;
+  SampleMoments sample_;
   Matrix returns_;  // one row a stretch
   Matrix present_;  // 1 for a date, and 0 for the padding after the last
 };
 
 }  // namespace
 
+bool is_fused_garch(const MarginForm& form) {
+  return form.mean == "constant" && (form.variance == "garch" || form.variance == "gjr") &&
+         form.p == 1 && form.q == 1 && !form.integrated && form.variance_regressors.count() == 0 &&
+         (form.law == "normal" || form.law == "t");
+}
+
 std::unique_ptr<Likelihood> fused_garch_likelihood(const MarginForm& form, const Vector& returns) {
   const GarchForm fused{form.mean_count == 1, form.variance == "gjr", form.law == "t"};
-  const bool covered = form.mean == "constant" && (form.variance == "garch" || fused.asymmetric) &&
-                       form.p == 1 && form.q == 1 && !form.integrated &&
-                       form.variance_regressors.count() == 0 &&
-                       (form.law == "normal" || fused.student);
-  return covered ? std::make_unique<GarchLikelihood>(fused, returns) : nullptr;
+  return is_fused_garch(form) ? std::make_unique<GarchLikelihood>(fused, returns) : nullptr;
 }
 
 }  // namespace dyncov

@@ -11,6 +11,8 @@
 
 namespace dyncov {
 
+bool is_fused_garch(const MarginForm& form);
+
 // Null for any other form.
 std::unique_ptr<Likelihood> fused_garch_likelihood(const MarginForm& form, const Vector& returns);
 
