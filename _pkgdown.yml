@@ -34,7 +34,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [dyncov, risk, many-assets, rugarch, performance]
+    contents: [dyncov, risk, many-assets, rugarch, performance, performance-margins]
   - title: The papers' tables
     navbar: The papers' tables
     contents: [novas-volatility, novas-correlation, regimes, kernel, lecture]

@@ -10,6 +10,9 @@
 #' * `"variance"`: \eqn{w' S w} for the weights of [min_variance()].
 #' * `"quantile"`: \eqn{(r - q)(p - 1\{r < q\})} for a portfolio's return r and its
 #'   [value_at_risk()] q at the level p.
+#' * `"log_score"`: minus the log density of the returns one step ahead, constants included, under
+#'   the model's own law. That is a mixture for a regime model, and a product over the series for a
+#'   `vol_*` model. A model that resamples its innovations has none.
 #'
 #' A series with no return or no forecast that day is left out, and earns nothing in a portfolio.
 #'
@@ -38,26 +41,23 @@
 #' colMeans(losses(bt, "quantile", weights = rep(0.25, 4), level = 0.05))
 #' colMeans(losses(bt, function(forecast, target) max(abs(forecast - target))))
 #' @export
-losses <- function(object, loss = c("qlike", "frobenius", "mse", "mad", "variance", "quantile"),
+losses <- function(object,
+                   loss = c("qlike", "frobenius", "mse", "mad", "variance", "quantile", "log_score"),
                    realized = NULL, weights = NULL, expected = NULL, level = 0.01, model = NULL,
                    h = NULL, cumulative = NULL, type = NULL, ...) {
   if (!is.function(loss)) loss <- check_choice(loss, "loss")
   record <- as_record(object, model, h, cumulative, type)
   names <- colnames(record$data$values)
-  unused <- c(
-    realized = !is.null(realized) && identical(loss, "quantile"),
-    weights = !is.null(weights) && identical(loss, "variance"),
-    expected = !is.null(expected) && !identical(loss, "variance")
-  )
-  if (any(unused)) {
-    abort("argument", "This `loss` does not use `{names(which(unused))[1]}`. Drop it.")
-  }
+  check_loss_arguments(if (is.function(loss)) "user" else loss, realized, weights, expected)
   if (identical(loss, "quantile")) {
     level <- check_levels(check_fraction(level, "level"))
     values <- quantile_losses(record, one_portfolio(weights, names), level, ...)
     return(record_result(values, paste("Quantile losses at", names(level)), record))
   }
   check_dots_empty(...)
+  if (identical(loss, "log_score")) {
+    return(record_result(log_scores(record), "Log scores", record))
+  }
   if (!is.null(weights)) weights <- one_portfolio(weights, names)
   score <- if (is.function(loss)) {
     user_loss(loss)
@@ -76,6 +76,17 @@ losses <- function(object, loss = c("qlike", "frobenius", "mse", "mad", "varianc
   record_result(
     values, paste("Losses:", if (is.function(loss)) "user's function" else loss), record
   )
+}
+
+check_loss_arguments <- function(loss, realized, weights, expected) {
+  unused <- c(
+    realized = !is.null(realized) && loss %in% c("quantile", "log_score"),
+    weights = !is.null(weights) && loss %in% c("variance", "log_score"),
+    expected = !is.null(expected) && loss != "variance"
+  )
+  if (any(unused)) {
+    abort("argument", "This `loss` does not use `{names(which(unused))[1]}`. Drop it.")
+  }
 }
 
 quantile_losses <- function(record, weights, level, method = "model", nsim = 10000, seed = 1, ...) {

@@ -6,7 +6,8 @@ reject <- function(x, name, rule) {
 
 # The choices are the calling function's default for the argument, and the first is the default.
 check_choice <- function(x, name, choices = eval(formals(sys.function(sys.parent()))[[name]])) {
-  if (identical(x, choices)) {
+  # A program may pass an earlier version's default, which lacks the choices added since.
+  if (identical(x, choices) || (length(x) > 2 && identical(x, choices[seq_along(x)]))) {
     return(choices[1])
   }
   if (!is_one_of(x, choices)) {

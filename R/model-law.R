@@ -20,8 +20,7 @@ unused_tails_note <- function(model) {
   if (!inherits(model, "dyncov_cor") || inherits(model, "cor_copula")) {
     return(NULL)
   }
-  entries <- if (is.object(model$margins)) list(model$margins) else model$margins
-  laws <- lapply(entries, function(entry) if (is_vol_fit(entry)) entry$model$dist else entry$dist)
+  laws <- lapply(margin_list(model), `[[`, "dist")
   if (!all(unlist(laws) %in% c("normal", model$dist)) && !resamples(model)) {
     paste0(
       "The margins' own law only serves their estimation: the likelihood, simulation and ",

@@ -15,6 +15,12 @@ check_margins <- function(margins) {
   margins
 }
 
+# The descriptions of a joint model's margins, as a list.
+margin_list <- function(model) {
+  entries <- if (is.object(model$margins)) list(model$margins) else model$margins
+  lapply(entries, function(entry) if (is_vol_fit(entry)) entry$model else entry)
+}
+
 # What the model says of its margins, as one entry for each of `names`.
 margin_entries <- function(model, names) {
   margins <- if (inherits(model, "dyncov_vol")) model else model$margins %||% vol_unit()

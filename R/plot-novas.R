@@ -69,9 +69,10 @@ draw_novas_objective <- function(fit, view) {
     p = seq_len(min(max(40, 2 * chosen), min(nobs(fit, TRUE)[view$assets]) %/% 4)),
     a0 = seq(0.002, min(0.95 * (1 - max(model$alpha)), max(0.3, 2 * chosen)), length.out = 100)
   )
+  sample_of <- margin_samples(margin_panel(fit))
   curves <- vapply(names(parts), function(series) {
     part <- parts[[series]]
-    x <- list(margin_samples(margin_panel(fit))(series, part$rows) - constant_mean(part))
+    x <- list(sample_of(match(series, names(fit$margins)), part$rows) - constant_mean(part))
     slots <- novas_slots(part$coefficients)
     held <- c(
       slots[c("c", "h", "p"[name == "a0"])], model$fixed[names(model$fixed) == "p" & name == "b"]

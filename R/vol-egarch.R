@@ -77,17 +77,28 @@ parameter_space.vol_egarch <- function(model, x) {
 #' @export
 estimate.vol_egarch <- function(model, samples, control) {
   parts <- NextMethod()
+  static <- margin_pieces(model)$variance$static
+  if (is.null(static)) {
+    return(parts)
+  }
+  static <- static(1)
+  terms <- setdiff(names(c(static$shocks, static$memory)), "omega")
+  if (any(c("omega", terms) %in% names(model$fixed))) {
+    return(parts)
+  }
   Map(function(part, x) {
-    if (!unidentified %in% part$held || margin_persistence(model, part$coefficients)$value < 0.99) {
+    doubtful <- unidentified %in% part$held || !part$converged
+    if (!doubtful || margin_persistence(model, part$coefficients)$value < 0.99) {
       return(part)
     }
-    static <- margin_pieces(model)$variance$static(1)
-    terms <- setdiff(names(c(static$shocks, static$memory)), "omega")
-    constant <- replace(model, "fixed", list(also_fixed(model$fixed, each_named(0, terms))))
-    part <- estimate.dyncov_vol(constant, list(x), replace(control, "warm", list(NULL)))[[1]]
-    part$model <- model
-    part$held[setdiff(terms, names(model$fixed))] <- "on the boundary without dynamics, since shocks have no clear effect"
-    part
+    constant <- replace(model, "fixed", list(c(model$fixed, each_named(0, terms))))
+    constant <- estimate.dyncov_vol(constant, list(x), replace(control, "warm", list(NULL)))[[1]]
+    if (2 * (part$log_likelihood - constant$log_likelihood) > stats::qchisq(0.95, static$df)) {
+      return(part)
+    }
+    constant$model <- model
+    constant$held[terms] <- "on the boundary without dynamics, since shocks have no clear effect"
+    constant
   }, parts, samples)
 }
 

@@ -6,7 +6,7 @@
 \usage{
 losses(
   object,
-  loss = c("qlike", "frobenius", "mse", "mad", "variance", "quantile"),
+  loss = c("qlike", "frobenius", "mse", "mad", "variance", "quantile", "log_score"),
   realized = NULL,
   weights = NULL,
   expected = NULL,
@@ -62,6 +62,9 @@ variance when the target is noisy: it favours the median.
 \item \code{"variance"}: \eqn{w' S w} for the weights of \code{\link[=min_variance]{min_variance()}}.
 \item \code{"quantile"}: \eqn{(r - q)(p - 1\{r < q\})} for a portfolio's return r and its
 \code{\link[=value_at_risk]{value_at_risk()}} q at the level p.
+\item \code{"log_score"}: minus the log density of the returns one step ahead, constants included, under
+the model's own law. That is a mixture for a regime model, and a product over the series for a
+\verb{vol_*} model. A model that resamples its innovations has none.
 }
 
 A series with no return or no forecast that day is left out, and earns nothing in a portfolio.

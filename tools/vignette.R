@@ -50,3 +50,21 @@ beside <- function(ours, published, digits = 3) {
   ours[] <- paste0(text, ifelse(is.na(published), "", paste0(" [", published, "]")))
   knitr::kable(ours, align = "r")
 }
+
+# Runs a script of inst/bench, and prints its output for a vignette.
+show_benchmark <- function(script, pattern = NULL) {
+  arguments <- shQuote(c(file.path("..", "inst", "bench", script), pattern))
+  lines <- system2(file.path(R.home("bin"), "Rscript"), arguments, stdout = TRUE, stderr = FALSE)
+  stopifnot(is.null(attr(lines, "status")))
+  cat(
+    "<pre style='font-size: 65%; white-space: pre; overflow-x: auto'>", lines, "</pre>", sep = "\n"
+  )
+}
+
+describe_machine <- function() {
+  processor <- sub(".*: ", "", grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
+  sprintf(
+    "%d cores of a shared virtual machine (%s), with %s and the reference BLAS",
+    parallel::detectCores(), processor, R.version.string
+  )
+}
