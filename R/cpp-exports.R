@@ -192,6 +192,10 @@ cpp_filter_mean <- function(mean, returns) {
     .Call(`_dyncov_cpp_filter_mean`, mean, returns)
 }
 
+cpp_shock_weights <- function(mean, count) {
+    .Call(`_dyncov_cpp_shock_weights`, mean, count)
+}
+
 cpp_correlation <- function(x, settings) {
     .Call(`_dyncov_cpp_correlation`, x, settings)
 }
@@ -350,6 +354,10 @@ cpp_system_moments <- function(pointer, rows, origins, request, settings) {
 
 cpp_system_whiten <- function(pointer, rows, values, settings) {
     .Call(`_dyncov_cpp_system_whiten`, pointer, rows, values, settings)
+}
+
+cpp_system_observe <- function(pointer, rows, settings) {
+    invisible(.Call(`_dyncov_cpp_system_observe`, pointer, rows, settings))
 }
 
 cpp_system_risk <- function(pointer, rows, origins, outcomes, request, settings) {

@@ -25,10 +25,12 @@
 #' * Read a fit: [summary()][summary.dyncov_fit], [plot()][plot.dyncov_fit],
 #'   [coef()][coef.dyncov_fit], [vcov()][vcov.dyncov_fit], [tidy()][tidy.dyncov_fit],
 #'   [sigma()][sigma.dyncov_fit], [cond_cov()], [diagnose()], [news_impact()]. Fit it again:
-#'   [update()][update.dyncov_fit].
-#' * Look ahead: [predict()][predict.dyncov_fit], [simulate()][simulate.dyncov_fit], [advance()],
-#'   [value_at_risk()], [min_variance()].
-#' * Compare: [backtest()], [losses()], [mcs()], [dm_test()], [var_test()], [lr_test()].
+#'   [refit()][refit.dyncov_fit], [update()][update.dyncov_fit].
+#' * Look ahead: [predict()][predict.dyncov_fit], [simulate()][simulate.dyncov_fit], [advance()].
+#' * Measure risk: [value_at_risk()], [risk_contributions()], [stress_test()], [cond_beta()],
+#'   [covar()], [spillover()].
+#' * Build portfolios: [min_variance()], [risk_parity()], [rebalance()].
+#' * Compare: [backtest()], [losses()], [mcs()], [dm_test()], [var_report()], [lr_test()].
 #'
 #' @section Limits:
 #' A request past one of these is refused before any work is done.
@@ -84,3 +86,7 @@ generics::glance
 #' @importFrom generics augment
 #' @export
 generics::augment
+
+#' @importFrom generics refit
+#' @export
+generics::refit

@@ -26,12 +26,14 @@
 #'   its horizon, is `NA`, with a warning. There is a warning too if the target's level is over 8
 #'   times that of the squared returns or under an eighth of it, or if it moves as a volatility
 #'   does.
-#' @param weights One portfolio's weights, to score only its variance or its quantile.
+#' @param weights One portfolio's weights, which may be [dated][dated_weights], to score only its
+#'   variance or its quantile.
 #' @param expected For `"variance"`: as in [min_variance()].
 #' @param level For `"quantile"`: a number between 0 and 1.
 #' @param model The names of the models wanted, or `NULL` for all.
 #' @inheritParams cond_cov.dyncov_backtest
-#' @param ... For `"quantile"`: `method`, `nsim` and `seed`, as in [value_at_risk()].
+#' @param ... For `"quantile"`: `method`, `nsim`, `seed`, `positions` and `units`, as in
+#'   [value_at_risk()].
 #' @return A matrix of dates by models, for [mcs()] and [dm_test()]. Beyond one step it
 #'   [carries its horizon][dyncov_result].
 #' @examples
@@ -50,15 +52,15 @@ losses <- function(object,
   names <- colnames(record$data$values)
   check_loss_arguments(if (is.function(loss)) "user" else loss, realized, weights, expected)
   if (identical(loss, "quantile")) {
-    level <- check_levels(check_fraction(level, "level"))
-    values <- quantile_losses(record, one_portfolio(weights, names), level, ...)
+    level <- one_level(level)
+    values <- quantile_losses(record, weights, level, ...)
     return(record_result(values, paste("Quantile losses at", names(level)), record))
   }
   check_dots_empty(...)
   if (identical(loss, "log_score")) {
     return(record_result(log_scores(record), "Log scores", record))
   }
-  if (!is.null(weights)) weights <- one_portfolio(weights, names)
+  book <- if (!is.null(weights)) as_book(record, weights, single = TRUE)
   score <- if (is.function(loss)) {
     user_loss(loss)
   } else {
@@ -70,8 +72,8 @@ losses <- function(object,
     abort("argument", "A portfolio's loss needs covariances, and `realized` has only variances.")
   }
   values <- as_one_warning({
-    if (!is.null(weights)) check_record_holdings(weights, record)
-    by_model(record, function(name) replay_losses(record, name, list(score), target, weights))
+    if (!is.null(weights)) check_holdings(book, record)
+    by_model(record, function(name) replay_losses(record, name, list(score), target, book))
   })
   record_result(
     values, paste("Losses:", if (is.function(loss)) "user's function" else loss), record
@@ -89,21 +91,21 @@ check_loss_arguments <- function(loss, realized, weights, expected) {
   }
 }
 
-quantile_losses <- function(record, weights, level, method = "model", nsim = 10000, seed = 1, ...) {
+quantile_losses <- function(record, weights, level, method = "model", nsim = 10000, seed = 1, ...,
+                            positions = NULL, units = NULL) {
   check_dots_empty(...)
-  request <- risk_request(weights, level, method, nsim, seed)
-  returns <- c(portfolio_outcomes(record, weights))
-  limits <- record_risk(record, request)
-  by_model(record, function(name) {
-    excess <- returns - limits[[name]][1, ]
-    excess * (level - (excess < 0))
-  })
+  book <- as_book(record, weights, positions, units, single = TRUE)
+  limits <- risk_values(record, risk_request(book, level, method, nsim, seed))
+  returns <- c(portfolio_outcomes(record, book))
+  by_model(record, function(name) quantile_loss(returns, limits[1, 1, , name], level))
 }
+
+quantile_loss <- function(returns, limits, level) (returns - limits) * (level - (returns < limits))
 
 # Replays one model's forecasts and returns their losses, with a row for each function in `scores`.
 # Each function takes a k by k by n array of forecasts and a target. The target is a list with
 # either `residuals` (k by n) or `matrices` (k^2 by n).
-replay_losses <- function(record, name, scores, realized, weights) {
+replay_losses <- function(record, name, scores, realized, book) {
   replay(record, name, length(scores), function(step) {
     moments <- step_moments(step, record)
     forecasts <- moments$covariances
@@ -119,10 +121,11 @@ replay_losses <- function(record, name, scores, realized, weights) {
         target <- list(matrices = cells, compared = diagonal_cells(k))
       }
     }
-    if (!is.null(weights)) {
+    if (!is.null(book)) {
       count <- dim(forecasts)[3]
-      forecasts <- array(portfolio_variances(matrix(forecasts, k^2), weights), c(1, 1, count))
-      seen <- realized_variances(target, weights[, rep(1, count), drop = FALSE])
+      weights <- matrix(weights_at(book, step$origins), k, count)
+      forecasts <- array(held_totals(weights, times_weights(forecasts, weights)), c(1, 1, count))
+      seen <- realized_variances(target, weights)
       target <- list(matrices = matrix(seen, 1))
     }
     do.call(rbind, lapply(scores, function(score) c(score(forecasts, target))))
@@ -130,13 +133,6 @@ replay_losses <- function(record, name, scores, realized, weights) {
 }
 
 target_cells <- function(target) target$matrices %||% outer_products(target$residuals)
-
-# Returns the portfolio's variance under each column of `cells`, which holds a covariance matrix. It
-# is NA where the portfolio holds a series with no forecast.
-portfolio_variances <- function(cells, weights) {
-  products <- c(tcrossprod(weights))
-  colSums(cells[products != 0, , drop = FALSE] * products[products != 0])
-}
 
 # Returns the portfolio's realized variance at each date, where `weights` has a column for each
 # date. It is NA where none of the series held was observed.

@@ -20,7 +20,7 @@
 #' pit_test(pit(m, weights = rep(0.25, 4)))
 #' @export
 pit <- function(object, weights = NULL, type = c("returns", "whitened"),
-                method = c("model", "historical", "normal"), cumulative = NULL, h = NULL,
+                method = c("model", "historical", "normal", "evt"), cumulative = NULL, h = NULL,
                 model = NULL, nsim = 10000, seed = 1, ...) {
   check_dots_empty(...)
   if (is_rugarch_object(object)) {
@@ -29,12 +29,12 @@ pit <- function(object, weights = NULL, type = c("returns", "whitened"),
   if (!inherits(object, c("dyncov_fit", "dyncov_backtest"))) {
     reject(object, "object", "a fit or a backtest")
   }
-  request <- object_request(object, weights, numeric(), method, nsim, seed)
   record <- as_record(object, model, h, cumulative)
-  what <- "Probability integral transforms"
+  request <- risk_request(as_book(record, weights), numeric(), method, nsim, seed)
+  what <- risk_titles[["pit"]]
   if (check_choice(type, "type") == "returns") {
-    values <- plain_values(risk_measures(object, request, what, 1, cumulative, h, model))
-  } else if (!is.null(c(weights, h, cumulative)) || request$method != "model") {
+    values <- plain_values(risk_result(record, request, risk_values(record, request), "pit"))
+  } else if (!is.null(weights) || !is.null(c(h, cumulative)) || request$method != "model") {
     abort("argument", "`type = \"whitened\"` takes no `weights`, `method`, `h` or `cumulative`.")
   } else {
     record <- one_model(as_record(object, model, h = 1))

@@ -3,7 +3,8 @@
 # A record is a list of the `data`, the `origins` (the last row that each forecast saw), `h`,
 # `cumulative`, `type`, the `models`, and for each model its `periods`. A period is a list of
 # consecutive `origins` and a function that gives the `fit` which served them. The fits stand at the
-# first of those `from` their "start" or their "state".
+# first of those `from` their "start" or their "state". A backtest's record also has the origins of
+# its `refits`.
 
 as_record <- function(object, model = NULL, h = NULL, cumulative = NULL, type = NULL) {
   if (inherits(object, "dyncov_fit")) object <- list(fit = object)
@@ -40,7 +41,7 @@ backtest_record <- function(backtest) {
   list(
     data = backtest$data, origins = (backtest$start - 1L):last, periods = periods, from = "state",
     h = backtest$h[1], cumulative = backtest$cumulative, type = backtest$type,
-    models = backtest$models
+    models = backtest$models, refits = backtest$schedule$last
   )
 }
 
@@ -76,9 +77,9 @@ one_model <- function(record) {
 # A matrix with `width` rows and a column for each of the record's origins; NA where the model has
 # no forecast. `compute(step)` gives the columns for some consecutive origins. A step has the `fit`,
 # the `system` standing at the first of its `origins`, and the `rows` of returns that follow them;
-# `compute` must move the system over those. `stand(fit, calendar)` makes the `system`.
+# `compute` must move the system over those. `stand(fit, calendar, origins)` makes the `system`.
 replay <- function(record, name, width, compute,
-                   stand = function(fit, calendar) fit_system(fit, record$from, calendar)) {
+                   stand = function(fit, calendar, ...) fit_system(fit, record$from, calendar)) {
   wanted <- record$origins
   check_size(as.double(width) * length(wanted), "The result", "Ask for fewer dates or series")
   result <- matrix(NA_real_, width, length(wanted))
@@ -96,7 +97,7 @@ replay <- function(record, name, width, compute,
     own <- calendar_rows(own, origins + 1)
     xreg <- if (record$from == "start") fit$data$xreg else record$data$xreg
     own$xreg <- xreg[(origins[1] + 1):min(max(origins) + record$h, nrow(xreg)), , drop = FALSE]
-    system <- stand(fit, own)
+    system <- stand(fit, own, origins)
     for (some in split(origins, (seq_along(origins) - 1) %/% block)) {
       rows <- record$data$values[some + 1, , drop = FALSE]
       values <- catch_singular(

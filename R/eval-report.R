@@ -105,24 +105,23 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
   which <- check_choice(which, "which")
   record <- as_record(x)
   time <- plot_time(input_index(x$data), input_row(x$data, record$origins + record$h))
-  if (which != "loss" || !is.null(weights)) {
-    weights <- one_portfolio(weights %||% default_weights(x), colnames(x$data$values))
-    check_not_ended(weights, x$data, max(record$origins) + 1)
-  }
+  if (which != "loss") weights <- weights %||% default_weights(x)
+  book <- if (!is.null(weights)) as_book(record, weights, single = TRUE)
+  if (isFALSE(book$dated)) check_not_ended(book$weights, x$data, max(record$origins) + 1)
   if (which == "var") {
     level <- check_fraction(level, "level")
-    plot_breaches(time, portfolio_returns(x, weights), value_at_risk(x, weights, level), level)
+    plot_breaches(time, book_returns(record, book), value_at_risk(x, weights, level), level)
     return(invisible(x))
   }
   old <- open_panels(1)
   on.exit(graphics::par(old))
   if (which == "loss") {
-    values <- losses(x, loss)
+    values <- losses(x, loss, weights = weights)
     excess <- accumulate(na_to_zero(values - rowMeans(values)))
     draw_paths(time, excess, "Cumulative loss, less the models' mean", "models")
   } else {
     variances <- list(function(forecasts, target) forecasts)
-    paths <- by_model(record, function(name) replay_losses(record, name, variances, NULL, weights))
+    paths <- by_model(record, function(name) replay_losses(record, name, variances, NULL, book))
     draw_paths(time, sqrt(paths), "Forecast volatility of the portfolio", "models")
   }
   invisible(x)

@@ -4,11 +4,12 @@
 #' worst: what each series would have to do for such a loss.
 #'
 #' @param object A forecast, from [predict()][predict.dyncov_fit].
-#' @param weights A number for each series, in order or by name (those not named get zero).
+#' @param weights One portfolio's weights, as in [value_at_risk()].
 #' @param n A whole number: the scenarios wanted.
 #' @inheritParams value_at_risk
 #' @return A data frame with a row for each scenario, worst first: the share of the paths that are
 #'   as bad, `probability`; the `portfolio`'s return over the horizon; and each series' return.
+#' @seealso [stress_test()], for scenarios of your own.
 #' @examples
 #' m <- fit(cov_kernel(), log_returns(EuStockMarkets, percent = TRUE))
 #' stress_scenarios(predict(m, h = 10), weights = rep(0.25, 4), n = 5)
@@ -18,9 +19,10 @@ stress_scenarios <- function(object, weights, n = 10, nsim = 10000, seed = 1, ..
   if (!inherits(object, "dyncov_forecast")) reject(object, "object", "a forecast from `predict()`")
   if (missing(weights)) abort("argument", "`weights` is missing. Give a number for each series.")
   object <- check_fit(object)
-  weights <- one_portfolio(weights, object_series(object), without_forecast(object))
-  check_forecast_holdings(weights, object)
-  needs_innovations(object$fit$model, list(method = "model", weights = weights))
+  book <- as_book(object, weights, single = TRUE)
+  check_holdings(book, object)
+  check_has_portfolios(object$fit$model, c(book, method = "model"))
+  weights <- book$weights
   n <- check_count(n, "n", most = check_count(nsim, "nsim"))
   totals <- t(colSums(simulate_parts(object$fit, nsim, seed, object$h)))
   held <- weights != 0

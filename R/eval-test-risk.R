@@ -93,6 +93,14 @@ tested_level <- function(level, default, series) {
 
 # As `test_columns()`, with the attributes "h" and "overlap".
 risk_columns <- function(series, h, fewest = 5) {
+  meanings <- Filter(Negate(is.null), lapply(series, meaning_of))
+  money <- vapply(meanings, function(meaning) isTRUE(meaning$money), NA)
+  if (any(money) && !all(money)) {
+    warn(
+      "units", "`{names(which(money))[1]}` is in money, and `{names(which(!money))[1]}` was computed",
+      "from weights. Give both the same `positions`."
+    )
+  }
   horizon <- test_horizon(series, h, "returns")
   values <- test_columns(series, fewest, single = TRUE)
   if (is.null(h) && is.null(meaning_of(series$returns)) && horizon == 1) {
@@ -168,16 +176,33 @@ es_test <- function(returns, var, es, alternative = c("greater", "two.sided", "l
   if (any(values[, 3] >= values[, 2])) {
     abort("argument", "`es` must lie under `var` on every date: both are returns, not losses.")
   }
-  breaches <- which(values[, 1] < values[, 2])
-  ratios <- ((values[, 2] - values[, 1]) / (values[, 2] - values[, 3]))[breaches]
   overlap <- attr(values, "overlap")
-  excesses <- c(rowsum(ratios - 1, cumsum(diff(c(-Inf, breaches)) >= overlap)))
-  n <- length(excesses)
-  if (length(unique(excesses)) < 3) {
+  test <- exceedance_test(values[, 1], values[, 2], values[, 3], overlap)
+  if (is.null(test$statistic)) {
     abort(
-      "too_few_rows", "There {?is/are} {n} breach{?es}",
+      "too_few_rows", "There {?is/are} {test$clusters} breach{?es}",
       if (overlap > 1) "without overlap", "and the test needs 3. Use a higher level."
     )
+  }
+  new_test(
+    paste0("Exceedance test of the expected shortfall", describe_overlap(overlap)), label,
+    c(t = test$statistic), c(test$below, two.sided = 2 * min(test$below))[[alternative]],
+    parameter = c(breaches = length(test$ratios), clusters = if (overlap > 1) test$clusters),
+    alternative = alternative,
+    estimate = c("mean ratio" = mean(test$ratios)), null.value = c("mean ratio" = 1)
+  )
+}
+
+# A list of the breaches' `ratios` and the number of their `clusters`. If those are enough, it also
+# has the `statistic`, and its one-sided p-values as `below`.
+exceedance_test <- function(returns, var, es, overlap) {
+  breaches <- which(returns < var)
+  ratios <- unname((var - returns) / (var - es))[breaches]
+  excesses <- c(rowsum(ratios - 1, cumsum(diff(c(-Inf, breaches)) >= overlap)))
+  n <- length(excesses)
+  test <- list(ratios = ratios, clusters = n)
+  if (length(unique(excesses)) < 3) {
+    return(test)
   }
   # A short sample often lacks the rare large cluster, and so understates their spread.
   least <- if (overlap > 1) sqrt(max(1, overlap / 3) * length(breaches) / n) else 0
@@ -185,11 +210,5 @@ es_test <- function(returns, var, es, alternative = c("greater", "two.sided", "l
   skew <- mean((excesses - mean(excesses))^3) / stats::sd(excesses)^3
   statistic <- sqrt(n) * (shift + skew * shift^2 / 3 + skew^2 * shift^3 / 27 + skew / (6 * n))
   below <- stats::pt(c(less = statistic, greater = -statistic), n - 1)
-  new_test(
-    paste0("Exceedance test of the expected shortfall", describe_overlap(overlap)), label,
-    c(t = statistic), c(below, two.sided = 2 * min(below))[[alternative]],
-    parameter = c(breaches = length(breaches), clusters = if (overlap > 1) n),
-    alternative = alternative,
-    estimate = c("mean ratio" = mean(ratios)), null.value = c("mean ratio" = 1)
-  )
+  c(test, list(statistic = statistic, below = below))
 }

@@ -1,4 +1,4 @@
-# Checking portfolio weights.
+# Checking portfolio weights that do not change over time.
 
 # A matrix with a row for each series and a named column for each portfolio. NULL stands for each
 # series on its own. The series in `optional` may have NA, which counts as zero.
@@ -49,23 +49,7 @@ by_portfolio <- function(weights, names, name) {
     }
     return(weights)
   }
-  labels <- rownames(weights)
-  numbered <- all(grepl("^[0-9.]+$", labels)) && !identical(labels, paste(seq_along(labels)))
-  if (length(labels) > 1 && (numbered || !is.null(parse_dates(labels)))) {
-    abort(
-      "weights", "`{name}` has a row for each date, and weights that change over time are not",
-      "supported. Pass one row, or remove the row names to take each row as a fixed portfolio."
-    )
-  }
   t(weights)
-}
-
-one_portfolio <- function(weights, names, optional = character()) {
-  weights <- check_weights(weights, names, optional = optional)
-  if (ncol(weights) > 1) {
-    abort("weights", "Give `weights` for one portfolio: a number for each of {enumerate(names)}.")
-  }
-  weights
 }
 
 held_names <- function(weights) sort(rownames(weights)[rowSums(weights != 0) > 0], method = "radix")
@@ -95,20 +79,4 @@ warn_of_no_forecast <- function(names) {
       "long closure. The portfolio's figures are NA on those dates."
     )
   }
-}
-
-check_forecast_holdings <- function(weights, forecast) {
-  check_not_ended(weights, forecast$fit$data)
-  warn_of_no_forecast(intersect(held_names(weights), without_forecast(forecast)))
-}
-
-check_record_holdings <- function(weights, record) {
-  check_not_ended(weights, record$data, max(record$origins) + 1)
-  if (!anyNA(record$data$values) || record$from == "start") {
-    return(invisible())
-  }
-  seen <- !is.na(record$data$values[seq_len(record$origins[1]), , drop = FALSE])
-  inactive <- panel_calendar(record$data, record$origins + 1)$inactive
-  lacking <- colSums(seen) < fewest_rows | if (is.null(inactive)) FALSE else colSums(inactive) > 0
-  warn_of_no_forecast(intersect(held_names(weights), colnames(seen)[lacking]))
 }

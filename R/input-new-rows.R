@@ -2,12 +2,12 @@
 
 # The panel with the rows of `newdata` after its own.
 append_rows <- function(panel, newdata) {
-  new <- with_empty_rows(as_new_rows(newdata, panel))
+  new <- without_known_rows(with_empty_rows(as_new_rows(newdata, panel)), panel)
   if (nobs_of(new) == 0) {
     return(panel)
   }
   old <- with_empty_rows(panel)
-  index <- continue_index(old, new, panel)
+  index <- continue_index(old, new)
   if (is_dated(index) && !all(is.na(index))) {
     # An empty row at the end gives way to a new row for its date.
     replaced <- is_empty_row(old$values) & as.numeric(old$index) >= first_time(index, old)
@@ -16,6 +16,74 @@ append_rows <- function(panel, newdata) {
   old$values <- rbind(old$values, new$values)
   if (!is.null(index)) old$index <- join_indexes(old$index, index)
   drop_empty_rows(old)
+}
+
+# The new rows, less any that the panel has seen, which must agree with it. With dates, those are the
+# rows up to its last date. Without, they are found by their values.
+without_known_rows <- function(new, panel) {
+  times <- comparable_times(panel$index, new$index)
+  if (is.null(times)) {
+    known <- repeated_positions(new$values, panel)
+    if (is.null(known)) {
+      return(new)
+    }
+    seen <- seq_len(nobs_of(new)) <= length(known)
+  } else {
+    seen <- (times[[2]] <= max(times[[1]])) %in% TRUE
+    known <- match(times[[2]][seen], times[[1]])
+    # Rows from before the fit's first date are older history, and say nothing against it.
+    known[times[[2]][seen] < times[[1]][1]] <- 0
+  }
+  if (any(seen)) check_not_revised(panel_rows(new, seen), panel, known)
+  panel_rows(new, !seen)
+}
+
+# For rows without dates, the panel's row that each of the first few repeats (NA for an empty one), or
+# NULL if they repeat none. They do if they start with the panel's last rows, two or more of them,
+# and nine in ten of those are exactly the same.
+repeated_positions <- function(values, panel) {
+  count <- input_count(panel)
+  same_values <- function(x, y) rowSums(x != y, na.rm = TRUE) == 0 & rowSums(x == y & x != 0, na.rm = TRUE) > 0
+  if (nrow(values) < 2 || is_dated(panel$index)) {
+    return(NULL)
+  }
+  # Any of the first few rows that have values may show where they start.
+  anchors <- utils::head(which(rowSums(utils::head(values, 20) != 0, na.rm = TRUE) > 0), 3)
+  starts <- unlist(lapply(anchors, function(row) {
+    column <- which(values[row, ] != 0)[1]
+    input_row(panel, which(panel$values[, column] == values[row, column])) - row + 1
+  }))
+  for (start in unique(c(1, sort(starts[starts > 0])))) {
+    rows <- if (start < count && count - start < nrow(values)) panel_row(panel, start:count)
+    own <- values[seq_along(rows), , drop = FALSE]
+    informative <- rowSums(own != 0, na.rm = TRUE) > 0
+    same <- same_values(own, panel$values[rows, , drop = FALSE])[informative]
+    if (length(same) >= 2 && mean(same) >= 0.9) {
+      return(rows)
+    }
+  }
+  NULL
+}
+
+# `known` has the panel's row for each of `repeated`: NA if it has none, and 0 to pass over it. A
+# missing value in the new rows says nothing, and differences within rounding error are allowed.
+check_not_revised <- function(repeated, panel, known) {
+  compared <- !known %in% 0
+  now <- repeated$values[compared, , drop = FALSE]
+  before <- panel$values[known[compared], , drop = FALSE]
+  tolerance <- 1e-8 * (abs(before) + typical_size(panel))
+  revised <- !is.na(now) & (is.na(before) | abs(now - before) > tolerance)
+  if (any(revised)) {
+    row <- which(rowSums(revised) > 0)[1]
+    column <- which(revised[row, ])[1]
+    own <- known[compared][row]
+    date <- if (is.na(own)) row_label(repeated, which(compared)[row]) else row_label(panel, own)
+    abort(
+      c("revised", "dates"), "`newdata` revises {sum(revised)} value{?s} that the fit has seen. The first is",
+      "{colnames(now)[column]} at {date}, which was {signif(before[row, column], 8)} and is now",
+      "{signif(now[row, column], 8)}. Fit the model to the revised data, or pass only the new rows."
+    )
+  }
 }
 
 # The start of an index as a number, less the rounding error that the times of a ts may have.
@@ -65,8 +133,8 @@ with_settled_dates <- function(newdata, index) {
   newdata
 }
 
-# The new rows' index. `old` and `new` have their empty rows, and `panel` is `old` without them.
-continue_index <- function(old, new, panel) {
+# The new rows' index. `old` and `new` have their empty rows.
+continue_index <- function(old, new) {
   index <- new$index
   if (!is_dated(index) && inherits(old$shape, "shape_ts")) {
     return(old$index[nobs_of(old)] + seq_len(nobs_of(new)) / old$shape$frequency)
@@ -80,13 +148,6 @@ continue_index <- function(old, new, panel) {
     abort(
       "dates", "The dates of `newdata` are {kind(index)}, and those of the fit are",
       "{kind(old$index)}. Pass new rows in the class that the model was fitted to."
-    )
-  }
-  last <- nobs_of(panel)
-  if (!all(is.na(index)) && first_time(index, old) <= as.numeric(panel$index[last])) {
-    abort(
-      "dates", "`newdata` starts at {row_label(new, which.min(index))}, but the fit already runs",
-      "to {row_label(panel, last)}. Pass only the rows after that."
     )
   }
   index

@@ -37,11 +37,16 @@ open_frame <- function(x, y, title, xlab = "", ylab = "", ...) {
   )
   graphics::abline(h = graphics::axTicks(2), col = "grey92")
   size <- graphics::par("cex")
-  line <- graphics::par("mar")[3] - 1.4
-  room <- graphics::par("pin")[1] / graphics::strwidth(title, "inches", font = 2)
-  graphics::mtext(title, line = line, adj = 0, font = 2, cex = size * min(1, room))
+  draw_title(title)
   graphics::mtext(xlab %||% "", side = 1, line = 1.8, cex = size)
   graphics::mtext(ylab, side = 2, line = graphics::par("mar")[2] - 1.1, las = 0, cex = size)
+}
+
+# The title shrinks to fit the plot's width.
+draw_title <- function(title) {
+  room <- graphics::par("pin")[1] / graphics::strwidth(title, "inches", font = 2)
+  size <- graphics::par("cex") * min(1, room)
+  graphics::mtext(title, line = graphics::par("mar")[3] - 1.4, adj = 0, font = 2, cex = size)
 }
 
 # A key in one row above the plot, where it hides no data.
@@ -148,4 +153,25 @@ draw_colour_scale <- function(colours, k) {
   x <- k + 0.5 + graphics::xinch(c(0.1, 0.25))
   graphics::rect(x[1], edges[-length(edges)], x[2], edges[-1], col = colours, border = NA, xpd = NA)
   graphics::text(x[2], 0.5 + k * 0:4 / 4, seq(-1, 1, 0.5), pos = 4, cex = 0.8, xpd = NA)
+}
+
+# Horizontal bars for the named `values`, largest first. Of many, only the largest are drawn.
+draw_bars <- function(values, title, most = 20) {
+  values <- observed(values)
+  if (length(values) > most) title <- paste0(title, ", largest ", most, " of ", length(values))
+  values <- rev(utils::head(values[order(-abs(values))], most))
+  size <- min(1, 0.8 * graphics::par("pin")[2] / graphics::par("csi") / max(length(values), 1))
+  room <- max(0, graphics::strwidth(names(values), "inches", cex = size)) / graphics::par("csi")
+  old <- graphics::par(mar = c(2.2, min(room, 10) + 1, 2.2, 1.5))
+  on.exit(graphics::par(old))
+  graphics::plot.new()
+  graphics::plot.window(range(0, values), c(0.5, max(length(values), 1) + 0.5))
+  ticks <- graphics::axTicks(1)
+  graphics::abline(v = ticks, col = "grey92")
+  graphics::axis(1, ticks, format(ticks, big.mark = ",", scientific = FALSE, trim = TRUE))
+  rows <- seq_along(values)
+  colours <- plot_colours(2)[1 + (sign(values) != sign(sum(values)))]
+  graphics::rect(0 * rows, rows - 0.35, values, rows + 0.35, col = colours, border = NA)
+  graphics::mtext(names(values), 2, 0.3, at = rows, las = 1, cex = size * graphics::par("cex"))
+  draw_title(title)
 }

@@ -20,7 +20,8 @@ NULL
 
 # A meaning is a list of `what` the numbers are, `h` and `cumulative`. A forecast's has its
 # `origin`. One over dates has their `labels`, their `rows` in the data and, if they are dated,
-# their `times`. Risk figures add their `level`, `law` and the series `held`.
+# their `times`. Risk figures add their `level`, `law` and the series `held`; whether they are in
+# `money`; and for dated weights in a forecast, the date that they are `as_of`.
 new_result <- function(values, meaning) {
   shape <- if (is.matrix(values)) c("matrix", "array") else if (is.array(values)) "array"
   structure(values, meaning = meaning, class = c("dyncov_result", shape, "numeric"))
@@ -79,7 +80,9 @@ describe_meaning <- function(meaning) {
   c(
     paste0(
       meaning$what, if (length(meaning$level) > 0) paste(" at", enumerate(names(meaning$level))),
-      if (!is.null(meaning$held)) paste(", holding", enumerate(meaning$held))
+      if (isTRUE(meaning$money)) ", in money",
+      if (!is.null(meaning$held)) paste(", holding", enumerate(meaning$held)),
+      if (!is.null(meaning$as_of)) paste(" as of", meaning$as_of)
     ),
     paste0(
       "Horizon: ", describe_horizon(meaning),
@@ -94,6 +97,11 @@ describe_meaning <- function(meaning) {
 print.dyncov_result <- function(x, ...) {
   if (!is.null(meaning_of(x))) cat_lines(describe_meaning(meaning_of(x)))
   print(plain_values(x), ...)
+  errors <- attr(x, "mc_error")
+  if (any(errors > 0, na.rm = TRUE)) {
+    share <- signif(100 * stats::median((errors / abs(plain_values(x)))[errors > 0], na.rm = TRUE), 2)
+    cat_lines(phrase("Monte Carlo error: about {share}% of a simulated figure; mc_error() gives each."))
+  }
   invisible(x)
 }
 

@@ -14,7 +14,11 @@
     along <- Position(function(names) identical(names, names(meaning[[field]])), dimnames(values))
     if (!is.na(along)) meaning[[field]] <- meaning[[field]][dimnames(kept)[[along]]]
   }
-  new_result(values[..., drop = drop], meaning)
+  errors <- attr(x, "mc_error")
+  structure(
+    new_result(values[..., drop = drop], meaning),
+    mc_error = if (!is.null(errors)) errors[..., drop = drop]
+  )
 }
 
 #' @export
@@ -37,7 +41,12 @@ Ops.dyncov_result <- function(e1, e2) {
   values <- do.call(.Generic, lapply(operands, plain_values))
   meanings <- Filter(Negate(is.null), lapply(operands, meaning_of))
   scaled <- length(operands) == 1 || .Generic == "*" || (.Generic == "/" && is.null(meaning_of(e2)))
-  keep_meaning(values, meanings, renamed = !scaled || length(meanings) > 1)
+  values <- keep_meaning(values, meanings, renamed = !scaled || length(meanings) > 1)
+  if (scaled && length(meanings) == 1 && !is.null(meaning_of(values))) {
+    errors <- lapply(operands, function(x) if (is.null(meaning_of(x))) x else attr(x, "mc_error"))
+    if (all(lengths(errors) > 0)) attr(values, "mc_error") <- abs(do.call(.Generic, errors))
+  }
+  values
 }
 
 #' @export
@@ -58,7 +67,7 @@ keep_meaning <- function(values, meanings, renamed) {
   }
   meaning <- meanings[[1]]
   if (renamed || !shared("what")) meaning$what <- "Values derived from forecasts"
-  for (field in c("level", "law", "held")) {
+  for (field in c("level", "law", "held", "money", "as_of")) {
     if (!shared(field)) meaning[[field]] <- NULL
   }
   new_result(values, meaning)

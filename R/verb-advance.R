@@ -5,9 +5,13 @@
 #' same whether rows arrive together or one at a time. The new rows get the
 #' [checks of a fit][fit.dyncov_model], and one warning sums up what those find.
 #'
+#' `newdata` may repeat rows that the fit has seen, as a file that grows each night does. They are
+#' passed over, and it is an error, which names the series and the date, if a value has been revised.
+#' Without dates, rows count as repeats if they start with two or more of the fit's last rows.
+#'
 #' @param object A fitted model.
-#' @param newdata The new rows alone, with the fit's columns (matched by name, if they have names)
-#'   and, if the fit has dates, later dates. A plain vector with one value a series is one row.
+#' @param newdata The new rows, with the fit's columns (matched by name, if they have names) and
+#'   dates of the fit's kind. A plain vector with one value a series is one row.
 #' @param ... Must be empty.
 #' @param xreg For a model with regressors, their values on the new rows: see [xreg].
 #' @return The fit, holding the old rows and the new. Its paths, `nobs()` and `logLik()` cover all

@@ -53,17 +53,24 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
   panel$gaps <- check_gap_weight(gaps, panel)
   panel$xreg <- match_regressors(xreg, regressor_names(object), panel, data)
   screen_returns(panel)
-  joint <- !inherits(object, "dyncov_vol")
-  if (joint && !identical(gaps, "skip")) warn_of_unequal_spans(panel$values)
-  result <- fit_margins(object, panel, control, absent)
+  if (!inherits(object, "dyncov_vol") && !identical(gaps, "skip")) warn_of_unequal_spans(panel$values)
+  fit_panel(object, panel, control, absent)
+}
+
+# Fits a model to a panel that has been checked. `previous` is a fit whose estimates to start from.
+fit_panel <- function(model, panel, control, absent, previous = NULL) {
+  control$warm <- if (!is.null(previous)) lapply(unname(previous$margins), `[[`, "coefficients")
+  result <- fit_margins(model, panel, control, absent)
+  joint <- !inherits(model, "dyncov_vol")
   if (joint) {
     x <- dependence_sample(result)
-    result <- add_dependence(result, estimate(object, list(x), control)[[1]], x)
-    result$dependence$note <- c(result$dependence$note, note_pairwise_repairs(object, x))
+    control$warm <- if (!is.null(previous)) list(previous$dependence$coefficients)
+    result <- add_dependence(result, estimate(model, list(x), control)[[1]], x)
+    result$dependence$note <- c(result$dependence$note, note_pairwise_repairs(model, x))
   }
   warn_if_not_converged(unconverged(result), control)
   warn_of_dominant_rows(result)
-  if (joint) inform_of_unused_tails(list(object))
+  if (joint) inform_of_unused_tails(list(model))
   result
 }
 

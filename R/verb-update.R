@@ -2,6 +2,7 @@
 #'
 #' `fit()` on a fit estimates its model on other data. `update()` can also change the arguments of
 #' the model's constructor. Both estimate afresh; [advance()] adds rows and keeps the estimates.
+#' [refit()][refit.dyncov_fit] starts from them.
 #'
 #' @param object A fitted model.
 #' @param data Returns, as for [fit()][fit.dyncov_model]. By default, the fit's own.
@@ -61,4 +62,35 @@ model_arguments.dyncov_model <- function(model) {
 without <- function(values, names) {
   kept <- values[!names(values) %in% names]
   if (length(kept) > 0) kept
+}
+
+#' Estimate a fit again on all its rows
+#'
+#' After [advance()] has added rows, this brings the estimates up to date. The search starts from
+#' the last estimates as well as from the usual values, so it ends at least as high as a new fit.
+#' Margins that were given already fitted are estimated again too, and the weight for gaps is kept.
+#'
+#' @inheritParams fit.dyncov_model
+#' @param object A fitted model.
+#' @return A fitted model.
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' m <- advance(fit(cor_dcc(), r[1:1800, ]), r[1801:1859, ])
+#' coef(refit(m))[c("a", "b")]
+#' @export
+refit.dyncov_fit <- function(object, ..., max_iterations = 500) {
+  check_dots_empty(...)
+  object <- check_fit(object)
+  control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
+  model <- object$model
+  if (is_vol_fit(model$margins)) {
+    model$margins <- model$margins$model
+  } else if (is.list(model$margins) && !is.object(model$margins)) {
+    model$margins <- margin_list(model)
+  }
+  panel <- object$data
+  panel$future_xreg <- NULL
+  absent <- check_returns(panel)
+  check_model_data(model, panel, absent)
+  fit_panel(model, panel, control, absent, object)
 }

@@ -88,7 +88,7 @@ estimate.vol_aparch <- function(model, samples, control) {
   scalable <- all(model$fixed[names(model$fixed) %in% with_units] == 0)
   units <- vapply(samples, function(x) if (scalable) sqrt(margin_spread(pieces$mean, x)[1]) else 1, 0)
   control$warm <- lapply(seq_along(samples), function(i) {
-    if (!is.null(control$warm[[i]])) rescale(control$warm[[i]], 1 / units[i])
+    if (length(control$warm[[i]]) > 0) rescale(control$warm[[i]], 1 / units[i])
   })
   Map(function(part, unit) {
     part$coefficients <- rescale(part$coefficients, unit)

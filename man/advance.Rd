@@ -12,8 +12,8 @@ advance(object, newdata, ...)
 \arguments{
 \item{object}{A fitted model.}
 
-\item{newdata}{The new rows alone, with the fit's columns (matched by name, if they have names)
-and, if the fit has dates, later dates. A plain vector with one value a series is one row.}
+\item{newdata}{The new rows, with the fit's columns (matched by name, if they have names) and
+dates of the fit's kind. A plain vector with one value a series is one row.}
 
 \item{...}{Must be empty.}
 
@@ -28,6 +28,11 @@ Runs a fitted model over rows that follow its data. The coefficients, targets an
 stay those of the estimation sample, so nothing about earlier rows changes, and the result is the
 same whether rows arrive together or one at a time. The new rows get the
 \link[=fit.dyncov_model]{checks of a fit}, and one warning sums up what those find.
+}
+\details{
+\code{newdata} may repeat rows that the fit has seen, as a file that grows each night does. They are
+passed over, and it is an error, which names the series and the date, if a value has been revised.
+Without dates, rows count as repeats if they start with two or more of the fit's last rows.
 }
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)

@@ -34,10 +34,12 @@ Start with \code{cor_dcc(vol_gjr())}, and let \code{\link[=backtest]{backtest()}
 \item Read a fit: \link[=summary.dyncov_fit]{summary()}, \link[=plot.dyncov_fit]{plot()},
 \link[=coef.dyncov_fit]{coef()}, \link[=vcov.dyncov_fit]{vcov()}, \link[=tidy.dyncov_fit]{tidy()},
 \link[=sigma.dyncov_fit]{sigma()}, \code{\link[=cond_cov]{cond_cov()}}, \code{\link[=diagnose]{diagnose()}}, \code{\link[=news_impact]{news_impact()}}. Fit it again:
-\link[=update.dyncov_fit]{update()}.
-\item Look ahead: \link[=predict.dyncov_fit]{predict()}, \link[=simulate.dyncov_fit]{simulate()}, \code{\link[=advance]{advance()}},
-\code{\link[=value_at_risk]{value_at_risk()}}, \code{\link[=min_variance]{min_variance()}}.
-\item Compare: \code{\link[=backtest]{backtest()}}, \code{\link[=losses]{losses()}}, \code{\link[=mcs]{mcs()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=var_test]{var_test()}}, \code{\link[=lr_test]{lr_test()}}.
+\link[=refit.dyncov_fit]{refit()}, \link[=update.dyncov_fit]{update()}.
+\item Look ahead: \link[=predict.dyncov_fit]{predict()}, \link[=simulate.dyncov_fit]{simulate()}, \code{\link[=advance]{advance()}}.
+\item Measure risk: \code{\link[=value_at_risk]{value_at_risk()}}, \code{\link[=risk_contributions]{risk_contributions()}}, \code{\link[=stress_test]{stress_test()}}, \code{\link[=cond_beta]{cond_beta()}},
+\code{\link[=covar]{covar()}}, \code{\link[=spillover]{spillover()}}.
+\item Build portfolios: \code{\link[=min_variance]{min_variance()}}, \code{\link[=risk_parity]{risk_parity()}}, \code{\link[=rebalance]{rebalance()}}.
+\item Compare: \code{\link[=backtest]{backtest()}}, \code{\link[=losses]{losses()}}, \code{\link[=mcs]{mcs()}}, \code{\link[=dm_test]{dm_test()}}, \code{\link[=var_report]{var_report()}}, \code{\link[=lr_test]{lr_test()}}.
 }
 }
 

@@ -32,7 +32,8 @@ its horizon, is \code{NA}, with a warning. There is a warning too if the target'
 times that of the squared returns or under an eighth of it, or if it moves as a volatility
 does.}
 
-\item{weights}{One portfolio's weights, to score only its variance or its quantile.}
+\item{weights}{One portfolio's weights, which may be \link[=dated_weights]{dated}, to score only its
+variance or its quantile.}
 
 \item{expected}{For \code{"variance"}: as in \code{\link[=min_variance]{min_variance()}}.}
 
@@ -43,7 +44,8 @@ does.}
 \item{h, cumulative, type}{As in \code{\link[=backtest]{backtest()}}, whose values are the defaults. \code{h} is one horizon,
 the backtest's first by default; \code{tidy()} takes several, and gives all the backtest's.}
 
-\item{...}{For \code{"quantile"}: \code{method}, \code{nsim} and \code{seed}, as in \code{\link[=value_at_risk]{value_at_risk()}}.}
+\item{...}{For \code{"quantile"}: \code{method}, \code{nsim}, \code{seed}, \code{positions} and \code{units}, as in
+\code{\link[=value_at_risk]{value_at_risk()}}.}
 }
 \value{
 A matrix of dates by models, for \code{\link[=mcs]{mcs()}} and \code{\link[=dm_test]{dm_test()}}. Beyond one step it

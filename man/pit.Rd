@@ -8,7 +8,7 @@ pit(
   object,
   weights = NULL,
   type = c("returns", "whitened"),
-  method = c("model", "historical", "normal"),
+  method = c("model", "historical", "normal", "evt"),
   cumulative = NULL,
   h = NULL,
   model = NULL,
@@ -21,9 +21,10 @@ pit(
 \item{object}{A fit or a \code{\link[=backtest]{backtest()}}.}
 
 \item{weights}{A number for each series, in order or by name (those not named get zero); a matrix
-with a column of them for each portfolio, or a row if its columns are named after the series;
-or \code{NULL} for each series on its own. Holding a series that has \link[=missing_values]{ended} is an
-error, and the figure is \code{NA}, with a warning, while a series that is held has no forecast.}
+with a column of them for each portfolio, or a row if its columns are named after the series; a
+table of \link[=dated_weights]{weights that change over time}; or \code{NULL} for each series on its own.
+Holding a series that has \link[=missing_values]{ended} is an error, and the figure is \code{NA}, with a
+warning, while a series that is held has no forecast.}
 
 \item{type}{\code{"returns"} transforms each series or portfolio. \code{"whitened"} transforms each
 coordinate of the whitened one-step residuals by its own law, as in equation 6.2 of Herzel,
@@ -33,7 +34,8 @@ Starica and Tutuncu (2004).}
 simulation: it resamples the estimation sample's whitened residuals, from the rows that have
 every series held, and warns if under two of those lie beyond the level. If whitening by
 noisy matrices has added over 10\% to their variance, they are scaled back. \code{"normal"} takes a
-normal law with the forecast covariance, as RiskMetrics does.}
+normal law with the forecast covariance, as RiskMetrics does. \code{"evt"} takes the tail from
+extreme value theory.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns up to it.
 The default is \code{TRUE} for a forecast, and a backtest's own setting for that.}

@@ -4,15 +4,24 @@
 \alias{portfolio_returns}
 \title{What a portfolio returned over the dates forecast}
 \usage{
-portfolio_returns(object, weights = NULL, h = NULL, cumulative = NULL, ...)
+portfolio_returns(
+  object,
+  weights = NULL,
+  h = NULL,
+  cumulative = NULL,
+  ...,
+  positions = NULL,
+  units = NULL
+)
 }
 \arguments{
 \item{object}{A \code{\link[=backtest]{backtest()}} or a fit.}
 
 \item{weights}{A number for each series, in order or by name (those not named get zero); a matrix
-with a column of them for each portfolio, or a row if its columns are named after the series;
-or \code{NULL} for each series on its own. Holding a series that has \link[=missing_values]{ended} is an
-error, and the figure is \code{NA}, with a warning, while a series that is held has no forecast.}
+with a column of them for each portfolio, or a row if its columns are named after the series; a
+table of \link[=dated_weights]{weights that change over time}; or \code{NULL} for each series on its own.
+Holding a series that has \link[=missing_values]{ended} is an error, and the figure is \code{NA}, with a
+warning, while a series that is held has no forecast.}
 
 \item{h}{For a backtest or a fit: one horizon; by default the backtest's first.}
 
@@ -20,14 +29,21 @@ error, and the figure is \code{NA}, with a warning, while a series that is held 
 The default is \code{TRUE} for a forecast, and a backtest's own setting for that.}
 
 \item{...}{Must be empty.}
+
+\item{positions}{In place of \code{weights}, and in any of their forms: the amounts of money held,
+which are negative when short. They are held unchanged over the horizon.}
+
+\item{units}{With \code{positions}, what the returns are: \code{"log_percent"}, \code{"log"},
+\code{"simple_percent"} or \code{"simple"}. It is never guessed. \code{\link[=log_returns]{log_returns()}} gives \code{"log"}, or with
+\code{percent = TRUE} \code{"log_percent"}.}
 }
 \value{
 A vector named by date, or for several portfolios a matrix with a column for each. It
 \link[=dyncov_result]{carries its horizon}.
 }
 \description{
-The returns that match a backtest's \code{\link[=value_at_risk]{value_at_risk()}}, for \code{\link[=var_test]{var_test()}} and \code{\link[=es_test]{es_test()}}. A series
-that did not trade that day earns nothing.
+The returns, or with \code{positions} the profits, that match a backtest's \code{\link[=value_at_risk]{value_at_risk()}}, for
+\code{\link[=var_test]{var_test()}} and \code{\link[=es_test]{es_test()}}. A series that did not trade that day earns nothing.
 }
 \examples{
 bt <- backtest(cov_ewma(), log_returns(EuStockMarkets), start = 1850, refit_every = Inf)

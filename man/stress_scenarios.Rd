@@ -9,7 +9,7 @@ stress_scenarios(object, weights, n = 10, nsim = 10000, seed = 1, ...)
 \arguments{
 \item{object}{A forecast, from \link[=predict.dyncov_fit]{predict()}.}
 
-\item{weights}{A number for each series, in order or by name (those not named get zero).}
+\item{weights}{One portfolio's weights, as in \code{\link[=value_at_risk]{value_at_risk()}}.}
 
 \item{n}{A whole number: the scenarios wanted.}
 
@@ -30,4 +30,7 @@ worst: what each series would have to do for such a loss.
 \examples{
 m <- fit(cov_kernel(), log_returns(EuStockMarkets, percent = TRUE))
 stress_scenarios(predict(m, h = 10), weights = rep(0.25, 4), n = 5)
+}
+\seealso{
+\code{\link[=stress_test]{stress_test()}}, for scenarios of your own.
 }

@@ -23,6 +23,7 @@ A fitted model.
 \description{
 \code{fit()} on a fit estimates its model on other data. \code{update()} can also change the arguments of
 the model's constructor. Both estimate afresh; \code{\link[=advance]{advance()}} adds rows and keeps the estimates.
+\link[=refit.dyncov_fit]{refit()} starts from them.
 }
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)

@@ -3,41 +3,49 @@
 \name{value_at_risk}
 \alias{value_at_risk}
 \alias{expected_shortfall}
+\alias{mc_error}
 \title{Value at risk and expected shortfall}
 \usage{
 value_at_risk(
   object,
   weights = NULL,
   level = 0.01,
-  method = c("model", "historical", "normal"),
+  method = c("model", "historical", "normal", "evt"),
   cumulative = NULL,
   h = NULL,
   model = NULL,
   nsim = 10000,
   seed = 1,
-  ...
+  ...,
+  positions = NULL,
+  units = NULL
 )
 
 expected_shortfall(
   object,
   weights = NULL,
   level = 0.01,
-  method = c("model", "historical", "normal"),
+  method = c("model", "historical", "normal", "evt"),
   cumulative = NULL,
   h = NULL,
   model = NULL,
   nsim = 10000,
   seed = 1,
-  ...
+  ...,
+  positions = NULL,
+  units = NULL
 )
+
+mc_error(x, ...)
 }
 \arguments{
 \item{object}{A forecast; a \code{\link[=backtest]{backtest()}}; or a fit, for the figures within its sample.}
 
 \item{weights}{A number for each series, in order or by name (those not named get zero); a matrix
-with a column of them for each portfolio, or a row if its columns are named after the series;
-or \code{NULL} for each series on its own. Holding a series that has \link[=missing_values]{ended} is an
-error, and the figure is \code{NA}, with a warning, while a series that is held has no forecast.}
+with a column of them for each portfolio, or a row if its columns are named after the series; a
+table of \link[=dated_weights]{weights that change over time}; or \code{NULL} for each series on its own.
+Holding a series that has \link[=missing_values]{ended} is an error, and the figure is \code{NA}, with a
+warning, while a series that is held has no forecast.}
 
 \item{level}{Numbers between 0 and 1: the probability of a lower return, such as 0.01. There is a
 warning if all are above one half.}
@@ -46,7 +54,8 @@ warning if all are above one half.}
 simulation: it resamples the estimation sample's whitened residuals, from the rows that have
 every series held, and warns if under two of those lie beyond the level. If whitening by
 noisy matrices has added over 10\% to their variance, they are scaled back. \code{"normal"} takes a
-normal law with the forecast covariance, as RiskMetrics does.}
+normal law with the forecast covariance, as RiskMetrics does. \code{"evt"} takes the tail from
+extreme value theory.}
 
 \item{cumulative}{\code{TRUE} or \code{FALSE}: whether step h stands for the sum of the returns up to it.
 The default is \code{TRUE} for a forecast, and a backtest's own setting for that.}
@@ -60,31 +69,53 @@ The default is \code{TRUE} for a forecast, and a backtest's own setting for that
 \item{seed}{A whole number, or \code{NULL} to take one from R's random numbers.}
 
 \item{...}{Must be empty.}
+
+\item{positions}{In place of \code{weights}, and in any of their forms: the amounts of money held,
+which are negative when short. They are held unchanged over the horizon.}
+
+\item{units}{With \code{positions}, what the returns are: \code{"log_percent"}, \code{"log"},
+\code{"simple_percent"} or \code{"simple"}. It is never guessed. \code{\link[=log_returns]{log_returns()}} gives \code{"log"}, or with
+\code{percent = TRUE} \code{"log_percent"}.}
+
+\item{x}{A result of either function.}
 }
 \value{
 An array of steps (or dates) by models by portfolios by levels. Dimensions of length one
 are dropped until it is a matrix, so a forecast usually gives steps by levels, with the h-day
 figure in its last row, and a backtest gives dates by models. It
-\link[=dyncov_result]{carries and prints} its horizon, level and law.
+\link[=dyncov_result]{carries and prints} its horizon, level and law. \code{mc_error()} gives each
+figure's Monte Carlo standard error, which is zero for one that was not simulated.
 }
 \description{
 The value at risk is the quantile of a portfolio's return at \code{level}, and the expected shortfall
-is the mean return at or under it. Both are returns, so they are negative at small levels. A
-portfolio's return is the weighted sum of its series' returns, which for log returns is an
-approximation.
+is the mean return at or under it. Both are returns, so they are negative at small levels. With
+\code{weights}, a portfolio's return is the weighted sum of its series' returns, which for log returns
+is an approximation that fails for large losses. With \code{positions}, each series is revalued, and
+the figures are profits in money.
 }
 \details{
 One step ahead, the figures are exact for normal, t and regime-switching laws and for resampled
-innovations. Otherwise they come from \code{nsim} simulated paths, along which volatilities and
-correlations move as the model says. All the portfolios share those paths. A step of each path
-costs O(k^3), so for hundreds of series over several days use \code{method = "normal"}.
+innovations. Otherwise, and where several positions are revalued from log returns, they come from
+\code{nsim} simulated paths, along which volatilities and correlations move as the model says. All
+portfolios and levels share those paths, and so do calls with the same \code{seed}. A step of each
+path costs O(k^3), so for hundreds of series over several days use \code{method = "normal"}.
 }
+\section{Extreme value theory}{
+
+\code{method = "evt"} fits a generalised Pareto law to the lowest tenth of the portfolio's standardised
+returns in the estimation sample (McNeil and Frey, 2000), which must have 100 rows. In money, and
+beyond one step, it is fitted to the lowest tenth of the outcomes of historical simulation.
+}
+
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)
 f <- predict(fit(cor_dcc(dist = "t"), r), h = 10)
 value_at_risk(f, weights = rep(0.25, 4), level = c(0.01, 0.05))
-expected_shortfall(f, weights = rep(0.25, 4), method = "historical", nsim = 2000)
+expected_shortfall(f, positions = c(DAX = 2e6, FTSE = -5e5), units = "log_percent")
+}
+\references{
+McNeil and Frey (2000), \emph{Journal of Empirical Finance} 7, 271-300.
 }
 \seealso{
-\code{\link[=var_test]{var_test()}}, \code{\link[=es_test]{es_test()}}, \code{\link[=pit]{pit()}}
+\code{\link[=risk_contributions]{risk_contributions()}}, \code{\link[=var_report]{var_report()}}, \code{\link[=pit]{pit()}}
 }

@@ -577,6 +577,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_shock_weights
+SEXP cpp_shock_weights(SEXP mean, int count);
+RcppExport SEXP _dyncov_cpp_shock_weights(SEXP meanSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type mean(meanSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shock_weights(mean, count));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_correlation
 SEXP cpp_correlation(SEXP x, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_correlation(SEXP xSEXP, SEXP settingsSEXP) {
@@ -1053,6 +1064,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_system_observe
+void cpp_system_observe(SEXP pointer, SEXP rows, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_system_observe(SEXP pointerSEXP, SEXP rowsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    cpp_system_observe(pointer, rows, settings);
+    return R_NilValue;
+END_RCPP
+}
 // cpp_system_risk
 Rcpp::NumericVector cpp_system_risk(SEXP pointer, SEXP rows, const Rcpp::IntegerVector& origins, SEXP outcomes, const Rcpp::List& request, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_system_risk(SEXP pointerSEXP, SEXP rowsSEXP, SEXP originsSEXP, SEXP outcomesSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
@@ -1118,6 +1140,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_margin_paths", (DL_FUNC) &_dyncov_cpp_margin_paths, 2},
     {"_dyncov_cpp_var_mean", (DL_FUNC) &_dyncov_cpp_var_mean, 3},
     {"_dyncov_cpp_filter_mean", (DL_FUNC) &_dyncov_cpp_filter_mean, 2},
+    {"_dyncov_cpp_shock_weights", (DL_FUNC) &_dyncov_cpp_shock_weights, 2},
     {"_dyncov_cpp_correlation", (DL_FUNC) &_dyncov_cpp_correlation, 2},
     {"_dyncov_cpp_unit_diagonal", (DL_FUNC) &_dyncov_cpp_unit_diagonal, 1},
     {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 3},
@@ -1158,6 +1181,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_system_margins", (DL_FUNC) &_dyncov_cpp_system_margins, 3},
     {"_dyncov_cpp_system_moments", (DL_FUNC) &_dyncov_cpp_system_moments, 5},
     {"_dyncov_cpp_system_whiten", (DL_FUNC) &_dyncov_cpp_system_whiten, 4},
+    {"_dyncov_cpp_system_observe", (DL_FUNC) &_dyncov_cpp_system_observe, 3},
     {"_dyncov_cpp_system_risk", (DL_FUNC) &_dyncov_cpp_system_risk, 6},
     {NULL, NULL, 0}
 };

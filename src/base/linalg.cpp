@@ -120,13 +120,15 @@ Matrix multiply(const Matrix& a, const Matrix& b) {
   return out;
 }
 
-void add_multiple(double factor, const Vector& x, Vector& total) {
-  const Index whole = length(x) - length(x) % kLanes;
-  dispatch([&] {
-    for (Index t = 0; t < whole; t += kLanes)
-      store(&total[t], factor * load(&x[t]) + load(&total[t]));
-  });
-  for (Index t = whole; t < length(x); ++t) total[t] += factor * x[t];
+void add_multiple(double factor, const double* x, Index count, double* total) {
+  const Index whole = count - count % kLanes;
+  if (whole > 0) {
+    dispatch([=] {
+      for (Index t = 0; t < whole; t += kLanes)
+        store(total + t, factor * load(x + t) + load(total + t));
+    });
+  }
+  for (Index t = whole; t < count; ++t) total[t] += factor * x[t];
 }
 
 double dot(const double* x, const double* y, Index count) {

@@ -45,7 +45,10 @@ void multiply(const Matrix& a, const double* x, double* out);
 Matrix multiply(const Matrix& a, const Matrix& b);
 
 // total += factor x, over the length of x.
-void add_multiple(double factor, const Vector& x, Vector& total);
+void add_multiple(double factor, const double* x, Index count, double* total);
+inline void add_multiple(double factor, const Vector& x, Vector& total) {
+  add_multiple(factor, x.data(), length(x), total.data());
+}
 
 double dot(const double* x, const double* y, Index count);
 

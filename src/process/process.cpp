@@ -26,7 +26,7 @@ void draw_correlated(const Matrix& factor, const EllipticalLaw& law, Random& ran
   for (Index j = k - 1; j >= 0; --j) {
     const double innovation = residuals[j];
     residuals[j] = factor(j, j) * innovation;
-    for (Index i = j + 1; i < k; ++i) residuals[i] += factor(i, j) * innovation;
+    add_multiple(innovation, factor.col(j) + j + 1, k - j - 1, residuals + j + 1);
   }
 }
 

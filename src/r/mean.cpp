@@ -21,3 +21,14 @@ Rcpp::List cpp_filter_mean(SEXP mean, SEXP returns) {
   }
   return named_list({{"path", to_r(path)}, {"state", to_r(copy->state())}});
 }
+
+// The weights of `JointMean::shock_weights`, each by rows, one after another.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_shock_weights(SEXP mean, int count) {
+  Vector all;
+  for (const Matrix& weights : pointee<JointMean>(mean).shock_weights(count)) {
+    const Vector rows = by_date(weights).values();
+    all.insert(all.end(), rows.begin(), rows.end());
+  }
+  return to_r(all);
+}

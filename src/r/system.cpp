@@ -117,26 +117,47 @@ Rcpp::NumericVector cpp_system_whiten(SEXP pointer, SEXP rows, SEXP values,
   });
 }
 
+// Moves R's system over `rows`.
+// [[Rcpp::export(rng = false)]]
+void cpp_system_observe(SEXP pointer, SEXP rows, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  at_origins(pointee<System>(pointer), rows, Rf_nrows(rows), 0,
+             [](Index /*t*/, double* /*out*/) {});
+}
+
 // See `measure_risk`. `origins` are row numbers, each of which gets random numbers of its own.
-// `outcomes` has a column for each, or is NULL.
+// `outcomes` has a column for each, or is NULL. If the request is `dated`, there is one portfolio,
+// and its `weights` and any `standardised` returns have a column for each origin.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_system_risk(SEXP pointer, SEXP rows, const Rcpp::IntegerVector& origins,
                                     SEXP outcomes, const Rcpp::List& request,
                                     const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
   auto& system = pointee<System>(pointer);
-  RiskRequest risk{as_matrix(request["weights"]),
+  const Matrix weights = as_matrix(request["weights"]), seen = as_matrix(outcomes);
+  const Matrix standardised = as_matrix(request["standardised"]);
+  const bool dated = flag(request, "dated");
+  RiskRequest risk{dated ? Matrix(weights.rows(), 1) : weights,
                    as_vector(request["level"]),
                    as_indices(request["steps"], INT_MAX),
                    flag(request, "cumulative"),
-                   flag(request, "normal"),
-                   integer(request, "nsim")};
+                   text(request, "method") == "normal",
+                   integer(request, "nsim"),
+                   0,
+                   {number(request, "unit"), flag(request, "log")},
+                   static_cast<AssetMeasure>(integer(request, "by_asset")),
+                   flag(request, "all_assets"),
+                   text(request, "method") == "evt",
+                   standardised};
   const std::uint32_t seed = as_seed(request["seed"]);
-  const Matrix seen = as_matrix(outcomes);
-  const Index width = length(risk.steps) * risk.weights.cols() * (2 * length(risk.levels) + 1);
-  return at_origins(system, rows, static_cast<int>(origins.size()), width,
-                    [&](Index t, double* out) {
-                      risk.seed = seed + 0x9e3779b9U * static_cast<std::uint32_t>(origins[t]);
-                      measure_risk(system, risk, seen.cols() > 0 ? seen.col(t) : nullptr, out);
-                    });
+  const Index width = length(risk.steps) * risk.weights.cols() * risk.width();
+  const auto measure = [&](Index t, double* out) {
+    if (dated) risk.weights = Matrix(weights.rows(), 1, weights.col(t));
+    if (dated && standardised.rows() > 0) {
+      risk.standardised = Matrix(standardised.rows(), 1, standardised.col(t));
+    }
+    risk.seed = seed + 0x9e3779b9U * static_cast<std::uint32_t>(origins[t]);
+    measure_risk(system, risk, seen.cols() > 0 ? seen.col(t) : nullptr, out);
+  };
+  return at_origins(system, rows, static_cast<int>(origins.size()), width, measure);
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/lanes.h"
 
@@ -44,6 +45,39 @@ double MixtureLaw::tail_mean(double threshold) const {
   return mean_ - shortfall / cdf(threshold);
 }
 
+// The tanh-sinh rule.
+const Quadrature& probability_rule() {
+  static const Quadrature rule = [] {
+    constexpr double kStep = 1.0 / 6.0;
+    Quadrature nodes;
+    for (int i = -17; i <= 17; ++i) {
+      const double t = kStep * i, u = 1.0 / (1.0 + std::exp(-kPi * std::sinh(t)));
+      nodes.points.push_back(u);
+      nodes.weights.push_back(kStep * kPi * std::cosh(t) * u * (1.0 - u));
+    }
+    return nodes;
+  }();
+  return rule;
+}
+
+double RevaluedLaw::cdf(double x) const {
+  const double gain = x / amount_;
+  return returns_.cdf((valuation_.log ? std::log1p(gain) : gain) / valuation_.unit);
+}
+
+double RevaluedLaw::quantile(double p) const {
+  return amount_ * valuation_.gain(valuation_.addend(returns_.quantile(p)));
+}
+
+double RevaluedLaw::tail_mean(double threshold) const {
+  if (threshold <= -amount_) return threshold;
+  const auto& [points, weights] = probability_rule();
+  const double level = cdf(threshold);
+  double total = 0.0;
+  for (Index i = 0; i < length(points); ++i) total += weights[i] * quantile(level * points[i]);
+  return std::max(total, -amount_);
+}
+
 double SampleLaw::cdf(double x) const {
   const Index count = length(values_), whole = count - count % kLanes;
   double under = 0.0, known = 0.0;
@@ -64,10 +98,14 @@ double SampleLaw::cdf(double x) const {
   return std::isnan(x) || known == 0.0 ? kMissing : (under + 0.5) / (known + 1.0);
 }
 
-double SampleLaw::quantile(double p) {
+const Vector& SampleLaw::values() {
   const auto is_missing = [](double x) { return std::isnan(x); };
   values_.erase(std::remove_if(values_.begin(), values_.end(), is_missing), values_.end());
-  if (length(values_) < 2) return kMissing;
+  return values_;
+}
+
+double SampleLaw::quantile(double p) {
+  if (length(values()) < 2) return kMissing;
   const double position = p * static_cast<double>(length(values_) - 1);
   const Index below = std::min(static_cast<Index>(position), length(values_) - 2);
   std::nth_element(values_.begin(), values_.begin() + below, values_.end());
@@ -81,6 +119,93 @@ double SampleLaw::tail_mean(double threshold) const {
     if (value <= threshold) total += value, count += 1.0;
   }
   return total / count;
+}
+
+// The share of the draws under the true quantile has a binomial error, which the slope of the
+// quantile function turns into returns.
+double SampleLaw::quantile_error(double p) {
+  const double error = std::sqrt(p * (1.0 - p) / static_cast<double>(length(values())));
+  const double low = std::max(p - 2.0 * error, 0.0), high = std::min(p + 2.0 * error, 1.0);
+  return std::isfinite(error) ? error * (quantile(high) - quantile(low)) / (high - low) : kMissing;
+}
+
+// That mean is the quantile plus the mean over all draws of min(x - quantile, 0) / p, and an error
+// in the quantile has no first-order effect on it.
+double SampleLaw::tail_mean_error(double p) {
+  const double threshold = quantile(p);
+  const auto count = static_cast<double>(length(values_));
+  double total = 0.0, squares = 0.0;
+  for (const double value : values_) {
+    const double excess = std::min(value - threshold, 0.0);
+    total += excess, squares += excess * excess;
+  }
+  return std::sqrt(squares - total * total / count) / (p * count);
+}
+
+// With theta the shape over the scale, the best shape is the mean of log(1 + theta excess). That
+// leaves a search in theta alone: a grid, and then golden sections.
+ParetoTailLaw::ParetoTailLaw(SampleLaw sample, double floor)
+    : sample_(std::move(sample)), floor_(floor) {
+  constexpr Index kFewest = 10;
+  Vector excesses = sample_.values();
+  const Index count = length(excesses) / 10;
+  if (count < kFewest) return;
+  std::nth_element(excesses.begin(), excesses.begin() + count, excesses.end());
+  threshold_ = excesses[count];
+  share_ = static_cast<double>(count) / static_cast<double>(length(excesses));
+  excesses.resize(count);
+  for (double& value : excesses) value = threshold_ - value;
+  const double largest = *std::max_element(excesses.begin(), excesses.end());
+  // A position x stands for theta = expm1(x) / largest, which covers every possible theta.
+  const auto fit_at = [&](double x) {
+    const double theta = std::expm1(std::abs(x) < 1e-8 ? 1e-8 : x) / largest;
+    double total = 0.0;
+    for (const double excess : excesses) total += std::log1p(theta * excess);
+    shape_ = total / static_cast<double>(count), scale_ = shape_ / theta;
+    return shape_ > -1.0 ? -std::log(scale_) - shape_ : -kInfinity;
+  };
+  double centre = 0.0, best = fit_at(centre);
+  for (int x = -8; x <= 12; ++x) {
+    const double value = fit_at(x);
+    if (value > best) best = value, centre = x;
+  }
+  const double golden = 0.5 * (std::sqrt(5.0) - 1.0);
+  // The best point so far lies between these ends, nearer to `near`.
+  double near = centre - 1.0, far = centre + 1.0;
+  centre = far + golden * (near - far), best = fit_at(centre);
+  for (int round = 0; round < 34; ++round) {
+    const double trial = near + golden * (far - near), value = fit_at(trial);
+    if (value > best) {
+      near = centre, centre = trial, best = value;
+    } else {
+      far = std::exchange(near, trial);
+    }
+  }
+  fit_at(centre);
+}
+
+double ParetoTailLaw::cdf(double x) const {
+  if (std::isnan(threshold_)) return kMissing;
+  if (!(x < threshold_)) return sample_.cdf(x);
+  return share_ * std::pow(std::max(1.0 + shape_ * (threshold_ - x) / scale_, 0.0), -1.0 / shape_);
+}
+
+double ParetoTailLaw::quantile(double p) {
+  if (std::isnan(threshold_)) return kMissing;
+  if (p >= share_) return std::max(sample_.quantile(p), threshold_);
+  return std::max(threshold_ - scale_ * std::expm1(shape_ * std::log(share_ / p)) / shape_, floor_);
+}
+
+double ParetoTailLaw::tail_mean(double threshold) const {
+  if (std::isnan(threshold)) return threshold;
+  const double start = std::min(threshold, threshold_);
+  const double excess =
+      shape_ < 1.0 ? (scale_ + shape_ * (threshold_ - start)) / (1.0 - shape_) : kInfinity;
+  if (threshold < threshold_) return std::max(start - excess, floor_);
+  // The sample's mean, with that of its lowest tenth replaced.
+  const double weight = share_ / std::max(sample_.cdf(threshold), share_);
+  const double lowest = sample_.tail_mean(std::nextafter(threshold_, -kInfinity));
+  return std::max(sample_.tail_mean(threshold) + weight * (start - excess - lowest), floor_);
 }
 
 }  // namespace dyncov

@@ -1,4 +1,4 @@
-// The two forms that the law of one portfolio's return takes. `tail_mean` is the mean of the
+// The forms that the law of one portfolio's return takes. `tail_mean` is the mean of the
 // returns at or under a threshold. NaN in gives NaN out.
 #pragma once
 
@@ -6,6 +6,7 @@
 
 #include "base/types.h"
 #include "law/law.h"
+#include "risk/holdings.h"
 
 namespace dyncov {
 
@@ -30,6 +31,22 @@ class MixtureLaw {
   SharedLaw law_;
 };
 
+// The profit on an amount of one asset, whose return has the law given. The amount is positive.
+class RevaluedLaw {
+ public:
+  RevaluedLaw(MixtureLaw returns, double amount, Valuation valuation)
+      : returns_(std::move(returns)), amount_(amount), valuation_(valuation) {}
+
+  double cdf(double x) const;
+  double quantile(double p) const;
+  double tail_mean(double threshold) const;
+
+ private:
+  MixtureLaw returns_;
+  double amount_;
+  Valuation valuation_;
+};
+
 // Equally likely values, of which NaNs are left out.
 class SampleLaw {
  public:
@@ -40,9 +57,37 @@ class SampleLaw {
   // R's default, type 7.
   double quantile(double p);
   double tail_mean(double threshold) const;
+  // If the values are independent draws: the standard errors of the quantile at p, and of the mean
+  // under it.
+  double quantile_error(double p);
+  double tail_mean_error(double p);
+  // Those that are known, in no order.
+  const Vector& values();
 
  private:
   Vector values_;
 };
+
+// A sample whose lowest tenth is replaced by a generalised Pareto law, fitted by maximum likelihood
+// (McNeil and Frey, 2000). Its figures are cut off at `floor`.
+class ParetoTailLaw {
+ public:
+  ParetoTailLaw(SampleLaw sample, double floor);
+
+  double cdf(double x) const;
+  double quantile(double p);
+  double tail_mean(double threshold) const;
+
+ private:
+  SampleLaw sample_;
+  double floor_;
+  double threshold_ = kMissing;
+  double share_ = 0.0;  // of the sample under the threshold
+  double shape_ = kMissing, scale_ = kMissing;
+};
+
+// Nodes in (0, 1) with their weights, which crowd towards both ends, for integrating a function of
+// a probability.
+const Quadrature& probability_rule();
 
 }  // namespace dyncov

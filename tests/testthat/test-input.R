@@ -58,7 +58,7 @@ test_that("new rows are matched by name, and must come later", {
   expect_identical(advance(m, rows[4:1]), advance(m, rows))
   expect_identical(advance(m, rows[0, ]), m)
   expect_failure_of(advance(m, rows[1:3]), "columns", "A, B and C")
-  expect_failure_of(advance(m, dated(X)[900:910, ]), "dates", format(dates[900]))
+  expect_identical(advance(m, dated(X)[900:910, ]), advance(m, dated(X)[901:910, ]))
   expect_failure_of(advance(m, X[901:910, ]), "dates", "absent")
   expect_failure_of(advance(cor_ccc(), rows), "argument", "fit()")
   series <- fit(vol_garch(), window(eu, end = 1998))

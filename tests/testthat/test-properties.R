@@ -49,6 +49,11 @@ calls <- list(
   summary = list(m),
   tail_dependence = list(returns), tidy = list(m), tidy = list(run),
   update = list(m), value_at_risk = list(ahead, nsim = 50), value_at_risk = list(run),
+  cond_beta = list(m, "A"), covar = list(ahead, nsim = 500), marginal_es = list(ahead, nsim = 50),
+  fit_pairs = list(cor_ccc(), returns, "A"), mc_error = list(value_at_risk(ahead, nsim = 50)),
+  rebalance = list(run, every = 10), refit = list(m), risk_parity = list(ahead),
+  risk_contributions = list(ahead, c(1, 1), "es", nsim = 50), spillover = list(abs(returns)),
+  stress_test = list(ahead, c(A = -0.1), c(1, 1)), var_report = list(run, c(1, 1)),
   mean_arma = list(), mean_var = list(), news_impact = list(m),
   select_margins = list(returns, vol_garch()),
   var_test = list(one, rep(-0.02, 160)), vcov = list(m), wald_test = list(m, c(A.mu = 0))

@@ -98,7 +98,6 @@ test_that("names decide which side of a matrix of weights holds the series", {
   expect_equal(c(value_at_risk(f, rows[, 4:1])), each)
   expect_equal(c(value_at_risk(f, t(rows))), each)
   expect_equal(c(value_at_risk(f, rows[2:3, 1:2])), each[2:3])
-  expect_failure_of(value_at_risk(bt, min_variance(bt, model = "dcc")), "weights", "each date")
 })
 
 test_that("a confidence level in place of a tail probability gets a warning", {
