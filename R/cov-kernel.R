@@ -111,7 +111,9 @@ parameter_space.cov_kernel <- function(model, x) {
   laws <- if (model$innovations == "pearson7") pearson_terms
   if (!is.null(x) && !is.null(laws)) laws <- paste(laws, rep(colnames(x), each = 4), sep = ".")
   side <- function(i, scale) {
-    limits <- c(rep(bandwidth_range[i], 2), rep_len(c(pearson_shape_bounds[i], scale), length(laws)))
+    limits <- c(
+      rep(bandwidth_range[i], 2), rep_len(c(pearson_shape_bounds[i], scale), length(laws))
+    )
     stats::setNames(limits, c(bandwidth_terms, laws))
   }
   new_space(side(1, .Machine$double.xmin), side(2, Inf), open = is.null(x))

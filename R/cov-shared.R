@@ -5,7 +5,9 @@ new_cov <- function(class, mean, ...) {
     return(with_joint_mean(new_cov(class, "zero", ...), mean))
   }
   if (inherits(mean, "dyncov_mean")) {
-    reject(mean, "mean", "\"constant\", \"zero\" or `mean_var()`, since `mean_arma()` is for margins")
+    reject(
+      mean, "mean", "\"constant\", \"zero\" or `mean_var()`, since `mean_arma()` is for margins"
+    )
   }
   margins <- vol_unit(check_choice(mean, "mean", c("constant", "zero")))
   new_model(class, "cov", margins = margins, ...)

@@ -14,7 +14,8 @@
 #'   `cumulative`, as in [cond_cov.dyncov_backtest()].
 #' @param bounds `NULL`, or the least and the most weight of every series, such as `c(0, 0.1)`; or a
 #'   matrix with those two columns and a row for each series, in order or by name.
-#' @param budgets `NULL` for equal shares, or a positive number for each series, in order or by name.
+#' @param budgets `NULL` for equal shares, or a positive number for each series, in order or by
+#'   name.
 #' @return For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series, which
 #'   the risk verbs take as [dated weights][dated_weights]. A series with no forecast, such as one
 #'   that has [ended][missing_values], is left out and gets `NA`. So do all, with a warning, if a
@@ -85,7 +86,8 @@ allocate <- function(object, title, rule, ...) {
   if (is.null(horizon)) weights else new_result(weights, c(what = title, horizon))
 }
 
-allocate_backtest <- function(backtest, title, rule, model = NULL, h = NULL, cumulative = NULL, ...) {
+allocate_backtest <- function(backtest, title, rule, model = NULL, h = NULL, cumulative = NULL,
+                              ...) {
   check_dots_empty(...)
   record <- one_model(as_record(backtest, model, h, cumulative))
   weigh <- rule(colnames(record$data$values))
@@ -144,8 +146,8 @@ check_bounds <- function(bounds, names) {
   crossed <- bounds[, 1] > bounds[, 2] | bounds[, 1] == Inf | bounds[, 2] == -Inf
   if (any(crossed)) {
     abort(
-      "bounds", "`bounds` leaves no weight for {enumerate(names[crossed])}, since the lower bound is",
-      "above the upper one. Give `c(lower, upper)`."
+      "bounds", "`bounds` leaves no weight for {enumerate(names[crossed])}, since the lower bound",
+      "is above the upper one. Give `c(lower, upper)`."
     )
   }
   unname(bounds)
@@ -176,7 +178,9 @@ each_matrix <- function(forecasts, weigh) {
 # The quadratic programme is solved in units of each series' volatility, where it is best scaled.
 bounded_weights <- function(covariance, expected, bounds) {
   k <- length(expected)
-  ends <- cbind(ifelse(expected < 0, bounds[, 2], bounds[, 1]), ifelse(expected < 0, bounds[, 1], bounds[, 2]))
+  ends <- cbind(
+    ifelse(expected < 0, bounds[, 2], bounds[, 1]), ifelse(expected < 0, bounds[, 1], bounds[, 2])
+  )
   totals <- colSums((expected * ends)[expected != 0, , drop = FALSE])
   if (totals[1] > 1 + 1e-10 || totals[2] < 1 - 1e-10) abort_bounds(totals, expected)
   if (any(abs(totals - 1) <= 1e-10) && all(expected != 0)) {
@@ -209,7 +213,8 @@ abort_bounds <- function(totals, expected) {
   low <- totals[2] < 1
   abort(
     "bounds", "`bounds` cannot be met: the weights must {total} 1, and those of the",
-    "{length(expected)} series with a forecast can {total} {if (low) 'at most' else 'no less than'}",
+    "{length(expected)} series with a forecast can {total}",
+    "{if (low) 'at most' else 'no less than'}",
     "{signif(totals[1 + low], 4)}. {if (low) 'Raise the upper' else 'Lower the lower'} bound."
   )
 }

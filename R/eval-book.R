@@ -58,8 +58,8 @@ typical_size <- function(panel) {
   stats::median(colMeans(abs(recent), na.rm = TRUE), na.rm = TRUE)
 }
 
-# The simple returns, in decimals, of a matrix of returns with a book's units. A series loses at most
-# all its value.
+# The simple returns, in decimals, of a matrix of returns with a book's units. A series loses at
+# most all its value.
 simple_returns <- function(values, book) {
   if (book$log) expm1(book$unit * values) else pmax(book$unit * values, -1)
 }
@@ -102,7 +102,9 @@ lacks_forecast <- function(record) {
   short <- matrix(FALSE, length(origins), ncol(record$data$values))
   if (record$from == "state") {
     counts <- accumulate(1 - is.na(record$data$values))
-    short <- counts[record$refits[findInterval(origins, record$refits)], , drop = FALSE] < fewest_rows
+    short <- counts[
+      record$refits[findInterval(origins, record$refits)], , drop = FALSE
+    ] < fewest_rows
   }
   short | calendar$inactive %||% FALSE
 }

@@ -30,7 +30,8 @@
 #' parts <- risk_contributions(f, c(0.4, 0.3, 0.4, -0.1), "es", level = 0.025)
 #' parts
 #' plot(parts)
-#' risk_contributions(f, rep(0.25, 4), groups = list(euro = c("DAX", "CAC"), other = c("SMI", "FTSE")))
+#' risk_contributions(f, rep(0.25, 4), groups = list(euro = c("DAX", "CAC"), other = c("SMI",
+#' "FTSE")))
 #' @export
 risk_contributions <- function(object, weights = NULL, measure = c("sd", "var", "es"), level = 0.01,
                                ..., groups = NULL, positions = NULL, units = NULL,
@@ -40,7 +41,9 @@ risk_contributions <- function(object, weights = NULL, measure = c("sd", "var", 
   measure <- check_choice(measure, "measure")
   subject <- risk_subject(object, cumulative, h, model)
   book <- as_book(subject, weights, positions, units, single = TRUE)
-  request <- risk_request(book, one_level(level), method, nsim, seed, if (measure == "sd") "none" else measure)
+  request <- risk_request(
+    book, one_level(level), method, nsim, seed, if (measure == "sd") "none" else measure
+  )
   groups <- series_groups(groups, subject_series(subject), held_names(book$weights))
   if (measure == "sd") {
     marginals <- volatility_marginals(subject, request)
@@ -52,20 +55,27 @@ risk_contributions <- function(object, weights = NULL, measure = c("sd", "var", 
   }
   meaning$h <- subject$h
   table <- contribution_table(subject, book, matrix(marginals, nrow(book$weights)), groups)
-  errors <- if (measure != "sd" && is_forecast(subject)) values[measure_rows(request, paste0(measure, "_error"))]
-  structure(table, meaning = meaning, mc_error = errors, class = c("dyncov_contributions", "data.frame"))
+  errors <- if (measure != "sd" && is_forecast(subject)) {
+    values[measure_rows(request, paste0(measure, "_error"))]
+  }
+  structure(
+    table, meaning = meaning, mc_error = errors, class = c("dyncov_contributions", "data.frame")
+  )
 }
 
 # The marginals of every series, for each date and within it each model.
 volatility_marginals <- function(subject, request) {
-  for (model in subject_models(subject)) check_has_portfolios(model, replace(request, "method", "model"))
+  for (model in subject_models(subject)) {
+    check_has_portfolios(model, replace(request, "method", "model"))
+  }
   check_holdings(request, subject)
   k <- nrow(request$weights)
-  unlist(use.names = FALSE, map_covariances(subject, seq_len(k), k, steps = subject$h, function(covariances, origins) {
+  marginals <- map_covariances(subject, seq_len(k), k, function(covariances, origins) {
     weights <- weights_at(request, origins)
     products <- times_weights(covariances, weights)
-    products / by_column(sqrt(held_totals(weights, products)), k) * if (request$unit > 0) request$unit else 1
-  }))
+    products / by_column(sqrt(held_totals(weights, products)), k)
+  }, steps = subject$h)
+  unlist(marginals, use.names = FALSE) * if (request$unit > 0) request$unit else 1
 }
 
 # A factor with each series' group, or NULL. Series that are not held may have none.
@@ -74,16 +84,20 @@ series_groups <- function(groups, names, held) {
     return(NULL)
   }
   if (is.list(groups) && !is.null(names(groups))) {
-    groups <- stats::setNames(rep(names(groups), lengths(groups)), unlist(groups, use.names = FALSE))
+    groups <- stats::setNames(
+      rep(names(groups), lengths(groups)), unlist(groups, use.names = FALSE)
+    )
   }
-  if (!is.atomic(groups) || !is.null(dim(groups))) reject(groups, "groups", "a group for each series")
+  if (!is.atomic(groups) || !is.null(dim(groups))) {
+    reject(groups, "groups", "a group for each series")
+  }
   keys <- names(groups) %||% if (length(groups) == length(names)) names
   labels <- as.character(groups)[match(names, keys)]
   faulty <- c(setdiff(keys, names), keys[duplicated(keys)], intersect(names[is.na(labels)], held))
   if (length(faulty) > 0) {
     abort(
-      "groups", "`groups` must put each series that is held in one group, and name no others. Check",
-      "{enumerate(unique(faulty))}."
+      "groups", "`groups` must put each series that is held in one group, and name no others.",
+      "Check {enumerate(unique(faulty))}."
     )
   }
   factor(labels, intersect(as.character(groups), labels))
@@ -126,13 +140,20 @@ print.dyncov_contributions <- function(x, digits = 4, ...) {
   meaning$what <- paste("Contributions to the", lower_case(meaning$what))
   cat_lines(describe_meaning(meaning), "")
   one_date <- is.null(table$model)
-  shown <- if (one_date) utils::head(order(-abs(table$contribution)), 3 * most_shown) else seq_len(min(nrow(table), 2 * most_shown))
+  shown <- if (one_date) {
+    utils::head(order(-abs(table$contribution)), 3 * most_shown)
+  } else {
+    seq_len(min(nrow(table), 2 * most_shown))
+  }
   if (length(shown) == nrow(table)) shown <- sort(shown)
   print(table[shown, ], digits = digits, row.names = FALSE)
   error <- attr(x, "mc_error")
   cat_lines(
     if (length(shown) < nrow(table)) {
-      phrase("The {if (one_date) 'largest' else 'first'} {length(shown)} of {nrow(table)} rows are shown.")
+      phrase(
+        "The {if (one_date) 'largest' else 'first'} {length(shown)} of {nrow(table)} rows are",
+        "shown."
+      )
     },
     if (one_date) {
       paste0(
@@ -163,6 +184,8 @@ plot.dyncov_contributions <- function(x, ...) {
   times <- unique(x[[2]][own])
   time <- if (names(x)[2] == "row") plot_time(NULL, times) else plot_time(times, seq_along(times))
   held <- colSums(paths != 0, na.rm = TRUE) > 0
-  draw_paths(time, paths[, held, drop = FALSE], paste0("Percent of the ", what, ", ", x$model[1]), cover = 0)
+  draw_paths(
+    time, paths[, held, drop = FALSE], paste0("Percent of the ", what, ", ", x$model[1]), cover = 0
+  )
   invisible(x)
 }

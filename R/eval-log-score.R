@@ -1,4 +1,5 @@
-# The log score: minus the log of the density that a one-step forecast gave to the returns that came.
+# The log score: minus the log of the density that a one-step forecast gave to the returns that
+# came.
 
 log_scores <- function(record) {
   if (record$h > 1) {
@@ -15,7 +16,11 @@ log_scores <- function(record) {
     for (period in record$periods[[name]]) {
       fit <- period$fit()
       rows <- period$origins + 1
-      own <- if (record$from == "start") sample_calendar(fit$data) else calendar_rows(calendar, rows)
+      own <- if (record$from == "start") {
+        sample_calendar(fit$data)
+      } else {
+        calendar_rows(calendar, rows)
+      }
       values <- record$data$values[rows, , drop = FALSE]
       scores[match(period$origins, record$origins)] <- -log_densities(fit, values, own, record$from)
     }
@@ -28,8 +33,8 @@ check_has_density <- function(model, name) {
     any(vapply(margin_list(model), resamples, NA)))
   if (resamples(model) || ranks) {
     abort(
-      "no_meaning", "{name} resamples its innovations, so it has no density and no log score. Leave",
-      "it out with `model =`, or use \"qlike\"."
+      "no_meaning", "{name} resamples its innovations, so it has no density and no log score.",
+      "Leave it out with `model =`, or use \"qlike\"."
     )
   }
 }

@@ -44,7 +44,9 @@
 #' colMeans(losses(bt, function(forecast, target) max(abs(forecast - target))))
 #' @export
 losses <- function(object,
-                   loss = c("qlike", "frobenius", "mse", "mad", "variance", "quantile", "log_score"),
+                   loss = c(
+                     "qlike", "frobenius", "mse", "mad", "variance", "quantile", "log_score"
+                   ),
                    realized = NULL, weights = NULL, expected = NULL, level = 0.01, model = NULL,
                    h = NULL, cumulative = NULL, type = NULL, ...) {
   if (!is.function(loss)) loss <- check_choice(loss, "loss")

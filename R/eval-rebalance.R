@@ -4,9 +4,9 @@
 #' forecast. In between, the weights drift with the returns.
 #'
 #' Turnover is the sum of the absolute changes in the weights at a rebalancing, and `cost` times
-#' that comes off the same row's simple return. The first purchase is not counted. A series that does
-#' not trade earns nothing, one that ends is sold at the next rebalancing at its last value, and
-#' whatever the weights leave of one is held in cash at no interest.
+#' that comes off the same row's simple return. The first purchase is not counted. A series that
+#' does not trade earns nothing, one that ends is sold at the next rebalancing at its last value,
+#' and whatever the weights leave of one is held in cash at no interest.
 #'
 #' @param object A [backtest()].
 #' @param rule A function from the covariance matrix of the series that have a forecast to their
@@ -36,29 +36,39 @@
 rebalance <- function(object, rule = min_variance, every = 1, cost = 0, ..., units = NULL,
                       model = NULL) {
   if (!inherits(object, "dyncov_backtest")) reject(object, "object", "a result of `backtest()`")
-  if (!is.function(rule)) reject(rule, "rule", "a function of a covariance matrix, like `min_variance`")
+  if (!is.function(rule)) {
+    reject(rule, "rule", "a function of a covariance matrix, like `min_variance`")
+  }
   record <- as_record(object, model, h = 1, type = "mean")
   count <- length(record$origins)
   if (!identical(every, Inf)) every <- check_count(every, "every")
   cost <- check_number(cost, "cost", 0, 1)
   units <- units %||% evident_units(record$data)
   valuation <- check_units(units, record$data)
-  gains <- na_to_zero(simple_returns(record$data$values[record$origins + 1, , drop = FALSE], valuation))
+  gains <- na_to_zero(
+    simple_returns(record$data$values[record$origins + 1, , drop = FALSE], valuation)
+  )
   dates <- record$origins[seq(1, count, by = min(every, count))]
   runs <- as_one_warning(lapply(stats::setNames(nm = names(record$periods)), function(name) {
     hold_portfolio(rule_weights(record, name, dates, function(x) rule(x, ...)), gains, cost, name)
   }))
   in_units <- function(simple) (if (valuation$log) log1p(simple) else simple) / valuation$unit
   path <- function(field) by_model(record, function(name) runs[[name]][[field]])
-  result <- list(returns = in_units(path("net")), gross = in_units(path("gross")), turnover = path("turnover"))
+  result <- list(
+    returns = in_units(path("net")), gross = in_units(path("gross")), turnover = path("turnover")
+  )
   result$costs <- result$gross - result$returns
   result$weights <- lapply(runs, function(run) {
-    record_result(`dimnames<-`(run$held, list(target_labels(record), colnames(gains))), "Weights", record)
+    record_result(
+      `dimnames<-`(run$held, list(target_labels(record), colnames(gains))), "Weights", record
+    )
   })
   result$value <- exp(accumulate(na_to_zero(log1p(path("net"))))) + 0 * path("net")
   result$summary <- rebalance_summary(result, vapply(runs, `[[`, 0, "trades"))
   settings <- list(every = every, cost = cost, units = units, meaning = record_meaning("", record))
-  settings$time <- time_axis(input_index(record$data), input_row(record$data, record$origins + 1))$column
+  settings$time <- time_axis(
+    input_index(record$data), input_row(record$data, record$origins + 1)
+  )$column
   structure(c(result, settings), class = "dyncov_rebalance")
 }
 
@@ -66,8 +76,8 @@ evident_units <- function(panel) {
   size <- typical_size(panel)
   if (size >= 0.05 && size <= 0.2) {
     abort(
-      "units", "The returns have a typical size of {signif(size, 2)}, which could be in percent or in",
-      "decimals. Give `units`, such as \"log_percent\" or \"log\"."
+      "units", "The returns have a typical size of {signif(size, 2)}, which could be in percent or",
+      "in decimals. Give `units`, such as \"log_percent\" or \"log\"."
     )
   }
   if (size > 0.2) "log_percent" else "log"
@@ -78,17 +88,24 @@ rule_weights <- function(record, name, dates, rule) {
   names <- colnames(record$data$values)
   k <- length(names)
   request <- list(assets = seq_len(k), steps = 1, cumulative = FALSE, diagonal = FALSE)
-  record$periods[[name]] <- Filter(function(period) any(period$origins %in% dates), record$periods[[name]])
+  record$periods[[name]] <- Filter(
+    function(period) any(period$origins %in% dates), record$periods[[name]]
+  )
   replay(record, name, k, function(step) {
     weights <- matrix(NA_real_, k, length(step$origins))
     moved <- 0
     move_to <- function(row) {
-      cpp_system_observe(step$system, step$rows[moved + seq_len(row - moved), , drop = FALSE], runtime())
+      cpp_system_observe(
+        step$system, step$rows[moved + seq_len(row - moved), , drop = FALSE], runtime()
+      )
       moved <<- row
     }
     for (i in which(step$origins %in% dates)) {
       move_to(i - 1)
-      covariance <- matrix(system_moments(step$fit, step$system, NULL, 1, request, "mean")$covariances, k, dimnames = list(names, names))
+      covariance <- matrix(
+        system_moments(step$fit, step$system, NULL, 1, request, "mean")$covariances, k,
+        dimnames = list(names, names)
+      )
       weights[, i] <- apply_rule(rule, covariance)
     }
     move_to(length(step$origins))
@@ -122,11 +139,18 @@ hold_portfolio <- function(targets, gains, cost, name) {
     held[t, ] <- weights
     gross[t] <- sum(weights * gains[t, ])
     if (gross[t] - cost * turnover[t] <= -1) {
-      abort("ruin", "The portfolio of {name} loses all its value on date {t} of the backtest. Use `bounds`, or check `units`.")
+      abort(
+        "ruin",
+        "The portfolio of {name} loses all its value on date {t} of the backtest. Use `bounds`, or",
+        "check `units`."
+      )
     }
     weights <- weights * (1 + gains[t, ]) / (1 + gross[t])
   }
-  list(held = held, gross = gross, net = gross - cost * turnover, turnover = turnover, trades = sum(trading) - 1)
+  list(
+    held = held, gross = gross, net = gross - cost * turnover, turnover = turnover,
+    trades = sum(trading) - 1
+  )
 }
 
 rebalance_summary <- function(result, trades) {
@@ -144,8 +168,14 @@ print.dyncov_rebalance <- function(x, digits = 4, ...) {
   labels <- x$meaning$labels
   when <- if (is.finite(x$every)) phrase("rebalanced every {x$every} row{?s}") else "bought once"
   cat_lines(
-    phrase("Portfolios over {length(labels)} row{?s}, {labels[1]} to {labels[length(labels)]}, {when} at a cost of {100 * x$cost}%"),
-    phrase("Units: \"{x$units}\". Returns are after costs and for one row; the total is in percent."), ""
+    phrase(
+      "Portfolios over {length(labels)} row{?s}, {labels[1]} to {labels[length(labels)]}, {when}",
+      "at a cost of {100 * x$cost}%"
+    ),
+    phrase(
+      "Units: \"{x$units}\". Returns are after costs and for one row; the total is in percent."
+    ),
+    ""
   )
   print(x$summary, digits = digits, row.names = FALSE)
   invisible(x)
@@ -175,6 +205,8 @@ plot.dyncov_rebalance <- function(x, ...) {
   check_dots_empty(...)
   old <- open_panels(1)
   on.exit(graphics::par(old))
-  draw_paths(meaning_time(x$meaning, nrow(x$value)), x$value, "Value of one unit, after costs", "models")
+  draw_paths(
+    meaning_time(x$meaning, nrow(x$value)), x$value, "Value of one unit, after costs", "models"
+  )
   invisible(x)
 }

@@ -5,7 +5,8 @@
 # are not held too.
 risk_request <- function(book, level, method, nsim, seed, by_asset = "none", all_assets = FALSE) {
   c(book, list(
-    level = level, method = check_choice(method, "method", c("model", "historical", "normal", "evt")),
+    level = level,
+    method = check_choice(method, "method", c("model", "historical", "normal", "evt")),
     nsim = check_count(nsim, "nsim", least = 10, most = 1e8), seed = check_seed(seed),
     by_asset = match(by_asset, c("none", "var", "es", "covar")) - 1L, all_assets = all_assets
   ))
@@ -78,8 +79,8 @@ record_risk <- function(record, request) {
   })
 }
 
-# A list with the `system` for each group of `portfolios` that can share one, which is to serve these
-# `origins`. For "evt", a group also has their `standardised` returns.
+# A list with the `system` for each group of `portfolios` that can share one, which is to serve
+# these `origins`. For "evt", a group also has their `standardised` returns.
 risk_systems <- function(fit, from, calendar, request, origins = NULL) {
   weights <- request$weights
   if (request$dated) weights[] <- rowSums(abs(weights_at(request, origins)), na.rm = TRUE)
@@ -161,8 +162,8 @@ check_tail_sample <- function(sample) {
   counts <- if (!is.null(sample)) colSums(!is.na(sample))
   if (any(counts > 0 & counts < 100)) {
     abort(
-      "too_few_rows", "`method = \"evt\"` needs 100 rows on which every series held has a value, and",
-      "there are {min(counts[counts > 0])}. Use a longer sample, or another method."
+      "too_few_rows", "`method = \"evt\"` needs 100 rows on which every series held has a value,",
+      "and there are {min(counts[counts > 0])}. Use a longer sample, or another method."
     )
   }
 }

@@ -13,9 +13,10 @@
 #' path costs O(k^3), so for hundreds of series over several days use `method = "normal"`.
 #'
 #' @section Extreme value theory:
-#' `method = "evt"` fits a generalised Pareto law to the lowest tenth of the portfolio's standardised
-#' returns in the estimation sample (McNeil and Frey, 2000), which must have 100 rows. In money, and
-#' beyond one step, it is fitted to the lowest tenth of the outcomes of historical simulation.
+#' `method = "evt"` fits a generalised Pareto law to the lowest tenth of the portfolio's
+#' standardised returns in the estimation sample (McNeil and Frey, 2000), which must have 100 rows.
+#' In money, and beyond one step, it is fitted to the lowest tenth of the outcomes of historical
+#' simulation.
 #'
 #' @param object A forecast; a [backtest()]; or a fit, for the figures within its sample.
 #' @param weights A number for each series, in order or by name (those not named get zero); a matrix

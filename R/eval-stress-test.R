@@ -1,9 +1,9 @@
 #' Stress tests
 #'
 #' Sets the returns of some series, and gives each of the others its mean given those:
-#' \eqn{\mu_2 + H_{21} H_{11}^{-1} (s - \mu_1)}, with the means and covariances of the returns summed
-#' over the forecast's horizon. A window of history is a scenario too: each series takes its own
-#' return over the window, and one that did not trade then gets that conditional mean.
+#' \eqn{\mu_2 + H_{21} H_{11}^{-1} (s - \mu_1)}, with the means and covariances of the returns
+#' summed over the forecast's horizon. A window of history is a scenario too: each series takes its
+#' own return over the window, and one that did not trade then gets that conditional mean.
 #'
 #' @inheritParams value_at_risk
 #' @param object A forecast, or a fit for its forecast of one step.
@@ -28,23 +28,37 @@ stress_test <- function(object, shocks = NULL, weights = NULL, ..., windows = NU
   if (inherits(object, "dyncov_fit")) object <- predict(object)
   if (!is_forecast(object)) reject(object, "object", "a forecast or a fit")
   forecast <- risk_subject(object)
-  book <- if (!is.null(weights %||% positions %||% units)) as_book(forecast, weights, positions, units, single = TRUE)
+  book <- if (!is.null(weights %||% positions %||% units)) {
+    as_book(forecast, weights, positions, units, single = TRUE)
+  }
   if (!is.null(book)) check_holdings(book, forecast)
   panel <- forecast$fit$data
   scenarios <- c(
     lapply(scenario_list(shocks, "shocks"), function(scenario) {
-      if (is.numeric(scenario) && !is.object(scenario)) given_shock(scenario, forecast) else window_shock(scenario, panel, book)
+      if (is.numeric(scenario) && !is.object(scenario)) {
+        given_shock(scenario, forecast)
+      } else {
+        window_shock(scenario, panel, book)
+      }
     }),
     lapply(scenario_list(windows, "windows"), window_shock, panel = panel, book = book)
   )
-  if (length(scenarios) == 0) abort("argument", "Give `shocks`, such as `c({subject_series(forecast)[1]} = -5)`, or `windows`.")
+  if (length(scenarios) == 0) {
+    abort(
+      "argument", "Give `shocks`, such as `c({subject_series(forecast)[1]} = -5)`, or `windows`."
+    )
+  }
   defaults <- vapply(scenarios, function(scenario) attr(scenario, "label"), "")
   scenarios <- name_entries(scenarios, make.unique(defaults), "shocks")
   mean <- plain_values(fitted(forecast, cumulative = TRUE))[forecast$h, ]
   covariance <- as.matrix(cond_cov(forecast, at = forecast$h, cumulative = TRUE))
   returns <- do.call(rbind, lapply(scenarios, function(scenario) {
-    if (anyNA(scenario[!is.na(mean)])) check_joint_models(forecast, "the returns of series that are not shocked")
-    fill_scenario(c(scenario), mean * (attr(scenario, "rows") %||% forecast$h) / forecast$h, covariance)
+    if (anyNA(scenario[!is.na(mean)])) {
+      check_joint_models(forecast, "the returns of series that are not shocked")
+    }
+    fill_scenario(
+      c(scenario), mean * (attr(scenario, "rows") %||% forecast$h) / forecast$h, covariance
+    )
   }))
   table <- as.data.frame(returns)
   if (!is.null(book)) {
@@ -59,21 +73,30 @@ scenario_list <- function(scenarios, name) {
     scenarios <- as.data.frame(scenarios)
     text <- !vapply(scenarios, is_series, NA)
     if (sum(text) == 1) rownames(scenarios) <- make.unique(as.character(scenarios[[which(text)]]))
-    if (sum(text) > 1) reject(scenarios, name, "a table of returns, with at most one column of names")
+    if (sum(text) > 1) {
+      reject(scenarios, name, "a table of returns, with at most one column of names")
+    }
     scenarios <- as.matrix(scenarios[!text]) + 0
   }
   if (is.matrix(scenarios)) {
-    rows <- lapply(seq_len(nrow(scenarios)), function(i) stats::setNames(scenarios[i, ], colnames(scenarios)))
+    rows <- lapply(seq_len(nrow(scenarios)), function(i) {
+      stats::setNames(scenarios[i, ], colnames(scenarios))
+    })
     return(stats::setNames(rows, rownames(scenarios)))
   }
-  if (is.null(scenarios) || (is.list(scenarios) && !is.object(scenarios))) scenarios else list(scenarios)
+  if (is.null(scenarios) || (is.list(scenarios) && !is.object(scenarios))) {
+    scenarios
+  } else {
+    list(scenarios)
+  }
 }
 
 # A return or NA for every series, with a `label`.
 given_shock <- function(shock, forecast) {
   names <- subject_series(forecast)
   keys <- names(shock) %||% if (length(shock) == length(names)) names
-  if (is.null(keys) || !all(keys %in% names) || anyDuplicated(keys) || all(is.na(shock)) || any(is.infinite(shock))) {
+  if (is.null(keys) || !all(keys %in% names) || anyDuplicated(keys) || all(is.na(shock)) ||
+    any(is.infinite(shock))) {
     abort(
       "shocks", "A scenario in `shocks` must have finite returns that are named after some of",
       "{enumerate(names)}. One has {show_value(shock)}. Give row numbers as `windows`."
@@ -96,8 +119,8 @@ window_shock <- function(window, panel, book) {
   simple <- isFALSE(book$log)
   totals <- colSums(if (simple) log1p(simple_returns(values, book)) else values, na.rm = TRUE)
   if (simple) totals <- expm1(totals) / book$unit
-  inactive <- sample_calendar(panel, rows)$inactive
-  totals[colSums(!is.na(values)) == 0 | if (is.null(inactive)) FALSE else colSums(inactive) > 0] <- NA
+  inactive <- sample_calendar(panel, rows)$inactive %||% array(FALSE, dim(values))
+  totals[colSums(!is.na(values)) == 0 | colSums(inactive) > 0] <- NA
   label <- paste(unique(row_label(panel, range(rows))), collapse = " to ")
   structure(totals, rows = length(rows), label = label)
 }
@@ -108,18 +131,24 @@ window_rows <- function(window, panel) {
   }
   window <- window[c(1, length(window))]
   by_number <- is.numeric(window) && !is.object(window)
-  dates <- if (is.character(window) && is_calendar(panel$index)) parse_like(window, panel$index) else window
+  dates <- if (is.character(window) && is_calendar(panel$index)) {
+    parse_like(window, panel$index)
+  } else {
+    window
+  }
   times <- if (by_number) {
     list(input_row(panel, TRUE), window)
   } else {
-    comparable_times(panel$index, dates) %||% list(input_row(panel, TRUE), check_input_rows(window, panel, "windows"))
+    comparable_times(panel$index, dates) %||%
+      list(input_row(panel, TRUE), check_input_rows(window, panel, "windows"))
   }
   rows <- which(times[[1]] >= times[[2]][1] & times[[1]] <= times[[2]][2])
   slack <- if (by_number) 0 else max(diff(times[[1]]))
-  if (length(rows) == 0 || times[[2]][1] < times[[1]][1] - slack || times[[2]][2] > max(times[[1]]) + slack) {
+  if (length(rows) == 0 || times[[2]][1] < times[[1]][1] - slack ||
+    times[[2]][2] > max(times[[1]]) + slack) {
     abort(
-      "dates", "The window from {format(window[1])} to {format(window[2])} must hold some of the data's",
-      "rows, and lie within {row_label(panel, 1)} to {row_label(panel, nobs_of(panel))}."
+      "dates", "The window from {format(window[1])} to {format(window[2])} must hold some of the",
+      "data's rows, and lie within {row_label(panel, 1)} to {row_label(panel, nobs_of(panel))}."
     )
   }
   rows

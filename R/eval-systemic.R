@@ -13,8 +13,8 @@
 #' come from simulated paths. CoVaR then rests on `nsim * level^2` of them.
 #'
 #' @inheritParams value_at_risk
-#' @param object A forecast; a [backtest()]; a fit, for the figures within its sample; or a result of
-#'   [fit_pairs()].
+#' @param object A forecast; a [backtest()]; a fit, for the figures within its sample; or a result
+#'   of [fit_pairs()].
 #' @param on The name or position of a series, or a portfolio's weights as in [value_at_risk()].
 #'   For `covar()` and `marginal_es()`, the default is equal weights on the series that have a
 #'   forecast throughout.
@@ -72,7 +72,11 @@ marginal_es <- function(object, on = NULL, level = 0.05, ...,
 
 system_measure <- function(object, on, measure, level, method, cumulative, h, model, nsim, seed) {
   if (inherits(object, "dyncov_pairs")) {
-    return(over_pairs(object, on, system_measure, measure, level, method, cumulative, h, model, nsim, seed))
+    return(
+      over_pairs(
+        object, on, system_measure, measure, level, method, cumulative, h, model, nsim, seed
+      )
+    )
   }
   subject <- one_model_subject(risk_subject(object, cumulative, h, model))
   if (method != "historical") check_joint_models(subject, "one series' risk given another's")
@@ -109,7 +113,9 @@ system_book <- function(subject, on) {
 # From values for each series within each date.
 series_result <- function(values, subject, meaning) {
   names <- subject_series(subject)
-  values <- matrix(values, ncol = length(names), byrow = TRUE, dimnames = list(subject_labels(subject), names))
+  values <- matrix(
+    values, ncol = length(names), byrow = TRUE, dimnames = list(subject_labels(subject), names)
+  )
   as_paths(new_result(values, meaning))
 }
 
@@ -137,5 +143,9 @@ meaning_time <- function(meaning, count) {
   if (is.null(meaning$rows)) {
     return(list(x = seq_len(count), label = "Steps ahead"))
   }
-  if (is.null(meaning$times)) plot_time(NULL, meaning$rows) else plot_time(meaning$times, seq_len(count))
+  if (is.null(meaning$times)) {
+    plot_time(NULL, meaning$rows)
+  } else {
+    plot_time(meaning$times, seq_len(count))
+  }
 }

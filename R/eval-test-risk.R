@@ -97,8 +97,8 @@ risk_columns <- function(series, h, fewest = 5) {
   money <- vapply(meanings, function(meaning) isTRUE(meaning$money), NA)
   if (any(money) && !all(money)) {
     warn(
-      "units", "`{names(which(money))[1]}` is in money, and `{names(which(!money))[1]}` was computed",
-      "from weights. Give both the same `positions`."
+      "units", "`{names(which(money))[1]}` is in money, and `{names(which(!money))[1]}` was",
+      "computed from weights. Give both the same `positions`."
     )
   }
   horizon <- test_horizon(series, h, "returns")

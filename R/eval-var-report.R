@@ -30,13 +30,17 @@ var_report <- function(object, weights = NULL, level = 0.01, ..., positions = NU
                        method = c("model", "historical", "normal", "evt"), cumulative = NULL,
                        h = NULL, model = NULL, nsim = 10000, seed = 1) {
   check_dots_empty(...)
-  if (!inherits(object, c("dyncov_backtest", "dyncov_fit"))) reject(object, "object", "a backtest or a fit")
+  if (!inherits(object, c("dyncov_backtest", "dyncov_fit"))) {
+    reject(object, "object", "a backtest or a fit")
+  }
   record <- as_record(object, model, h, cumulative)
   book <- as_book(record, weights, positions, units, single = TRUE)
   request <- risk_request(book, one_level(level), method, nsim, seed)
   values <- risk_values(record, request)
   returns <- c(portfolio_outcomes(record, book))
-  measure <- function(name) by_model(record, function(model) values[measure_rows(request, name), 1, , model])
+  measure <- function(name) {
+    by_model(record, function(model) values[measure_rows(request, name), 1, , model])
+  }
   limits <- measure("var")
   shortfalls <- measure("es")
   holding <- if (book$dated) colSums(book$path != 0) > 0 else TRUE
@@ -46,7 +50,8 @@ var_report <- function(object, weights = NULL, level = 0.01, ..., positions = NU
   })
   structure(
     data.frame(model = colnames(limits), do.call(rbind, rows)),
-    meaning = risk_meaning(record, request, risk_titles[["var"]]), returns = returns, limits = limits,
+    meaning = risk_meaning(record, request, risk_titles[["var"]]), returns = returns,
+    limits = limits,
     class = c("dyncov_var_report", "data.frame")
   )
 }
@@ -57,8 +62,12 @@ validate_var <- function(returns, limits, shortfalls, level, record, positions) 
   count <- length(returns)
   overlap <- if (count > 0) overlap_of(record$h, positions) else 1
   p_values <- rep(NA_real_, 3)
-  if (count >= 5 * overlap) p_values <- coverage_tests(breached, unname(limits), level, 0L, overlap)$p.value
-  shortfall <- if (count > 0) exceedance_test(returns, limits, shortfalls, overlap)$below[["greater"]]
+  if (count >= 5 * overlap) {
+    p_values <- coverage_tests(breached, unname(limits), level, 0L, overlap)$p.value
+  }
+  shortfall <- if (count > 0) {
+    exceedance_test(returns, limits, shortfalls, overlap)$below[["greater"]]
+  }
   data.frame(
     dates = count, breaches = sum(breached), expected = level * count,
     rate = if (count > 0) mean(breached) else NA_real_,
@@ -84,7 +93,11 @@ traffic_light <- function(breaches, count, level, h) {
     stats::pbinom(breaches, count, level)
   }
   # In a very short sample, even no breach at all has a probability over 95%.
-  if (probability < 0.95 || breaches == 0) "green" else if (probability < 0.9999) "yellow" else "red"
+  if (probability < 0.95 || breaches == 0) {
+    "green"
+  } else {
+    if (probability < 0.9999) "yellow" else "red"
+  }
 }
 
 # Of the breaches of two normal variables with this correlation.
@@ -102,7 +115,9 @@ print.dyncov_var_report <- function(x, digits = 3, ...) {
   table[tests] <- lapply(table[tests], function(p) replace(format_p_values(p, 3), is.na(p), ""))
   print(table, digits = digits, row.names = FALSE)
   if (length(tests) > 0) {
-    blank <- if (anyNA(as.data.frame(x)[tests])) " One is blank where there are too few dates or breaches."
+    blank <- if (anyNA(as.data.frame(x)[tests])) {
+      " One is blank where there are too few dates or breaches."
+    }
     cat_lines("", paste0("The columns ", enumerate(tests), " hold p-values.", blank))
   }
   invisible(x)

@@ -39,7 +39,9 @@ subject_weights <- function(weights, subject, name) {
   }
   path <- weight_path(values, times, subject, table, name)
   held <- matrix(rowSums(abs(path), na.rm = TRUE), dimnames = list(names, "portfolio"))
-  if (all(held == 0)) abort("weights", "`{name}` holds nothing on the dates forecast. Check its dates.")
+  if (all(held == 0)) {
+    abort("weights", "`{name}` holds nothing on the dates forecast. Check its dates.")
+  }
   list(weights = held, dated = TRUE, path = path, origins = subject$origins)
 }
 
@@ -60,16 +62,13 @@ plain_weights <- function(weights) {
 # `shift`: how many rows after its first step a row of a result is labelled.
 dated_table <- function(weights, subject, name) {
   series <- subject_series(subject)
-  if (is.data.frame(weights)) {
-    columns <- as.list(weights)
-    dates <- !vapply(Map(column_dates, columns, names(columns)), is.null, NA)
-    if (!any(dates)) weights <- plain_weights(weights)
+  if (is.data.frame(weights) && !any(is_date_column(weights))) {
+    weights <- plain_weights(weights)
+    if (is.data.frame(weights)) {
+      return(NULL)
+    }
   }
-  timed <- inherits(weights, c("data.frame", "zoo", "ts"))
-  if (!timed && !has_dated_rows(weights, series)) {
-    return(NULL)
-  }
-  if (is.data.frame(weights) && !any(dates)) {
+  if (!inherits(weights, c("data.frame", "zoo", "ts")) && !has_dated_rows(weights, series)) {
     return(NULL)
   }
   table <- unpack(weights, name)
@@ -93,7 +92,11 @@ has_dated_rows <- function(weights, series) {
 table_by_series <- function(table, names, name) {
   given <- colnames(table$values) %||% if (ncol(table$values) == length(names)) names
   if (is.null(given) || !all(given %in% names) || anyDuplicated(given)) {
-    unknown <- if (is.null(given)) "no names" else c(setdiff(given, names), given[duplicated(given)])
+    unknown <- if (is.null(given)) {
+      "no names"
+    } else {
+      c(setdiff(given, names), given[duplicated(given)])
+    }
     abort(
       "weights", "`{name}` must have one column for each of some of {enumerate(names)}. It has",
       "{enumerate(unknown)}."
@@ -109,8 +112,9 @@ table_by_series <- function(table, names, name) {
 weight_times <- function(table, panel, name) {
   index <- table$index
   numbers <- if (is.character(index)) suppressWarnings(as.numeric(index))
-  times <- if (!is.null(panel$index) && is.character(index) && all(index %in% format_index(panel$index))) {
-    list(seq_len(nobs_of(panel)), match(index, format_index(panel$index)))
+  labels <- if (is.character(index) && !is.null(panel$index)) format_index(panel$index)
+  times <- if (!is.null(labels) && all(index %in% labels)) {
+    list(seq_along(labels), match(index, labels))
   } else if (!is_dated(panel$index) && length(numbers) > 0) {
     list(input_row(panel, TRUE), numbers)
   } else if (inherits(panel$index, "POSIXct") && inherits(index, "POSIXct")) {
@@ -138,7 +142,8 @@ row_for_forecast <- function(times) {
   ranked <- order(times$table)
   before <- sum(times$table <= origin)
   later <- times$table[ranked][-seq_len(before)] - origin
-  takes_next <- before == 0 || isTRUE(later[1] <= if (length(later) == 1) max(steps, usual) else usual)
+  takes_next <- before == 0 ||
+    isTRUE(later[1] <= if (length(later) == 1) max(steps, usual) else usual)
   ranked[before + takes_next]
 }
 
@@ -149,9 +154,9 @@ weight_path <- function(values, times, record, table, name) {
   found <- c(NA, ranked)[1 + findInterval(times$rows[rows], times$table[ranked])]
   path <- t(values[found, , drop = FALSE])
   empty <- colSums(!is.na(path)) == 0
-  unknown <- is.na(path) & !t(lacks_forecast(record)) & rep(!empty, each = nrow(path))
   # A row that is carried forward may leave out a series that had no forecast on its own date.
-  unknown <- which(unknown & rep(!duplicated(found) & times$table[found] >= times$rows[rows[1]], each = nrow(path)), TRUE)
+  fresh <- !empty & !duplicated(found) & times$table[found] >= times$rows[rows[1]]
+  unknown <- which(is.na(path) & t(fresh & !lacks_forecast(record)), arr.ind = TRUE)
   if (nrow(unknown) > 0) {
     abort(
       "weights", "`{name}` is missing for {rownames(path)[unknown[1, 1]]} at",
@@ -160,8 +165,8 @@ weight_path <- function(values, times, record, table, name) {
   }
   if (any(empty) && !all(empty)) {
     warn(
-      "no_weights", "`{name}` has no values for {sum(empty)} of the dates forecast, the first being",
-      "{row_label(record$data, record$origins[empty][1] + 1)}. Their figures are NA."
+      "no_weights", "`{name}` has no values for {sum(empty)} of the dates forecast, the first",
+      "being {row_label(record$data, record$origins[empty][1] + 1)}. Their figures are NA."
     )
   }
   path[, !empty] <- na_to_zero(path[, !empty])

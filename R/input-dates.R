@@ -86,6 +86,10 @@ column_dates <- function(column, name) {
   }
 }
 
+is_date_column <- function(frame) {
+  !vapply(Map(column_dates, as.list(frame), names(frame)), is.null, NA)
+}
+
 format_index <- function(index) {
   if (is.object(index) && !is.null(names(index))) {
     labels <- names(index)

@@ -18,8 +18,8 @@ append_rows <- function(panel, newdata) {
   drop_empty_rows(old)
 }
 
-# The new rows, less any that the panel has seen, which must agree with it. With dates, those are the
-# rows up to its last date. Without, they are found by their values.
+# The new rows, less any that the panel has seen, which must agree with it. With dates, those are
+# the rows up to its last date. Without, they are found by their values.
 without_known_rows <- function(new, panel) {
   times <- comparable_times(panel$index, new$index)
   if (is.null(times)) {
@@ -38,12 +38,14 @@ without_known_rows <- function(new, panel) {
   panel_rows(new, !seen)
 }
 
-# For rows without dates, the panel's row that each of the first few repeats (NA for an empty one), or
-# NULL if they repeat none. They do if they start with the panel's last rows, two or more of them,
-# and nine in ten of those are exactly the same.
+# For rows without dates, the panel's row that each of the first few repeats (NA for an empty one),
+# or NULL if they repeat none. They do if they start with the panel's last rows, two or more of
+# them, and nine in ten of those are exactly the same.
 repeated_positions <- function(values, panel) {
   count <- input_count(panel)
-  same_values <- function(x, y) rowSums(x != y, na.rm = TRUE) == 0 & rowSums(x == y & x != 0, na.rm = TRUE) > 0
+  same_values <- function(x, y) {
+    rowSums(x != y, na.rm = TRUE) == 0 & rowSums(x == y & x != 0, na.rm = TRUE) > 0
+  }
   if (nrow(values) < 2 || is_dated(panel$index)) {
     return(NULL)
   }
@@ -79,9 +81,10 @@ check_not_revised <- function(repeated, panel, known) {
     own <- known[compared][row]
     date <- if (is.na(own)) row_label(repeated, which(compared)[row]) else row_label(panel, own)
     abort(
-      c("revised", "dates"), "`newdata` revises {sum(revised)} value{?s} that the fit has seen. The first is",
-      "{colnames(now)[column]} at {date}, which was {signif(before[row, column], 8)} and is now",
-      "{signif(now[row, column], 8)}. Fit the model to the revised data, or pass only the new rows."
+      c("revised", "dates"), "`newdata` revises {sum(revised)} value{?s} that the fit has seen.",
+      "The first is {colnames(now)[column]} at {date}, which was {signif(before[row, column], 8)}",
+      "and is now {signif(now[row, column], 8)}. Fit the model to the revised data, or pass only",
+      "the new rows."
     )
   }
 }

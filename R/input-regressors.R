@@ -32,7 +32,9 @@ NULL
 check_regressors <- function(regressors) {
   named <- is.character(regressors) && !anyNA(regressors) && all(nzchar(regressors))
   if (!is.null(regressors) && (!named || anyDuplicated(regressors))) {
-    reject(regressors, "regressors", "the distinct names of columns of `xreg`, which has the values")
+    reject(
+      regressors, "regressors", "the distinct names of columns of `xreg`, which has the values"
+    )
   }
   if (length(regressors) > 0) unname(regressors)
 }
@@ -47,7 +49,11 @@ regressor_names <- function(model) {
     return(regressor_names(model$margins))
   }
   margin <- unclass(model)
-  if (is.list(margin$mean)) unique(c(margin$mean$regressors, margin$regressors)) else margin$regressors
+  if (is.list(margin$mean)) {
+    unique(c(margin$mean$regressors, margin$regressors))
+  } else {
+    margin$regressors
+  }
 }
 
 # A list of the `values` of the columns `names`, and their `index`, in the order given.
@@ -59,7 +65,9 @@ regressor_table <- function(xreg, names) {
     )
   }
   if (is.null(xreg)) {
-    abort("xreg", "The model needs `xreg`: a table with values for {enumerate(names)}. See `?xreg`.")
+    abort(
+      "xreg", "The model needs `xreg`: a table with values for {enumerate(names)}. See `?xreg`."
+    )
   }
   table <- unpack(numeric_regressors(xreg, names), "xreg")
   given <- colnames(table$values) %||% if (NCOL(table$values) == length(names)) names
@@ -79,14 +87,17 @@ regressor_table <- function(xreg, names) {
 numeric_regressors <- function(xreg, names) {
   if (is.data.frame(xreg)) {
     xreg <- as.data.frame(xreg)
-    dated <- !vapply(Map(column_dates, xreg, names(xreg)), is.null, NA)
-    xreg <- xreg[names(xreg) %in% names | (dated & cumsum(dated) == 1) | vapply(xreg, is.numeric, NA)]
+    dated <- is_date_column(xreg)
+    xreg <- xreg[
+      names(xreg) %in% names | (dated & cumsum(dated) == 1) | vapply(xreg, is.numeric, NA)
+    ]
     xreg[] <- lapply(xreg, function(column) if (is.logical(column)) column + 0 else column)
     return(xreg)
   }
   if (is.logical(xreg)) xreg <- xreg + 0
   plain <- is.numeric(xreg) && is.null(dim(xreg)) && !is.object(xreg)
-  if (plain && (all(names %in% names(xreg)) || (length(names) > 1 && length(xreg) == length(names)))) t(xreg) else xreg
+  one_each <- all(names %in% names(xreg)) || (length(names) > 1 && length(xreg) == length(names))
+  if (plain && one_each) t(xreg) else xreg
 }
 
 # Numbers that are equal for the same date in two indexes, as a list of two. NULL unless both have
@@ -210,8 +221,8 @@ check_regressors_vary <- function(model, x) {
     if (decomposition$rank <= length(free)) {
       redundant <- free[decomposition$pivot[-seq_len(decomposition$rank)] - 1]
       abort(
-        "xreg", "On the rows used, {enumerate(redundant)} in `xreg` is constant or a combination of",
-        "the other regressors. Leave it out of `regressors`."
+        "xreg", "On the rows used, {enumerate(redundant)} in `xreg` is constant or a combination",
+        "of the other regressors. Leave it out of `regressors`."
       )
     }
   }

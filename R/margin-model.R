@@ -20,8 +20,9 @@
 mean_piece <- function(mean) UseMethod("mean_piece")
 
 # From a model, for its order and law. Beyond the common fields, the piece has:
-#   starts       a function of the model, the residuals' mean square and whether they have an outlier.
-#                It gives a matrix with a named row for each parameter and a column for each start.
+#   starts       a function of the model, the residuals' mean square and whether they have an
+#                outlier. It gives a matrix with a named row for each parameter and a column for
+#                each start.
 #   static       a function of that mean square, which gives the list that `starting_values()` has
 #   persistence  the weights of the parameters in the persistence, where that is linear in them
 #   stationarity_rule   in words, that the persistence is under one; NULL if other rules see to that
@@ -77,8 +78,8 @@ check_distinct_terms <- function(model) {
   terms <- names(parameter_space(model, NULL)$lower)
   if (anyDuplicated(terms)) {
     abort(
-      "argument", "`regressors` names {terms[anyDuplicated(terms)]}, which is also a coefficient of",
-      "this model. Rename that column of `xreg`."
+      "argument", "`regressors` names {terms[anyDuplicated(terms)]}, which is also a coefficient",
+      "of this model. Rename that column of `xreg`."
     )
   }
 }
@@ -119,7 +120,9 @@ joint_space <- function(pieces) {
   joined <- function(field) c(pieces$mean[[field]], pieces$variance[[field]], pieces$law[[field]])
   space <- new_space(joined("lower"), joined("upper"), reciprocal = pieces$law$reciprocal)
   for (rule in joined("rules")) {
-    row <- replace(numeric(length(space$lower)), match(names(rule$weights), names(space$lower)), rule$weights)
+    row <- replace(
+      numeric(length(space$lower)), match(names(rule$weights), names(space$lower)), rule$weights
+    )
     space <- add_constraint(space, row, rule$limit, rule$text)
   }
   space$exact_names <- TRUE
@@ -226,6 +229,8 @@ innovation_law.dyncov_vol <- function(model, part, j) law_functions(margin_law(p
 #' @export
 infer_part.dyncov_vol <- function(model, part, x, type) {
   pieces <- margin_pieces(model)
-  wide <- if (has_kinks(pieces)) c(names(pieces$mean$lower), if (!is.null(pieces$law$cusp_power)) "skew")
+  wide <- if (has_kinks(pieces)) {
+    c(names(pieces$mean$lower), if (!is.null(pieces$law$cusp_power)) "skew")
+  }
   infer_likelihood(part, likelihood(model, x), NROW(x), type, wide = wide)
 }

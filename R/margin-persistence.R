@@ -28,7 +28,9 @@ whole_variance <- function(model, mean_regressors) {
     if (piece$positive) piece$lower[["omega"]] <- 0
   }
   if (!is.null(piece$persistence)) {
-    piece$rules <- c(new_rule(piece$stationarity_rule, piece$persistence, max_persistence), piece$rules)
+    piece$rules <- c(
+      new_rule(piece$stationarity_rule, piece$persistence, max_persistence), piece$rules
+    )
   }
   piece
 }

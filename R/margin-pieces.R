@@ -37,7 +37,8 @@ root_rules <- function(names, sign, text) {
 # variance has several lags, there is often a maximum with most on the last.
 lag_shares <- function(count, way) {
   weights <- switch(way,
-    first = seq_len(count) == 1, falling = 1 / seq_len(count), last = 0.02 + (seq_len(count) == count)
+    first = seq_len(count) == 1, falling = 1 / seq_len(count),
+    last = 0.02 + (seq_len(count) == count)
   )
   weights / sum(weights)
 }

@@ -12,8 +12,8 @@
 #'   `AIC` and `BIC`, and whether it `converged` and was `chosen`.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
-#' best <- select_margins(r, list(vol_garch(dist = "t"), vol_gjr(dist = "t"), vol_egarch(dist = "t")))
-#' best
+#' best <- select_margins(r, list(vol_garch(dist = "t"), vol_gjr(dist = "t"), vol_egarch(dist =
+#' "t"))) best
 #' fit(cor_dcc(margins = best, dist = "t"), r)
 #' @export
 select_margins <- function(data, models = NULL, criterion = c("aic", "bic"), ...,
@@ -93,7 +93,9 @@ tidy.dyncov_margins <- function(x, ...) {
 print.dyncov_margins <- function(x, ...) {
   table <- attr(x, "criteria")
   criterion <- attr(x, "criterion")
-  cat_lines(phrase("Margins chosen by {criterion}, from {length(unique(table$model))} model{?s}"), "")
+  cat_lines(
+    phrase("Margins chosen by {criterion}, from {length(unique(table$model))} model{?s}"), ""
+  )
   chosen <- table[table$chosen, c("series", "model", criterion)]
   if (nrow(chosen) > 3 * most_shown) {
     counts <- sort(table(chosen$model), decreasing = TRUE)

@@ -53,7 +53,11 @@ with_joint_mean <- function(model, mean) {
   }
   margins <- model$margins
   if (!is.null(margins)) {
-    model$margins <- if (is.object(margins)) without_mean(margins) else lapply(margins, without_mean)
+    model$margins <- if (is.object(margins)) {
+      without_mean(margins)
+    } else {
+      lapply(margins, without_mean)
+    }
   }
   model$mean <- mean
   model
@@ -94,9 +98,9 @@ estimate_var <- function(mean, values, absent = logical(ncol(values))) {
     decomposition <- qr(design[own, used, drop = FALSE])
     if (length(own) < 2 * sum(used) || decomposition$rank < sum(used)) {
       abort(
-        "too_many_parameters", "`mean_var({mean$p})` has {sum(used)} coefficients an equation, which",
-        "the {length(own)} rows of {enumerate(colnames(values)[series])} cannot determine. Use fewer",
-        "lags or series, or series that share more dates."
+        "too_many_parameters", "`mean_var({mean$p})` has {sum(used)} coefficients an equation,",
+        "which the {length(own)} rows of {enumerate(colnames(values)[series])} cannot determine.",
+        "Use fewer lags or series, or series that share more dates."
       )
     }
     slopes[used, series] <- qr.coef(decomposition, values[own, series, drop = FALSE])
@@ -159,7 +163,8 @@ infer_var <- function(fit, rows, type) {
     spread <- sqrt(sum(residuals[own, j]^2) / (length(own) - sum(free)))
     scores <- x * residuals[own, j]
     if (type != "robust") {
-      scores <- scores %*% matrix_power(crossprod(scores), -0.5) %*% matrix_power(crossprod(x), 0.5) * spread
+      scores <- scores %*% matrix_power(crossprod(scores), -0.5) %*%
+        matrix_power(crossprod(x), 0.5) * spread
     }
     stage$influence[own, ] <- scores %*% (solve(crossprod(x)) / by_column(size, length(size)))
     stage$steps <- stats::setNames(0.1 * spread / size, terms[free, j])

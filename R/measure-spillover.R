@@ -15,11 +15,11 @@
 #' @param which For rolling windows, the `"total"` or each series' `"net"`, `"to"` or `"from"`.
 #' @param ... Must be empty.
 #' @return A list of percentages. In `table`, each row is a series and each column a source of its
-#'   variance. `from` and `to` are what each series receives from the others and gives to them, `net`
-#'   is `to` less `from`, and `total` is the mean of `from`. With a `window`, `total` has an element
-#'   for each window, named by its last date, the other three have a row for each, and `table` is an
-#'   array. `tidy()` has a row for each series and window, and `plot()` draws the net spillovers or
-#'   their paths.
+#'   variance. `from` and `to` are what each series receives from the others and gives to them,
+#'   `net` is `to` less `from`, and `total` is the mean of `from`. With a `window`, `total` has an
+#'   element for each window, named by its last date, the other three have a row for each, and
+#'   `table` is an array. `tidy()` has a row for each series and window, and `plot()` draws the net
+#'   spillovers or their paths.
 #' @references Diebold and Yilmaz (2012), *International Journal of Forecasting* 28, 57-66.
 #' @examples
 #' m <- fit(vol_garch(), log_returns(EuStockMarkets, percent = TRUE))
@@ -29,7 +29,11 @@
 spillover <- function(object, p = 4, h = 10, window = NULL, ..., every = 1) {
   check_dots_empty(...)
   what <- if (inherits(object, "dyncov_fit")) "log volatilities" else "series"
-  panel <- if (inherits(object, "dyncov_fit")) log_volatilities(check_fit(object)) else as_panel(object, "object")
+  panel <- if (inherits(object, "dyncov_fit")) {
+    log_volatilities(check_fit(object))
+  } else {
+    as_panel(object, "object")
+  }
   check_measurable(panel, "object", "`spillover()`")
   names <- colnames(panel$values)
   k <- length(names)
@@ -40,8 +44,8 @@ spillover <- function(object, p = 4, h = 10, window = NULL, ..., every = 1) {
   size <- if (is.null(window)) rows else check_count(window, "window", most = rows)
   if (size - p < 2 * (k * p + 1)) {
     abort(
-      "too_few_rows", "A VAR of {k} series with {p} lag{?s} needs {p + 2 * (k * p + 1)} rows, and it",
-      "has {size}. Use fewer lags or series, or more rows."
+      "too_few_rows", "A VAR of {k} series with {p} lag{?s} needs {p + 2 * (k * p + 1)} rows, and",
+      "it has {size}. Use fewer lags or series, or more rows."
     )
   }
   ends <- rev(seq(rows, size, by = -check_count(every, "every")))
@@ -51,14 +55,25 @@ spillover <- function(object, p = 4, h = 10, window = NULL, ..., every = 1) {
     own <- (end - size + p + 1):end
     spillover_table(design[own, ], panel$values[own, ], h, row_label(panel, end))
   }, matrix(0, k, k))
-  labels <- if (is.null(panel$index)) as.character(input_row(panel, ends)) else format_index(panel$index)[ends]
+  labels <- if (is.null(panel$index)) {
+    as.character(input_row(panel, ends))
+  } else {
+    format_index(panel$index)[ends]
+  }
   dimnames(tables) <- list(names, names, labels)
   own <- diagonals(tables)
-  result <- list(table = tables, from = t(apply(tables, 3, rowSums)) - own, to = t(colSums(tables)) - own)
+  result <- list(
+    table = tables, from = t(apply(tables, 3, rowSums)) - own, to = t(colSums(tables)) - own
+  )
   result$net <- result$to - result$from
   result$total <- rowMeans(result$from)
-  if (is.null(window)) result <- c(list(table = tables[, , 1]), lapply(result[2:4], drop), total = result$total[[1]])
-  settings <- list(what = what, p = p, h = h, window = window, ends = time_axis(input_index(panel), input_row(panel, ends))$column)
+  if (is.null(window)) {
+    result <- c(list(table = tables[, , 1]), lapply(result[2:4], drop), total = result$total[[1]])
+  }
+  settings <- list(
+    what = what, p = p, h = h, window = window,
+    ends = time_axis(input_index(panel), input_row(panel, ends))$column
+  )
   structure(c(result, settings), class = "dyncov_spillover")
 }
 
@@ -76,14 +91,15 @@ spillover_table <- function(design, values, h, label) {
   regression <- stats::.lm.fit(design, values)
   if (regression$rank < ncol(design)) {
     abort(
-      "collinear", "In the rows up to {label}, some series is constant or repeats others, so the VAR",
-      "has no estimate. Remove that series, or lengthen `window`."
+      "collinear", "In the rows up to {label}, some series is constant or repeats others, so the",
+      "VAR has no estimate. Remove that series, or lengthen `window`."
     )
   }
   covariance <- crossprod(regression$residuals)
   mean <- cpp_var_mean(regression$coefficients, numeric(k), numeric(ncol(design) - 1))
   weights <- matrix(cpp_shock_weights(mean, h), ncol = k, byrow = TRUE)
-  shares <- rowsum((weights %*% covariance)^2, rep_len(seq_len(k), nrow(weights))) / by_column(diag(covariance), k)
+  shares <- rowsum((weights %*% covariance)^2, rep_len(seq_len(k), nrow(weights))) /
+    by_column(diag(covariance), k)
   unname(100 * shares / rowSums(shares))
 }
 
@@ -93,7 +109,10 @@ print.dyncov_spillover <- function(x, digits = 2, ...) {
   if (!is.null(x$window)) {
     total <- sprintf("%.*f", digits, c(range(x$total), x$total[length(x$total)]))
     cat_lines(
-      phrase("{length(x$total)} window{?s} of {x$window} rows, the last ending at {utils::tail(names(x$total), 1)}"),
+      phrase(
+        "{length(x$total)} window{?s} of {x$window} rows, the last ending at",
+        "{utils::tail(names(x$total), 1)}"
+      ),
       phrase("Total: from {total[1]} to {total[2]}, and {total[3]} in the last window")
     )
     return(invisible(x))
@@ -113,7 +132,8 @@ tidy.dyncov_spillover <- function(x, ...) {
   check_dots_empty(...)
   names <- rownames(x$table)
   data.frame(
-    x$ends, series = rep(names, each = length(x$total)), from = c(x$from), to = c(x$to), net = c(x$net),
+    x$ends, series = rep(names, each = length(x$total)), from = c(x$from), to = c(x$to),
+    net = c(x$net),
     total = unname(x$total), row.names = NULL
   )
 }
@@ -125,7 +145,10 @@ plot.dyncov_spillover <- function(x, which = c("total", "net", "to", "from"), ..
   which <- check_choice(which, "which")
   old <- open_panels(1)
   on.exit(graphics::par(old))
-  titles <- c(total = "Total spillover", net = "Net spillover", to = "Spillover to others", from = "Spillover from others")
+  titles <- c(
+    total = "Total spillover", net = "Net spillover", to = "Spillover to others",
+    from = "Spillover from others"
+  )
   if (is.null(x$window)) {
     if (which == "total") which <- "net"
     draw_bars(x[[which]], sprintf("%s, in percent (total %.1f)", titles[[which]], x$total))

@@ -38,7 +38,8 @@ new_problem <- function(model, x, warm = NULL, plan = starting_values(model, x))
   start_gap <- if (is.null(model$groups) || is.null(warm)) plan$start_gap else -1
   list(
     likelihood = likelihood(model, x), space = space, start_gap = start_gap, static = plan$static,
-    starts = starts, has_kinks = isTRUE(plan$has_kinks), trusts_boundary = isTRUE(plan$trusts_boundary)
+    starts = starts, has_kinks = isTRUE(plan$has_kinks),
+    trusts_boundary = isTRUE(plan$trusts_boundary)
   )
 }
 

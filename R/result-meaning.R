@@ -99,8 +99,12 @@ print.dyncov_result <- function(x, ...) {
   print(plain_values(x), ...)
   errors <- attr(x, "mc_error")
   if (any(errors > 0, na.rm = TRUE)) {
-    share <- signif(100 * stats::median((errors / abs(plain_values(x)))[errors > 0], na.rm = TRUE), 2)
-    cat_lines(phrase("Monte Carlo error: about {share}% of a simulated figure; mc_error() gives each."))
+    share <- signif(
+      100 * stats::median((errors / abs(plain_values(x)))[errors > 0], na.rm = TRUE), 2
+    )
+    cat_lines(
+      phrase("Monte Carlo error: about {share}% of a simulated figure; mc_error() gives each.")
+    )
   }
   invisible(x)
 }

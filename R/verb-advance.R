@@ -6,8 +6,9 @@
 #' [checks of a fit][fit.dyncov_model], and one warning sums up what those find.
 #'
 #' `newdata` may repeat rows that the fit has seen, as a file that grows each night does. They are
-#' passed over, and it is an error, which names the series and the date, if a value has been revised.
-#' Without dates, rows count as repeats if they start with two or more of the fit's last rows.
+#' passed over, and it is an error, which names the series and the date, if a value has been
+#' revised. Without dates, rows count as repeats if they start with two or more of the fit's last
+#' rows.
 #'
 #' @param object A fitted model.
 #' @param newdata The new rows, with the fit's columns (matched by name, if they have names) and
@@ -43,7 +44,9 @@ advance.dyncov_fit <- function(object, newdata, ..., xreg = NULL) {
   given <- as_rows(newdata, length(object$margins))
   new <- match_regressors(xreg, colnames(known), object$data, given, first:nobs(object))
   object$data$xreg <- rbind(known, new)
-  check_finite(object$data, "newdata")
+  if (any(is.infinite(object$data$values[first:nobs(object), ]))) {
+    check_finite(object$data, "newdata")
+  }
   check_gaps(object$model, object$data, "newdata")
   as_one_warning(screen_new_rows(object$data, first))
   advance_fit(object, first:nobs(object))

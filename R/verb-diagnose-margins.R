@@ -39,7 +39,10 @@ sign_bias_tests <- function(z, residuals) {
   covariance <- sum(qr.resid(decomposition, squares)^2) / df * chol2inv(qr.R(decomposition))[-1, -1]
   ratios <- slopes / sqrt(diag(covariance))
   joint <- wald_statistic(slopes, covariance)
-  c(rbind(ratios, 2 * stats::pt(-abs(ratios), df)), joint, stats::pchisq(joint, 3, lower.tail = FALSE))
+  c(
+    rbind(ratios, 2 * stats::pt(-abs(ratios), df)), joint,
+    stats::pchisq(joint, 3, lower.tail = FALSE)
+  )
 }
 
 # Nyblom (1989): whether the running sums of the scores stray too far for constant coefficients.
@@ -89,6 +92,8 @@ bridge_tail <- function(x, df) {
     log_ratio <- -1i * s + log((1 - exp(2i * s)) / 2) - log(s) + 1i * pi / 2
     2 * sin(-df / 2 * Im(log_ratio) - x * v^2 / 2) * exp(-df / 2 * Re(log_ratio)) / v
   }
-  area <- stats::integrate(integrand, 0, 70, subdivisions = 20000, abs.tol = 1e-8, rel.tol = 1e-8, stop.on.error = FALSE)
+  area <- stats::integrate(
+    integrand, 0, 70, subdivisions = 20000, abs.tol = 1e-8, rel.tol = 1e-8, stop.on.error = FALSE
+  )
   min(max(0.5 + area$value / pi, 0), 1)
 }

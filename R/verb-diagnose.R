@@ -70,7 +70,9 @@ diagnose <- function(object, lags = 25, assets = NULL, given = c("past", "presen
   )
   raw <- if (fitted) raw_residuals(object) else panel$values
   standardised <- if (fitted) raw / volatilities(object, given) else raw
-  tests <- c(tests, margin_tests(standardised[, assets, drop = FALSE], raw[, assets, drop = FALSE], lags))
+  tests <- c(
+    tests, margin_tests(standardised[, assets, drop = FALSE], raw[, assets, drop = FALSE], lags)
+  )
   if (fitted) tests$stability <- stability_tests(object, assets)
   result <- c(lapply(tests, `[[`, "p.value"), list(
     moments = moments$estimate, moment_errors = moments$error, residuals = z, lags = lags,

@@ -30,7 +30,9 @@ fit_pairs <- function(model, data, on, ..., max_iterations = 500, gaps = c("auto
   if (length(on) != 1) reject(on, "on", "one series")
   on <- check_assets(on, colnames(panel$values), "on")
   if (absent[on] || sum(!absent) < 2) {
-    abort("too_few_columns", "`on` and at least one other series must have enough values for a fit.")
+    abort(
+      "too_few_columns", "`on` and at least one other series must have enough values for a fit."
+    )
   }
   check_gaps(model, replace(panel, "values", list(panel$values[, !absent])), "data")
   panel$gaps <- check_gap_weight(gaps, panel)
@@ -97,7 +99,9 @@ advance.dyncov_pairs <- function(object, newdata, ...) {
   new_pairs(as_one_warning(lapply(unclass(object), function(pair) {
     columns <- match(pair_series(pair), colnames(new$values))
     if (anyNA(columns) && !isTRUE(new$shape$long)) {
-      abort("columns", "`newdata` has no column named {enumerate(pair_series(pair)[is.na(columns)])}.")
+      abort(
+        "columns", "`newdata` has no column named {enumerate(pair_series(pair)[is.na(columns)])}."
+      )
     }
     advance(pair, restore(new, new$values[, columns, drop = FALSE], pair_series(pair)), ...)
   })))
@@ -111,7 +115,9 @@ refit.dyncov_pairs <- function(object, ...) {
 #' @export
 coef.dyncov_pairs <- function(object, ...) {
   check_dots_empty(...)
-  do.call(rbind, lapply(unclass(object), function(pair) (pair[["fit"]] %||% pair)$dependence$coefficients))
+  do.call(
+    rbind, lapply(unclass(object), function(pair) (pair[["fit"]] %||% pair)$dependence$coefficients)
+  )
 }
 
 #' @export

@@ -53,7 +53,9 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
   panel$gaps <- check_gap_weight(gaps, panel)
   panel$xreg <- match_regressors(xreg, regressor_names(object), panel, data)
   screen_returns(panel)
-  if (!inherits(object, "dyncov_vol") && !identical(gaps, "skip")) warn_of_unequal_spans(panel$values)
+  if (!inherits(object, "dyncov_vol") && !identical(gaps, "skip")) {
+    warn_of_unequal_spans(panel$values)
+  }
   fit_panel(object, panel, control, absent)
 }
 

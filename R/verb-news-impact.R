@@ -24,7 +24,9 @@ news_impact <- function(object, shocks = NULL, assets = NULL, ...) {
   object <- check_fit(object)
   if (!is.null(shocks)) shocks <- check_numbers(shocks, "shocks", -1e30, 1e30)
   assets <- check_assets(assets, names(object$margins))
-  assets <- assets[!vapply(object$margins[assets], function(part) inherits(part$model, "vol_absent"), NA)]
+  assets <- assets[
+    !vapply(object$margins[assets], function(part) inherits(part$model, "vol_absent"), NA)
+  ]
   residuals <- raw_residuals(object)
   sample_of <- margin_samples(margin_panel(object))
   curves <- lapply(assets, function(j) {
@@ -42,7 +44,8 @@ news_impact <- function(object, shocks = NULL, assets = NULL, ...) {
   structure(do.call(rbind, curves), class = c("dyncov_news_impact", "data.frame"))
 }
 
-# A pointer to the margin at its long-run level, with the regressors of the sample `x` at their means.
+# A pointer to the margin at its long-run level, with the regressors of the sample `x` at their
+# means.
 settled_margin <- function(part, x) {
   xreg <- attr(x, "xreg")
   if (!is.null(xreg)) part$xreg <- rbind(colMeans(xreg), colMeans(xreg))

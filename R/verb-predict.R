@@ -121,7 +121,9 @@ forecast_matrices <- function(forecast, at, assets, cumulative, correlation) {
   if (check_flag(cumulative, "cumulative")) {
     check_matrices_size(length(assets), length(steps))
     visits <- sort(unique(steps))
-    values <- cumulative_covariances(forecast, visits, assets)[, , match(steps, visits), drop = FALSE]
+    values <- cumulative_covariances(forecast, visits, assets)[
+      , , match(steps, visits), drop = FALSE
+    ]
     if (correlation) values[] <- apply(values, 3, unit_diagonal)
   } else {
     values <- matrix_path(

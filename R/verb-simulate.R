@@ -51,8 +51,11 @@ simulate.dyncov_model <- function(object, nsim = 1, seed = NULL, h = 1000, ..., 
       abort("not_fixed", "To simulate with fitted `margins`, `fit()` the whole model first.")
     }
     part <- fixed_part(entry, xreg)
-    if (isTRUE(entry$integrated) && all(part$start == 0) && margin_pieces(entry)$variance$positive) {
-      abort("not_fixed", "With omega = 0, the variance has no level to start from. `fit()` it first.")
+    if (isTRUE(entry$integrated) && all(part$start == 0) &&
+      margin_pieces(entry)$variance$positive) {
+      abort(
+        "not_fixed", "With omega = 0, the variance has no level to start from. `fit()` it first."
+      )
     }
     part
   })

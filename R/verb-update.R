@@ -24,7 +24,8 @@ update.dyncov_fit <- function(object, data, ...) {
     changes <- changes[settings]
     changes$gaps <- changes$gaps %||% object$data$gaps
     if (!is.null(object$data$xreg) && !is.null(regressor_names(model))) {
-      changes$xreg <- changes$xreg %||% restore(object$data, object$data$xreg, colnames(object$data$xreg))
+      changes$xreg <- changes$xreg %||%
+        restore(object$data, object$data$xreg, colnames(object$data$xreg))
     }
     return(do.call(fit, c(list(model, restore(object$data, object$data$values)), changes)))
   }

@@ -68,7 +68,8 @@ aparch_starts <- function(model, level, outlier) {
   delta <- c(model$fixed, delta = 1.3)[["delta"]]
   # The mean of |z|^delta is about 0.8.
   starts <- rbind(
-    omega = level^(delta / 2) * (1 - sizes$news - sizes$beta), alpha = sizes$news / 0.8, gamma = 0.3,
+    omega = level^(delta / 2) * (1 - sizes$news - sizes$beta), alpha = sizes$news / 0.8,
+    gamma = 0.3,
     beta = sizes$beta, delta
   )
   starts_for_order(starts, order, "alpha", copied = "gamma")
@@ -86,7 +87,9 @@ estimate.vol_aparch <- function(model, samples, control) {
   }
   with_units <- c(in_power, names(pieces$mean$units)[pieces$mean$units != 0])
   scalable <- all(model$fixed[names(model$fixed) %in% with_units] == 0)
-  units <- vapply(samples, function(x) if (scalable) sqrt(margin_spread(pieces$mean, x)[1]) else 1, 0)
+  units <- vapply(
+    samples, function(x) if (scalable) sqrt(margin_spread(pieces$mean, x)[1]) else 1, 0
+  )
   control$warm <- lapply(seq_along(samples), function(i) {
     if (length(control$warm[[i]]) > 0) rescale(control$warm[[i]], 1 / units[i])
   })

@@ -82,7 +82,9 @@ variance_piece.vol_garch <- function(model) {
     persistence = if (linear) c(each_named(1, c(alpha, beta)), each_named(0.5, gamma)),
     stationarity_rule = if (linear && sum(order) < 5) paste(terms, "< 1") else "persistence < 1",
     starts = function(model, level, outlier) garch_starts(level, order, asymmetric, outlier),
-    static = function(level) list(shocks = shocks, memory = c(omega = level, memory), df = sum(order))
+    static = function(level) {
+      list(shocks = shocks, memory = c(omega = level, memory), df = sum(order))
+    }
   )
 }
 

@@ -31,8 +31,9 @@ same whether rows arrive together or one at a time. The new rows get the
 }
 \details{
 \code{newdata} may repeat rows that the fit has seen, as a file that grows each night does. They are
-passed over, and it is an error, which names the series and the date, if a value has been revised.
-Without dates, rows count as repeats if they start with two or more of the fit's last rows.
+passed over, and it is an error, which names the series and the date, if a value has been
+revised. Without dates, rows count as repeats if they start with two or more of the fit's last
+rows.
 }
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)

@@ -38,8 +38,8 @@ marginal_es(
 \method{plot}{dyncov_paths}(x, ...)
 }
 \arguments{
-\item{object}{A forecast; a \code{\link[=backtest]{backtest()}}; a fit, for the figures within its sample; or a result of
-\code{\link[=fit_pairs]{fit_pairs()}}.}
+\item{object}{A forecast; a \code{\link[=backtest]{backtest()}}; a fit, for the figures within its sample; or a result
+of \code{\link[=fit_pairs]{fit_pairs()}}.}
 
 \item{on}{The name or position of a series, or a portfolio's weights as in \code{\link[=value_at_risk]{value_at_risk()}}.
 For \code{covar()} and \code{marginal_es()}, the default is equal weights on the series that have a

@@ -23,7 +23,8 @@ risk_parity(object, budgets = NULL, ...)
 \item{bounds}{\code{NULL}, or the least and the most weight of every series, such as \code{c(0, 0.1)}; or a
 matrix with those two columns and a row for each series, in order or by name.}
 
-\item{budgets}{\code{NULL} for equal shares, or a positive number for each series, in order or by name.}
+\item{budgets}{\code{NULL} for equal shares, or a positive number for each series, in order or by
+name.}
 }
 \value{
 For one matrix, a named vector. Otherwise a matrix of dates (or steps) by series, which

@@ -52,9 +52,9 @@ forecast. In between, the weights drift with the returns.
 }
 \details{
 Turnover is the sum of the absolute changes in the weights at a rebalancing, and \code{cost} times
-that comes off the same row's simple return. The first purchase is not counted. A series that does
-not trade earns nothing, one that ends is sold at the next rebalancing at its last value, and
-whatever the weights leave of one is held in cash at no interest.
+that comes off the same row's simple return. The first purchase is not counted. A series that
+does not trade earns nothing, one that ends is sold at the next rebalancing at its last value,
+and whatever the weights leave of one is held in cash at no interest.
 }
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)

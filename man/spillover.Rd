@@ -29,11 +29,11 @@ and with no missing cell; or a fit, for the logarithms of its conditional volati
 }
 \value{
 A list of percentages. In \code{table}, each row is a series and each column a source of its
-variance. \code{from} and \code{to} are what each series receives from the others and gives to them, \code{net}
-is \code{to} less \code{from}, and \code{total} is the mean of \code{from}. With a \code{window}, \code{total} has an element
-for each window, named by its last date, the other three have a row for each, and \code{table} is an
-array. \code{tidy()} has a row for each series and window, and \code{plot()} draws the net spillovers or
-their paths.
+variance. \code{from} and \code{to} are what each series receives from the others and gives to them,
+\code{net} is \code{to} less \code{from}, and \code{total} is the mean of \code{from}. With a \code{window}, \code{total} has an
+element for each window, named by its last date, the other three have a row for each, and
+\code{table} is an array. \code{tidy()} has a row for each series and window, and \code{plot()} draws the net
+spillovers or their paths.
 }
 \description{
 The spillover table of Diebold and Yilmaz (2012). A VAR is fitted by least squares, and the

@@ -41,9 +41,9 @@ compounded if \code{units} says that they are simple ones.
 }
 \description{
 Sets the returns of some series, and gives each of the others its mean given those:
-\eqn{\mu_2 + H_{21} H_{11}^{-1} (s - \mu_1)}, with the means and covariances of the returns summed
-over the forecast's horizon. A window of history is a scenario too: each series takes its own
-return over the window, and one that did not trade then gets that conditional mean.
+\eqn{\mu_2 + H_{21} H_{11}^{-1} (s - \mu_1)}, with the means and covariances of the returns
+summed over the forecast's horizon. A window of history is a scenario too: each series takes its
+own return over the window, and one that did not trade then gets that conditional mean.
 }
 \examples{
 f <- predict(fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE)))

@@ -102,9 +102,10 @@ path costs O(k^3), so for hundreds of series over several days use \code{method 
 }
 \section{Extreme value theory}{
 
-\code{method = "evt"} fits a generalised Pareto law to the lowest tenth of the portfolio's standardised
-returns in the estimation sample (McNeil and Frey, 2000), which must have 100 rows. In money, and
-beyond one step, it is fitted to the lowest tenth of the outcomes of historical simulation.
+\code{method = "evt"} fits a generalised Pareto law to the lowest tenth of the portfolio's
+standardised returns in the estimation sample (McNeil and Frey, 2000), which must have 100 rows.
+In money, and beyond one step, it is fitted to the lowest tenth of the outcomes of historical
+simulation.
 }
 
 \examples{

@@ -170,7 +170,9 @@ all_stocks <- function() {
 # Our log-likelihood at a peer's coefficients, so that start values play no part in a comparison.
 # It is -Inf if their persistence is not under one.
 value_at <- function(model, coefficients, x) {
-  names(coefficients) <- sub("^shape$", "nu", sub("(alpha|gamma|beta)1", "\\1", names(coefficients)))
+  names(coefficients) <- sub(
+    "^shape$", "nu", sub("(alpha|gamma|beta)1", "\\1", names(coefficients))
+  )
   inside <- asNamespace("dyncov")
   ordered <- coefficients[names(inside$parameter_space(model, NULL)$lower)]
   if (!isTRUE(inside$margin_persistence(model, ordered)$value < 1)) {
@@ -187,7 +189,9 @@ last_returns <- function(returns) {
 # or else 20 and 30 Dow Jones stocks.
 index_series <- function() {
   file <- file.path(Sys.getenv("DYNCOV_DATA"), "bo2018_prices20.csv")
-  last_returns(if (file.exists(file)) log_returns(read_series(file), percent = TRUE)[-1] else dji(20))
+  last_returns(
+    if (file.exists(file)) log_returns(read_series(file), percent = TRUE)[-1] else dji(20)
+  )
 }
 
 stock_series <- function() {

@@ -16,7 +16,10 @@ nightly_job <- function(name, must, ...) {
     },
     function(data) {
       f <- predict(advance(data$fit, data$new))
-      list(value_at_risk(f, ...), expected_shortfall(f, ...), risk_contributions(f, ..., measure = "es"))
+      list(
+        value_at_risk(f, ...), expected_shortfall(f, ...),
+        risk_contributions(f, ..., measure = "es")
+      )
     },
     function(data) fit(cor_dcc(), data$old),
     needs = character(), value = function(result, data) NA
@@ -25,9 +28,13 @@ nightly_job <- function(name, must, ...) {
 
 list(
   nightly_job("Desk: a day, 400 weights", 10, weights = rep(1 / 400, 400)),
-  nightly_job("Desk: a day, 400 simple positions", 10, positions = rep(1e5, 400), units = "simple_percent"),
+  nightly_job(
+    "Desk: a day, 400 simple positions", 10, positions = rep(1e5, 400), units = "simple_percent"
+  ),
   # Revaluing log returns takes simulation.
-  nightly_job("Desk: a day, 400 log positions", NA, positions = rep(1e5, 400), units = "log_percent"),
+  nightly_job(
+    "Desk: a day, 400 log positions", NA, positions = rep(1e5, 400), units = "log_percent"
+  ),
   job(
     "Desk: long-only rebalancing", "its backtest", 1, NA,
     function() {

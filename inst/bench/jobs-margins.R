@@ -33,6 +33,8 @@ panels <- list(indices = index_series, stocks = stock_series)
 
 unlist(recursive = FALSE, lapply(names(cases), function(name) {
   lapply(names(panels), function(panel) {
-    series_job(paste0(name, ", ", panel), 60, 200, panels[[panel]], cases[[name]][[1]], cases[[name]][[2]])
+    series_job(
+      paste0(name, ", ", panel), 60, 200, panels[[panel]], cases[[name]][[1]], cases[[name]][[2]]
+    )
   })
 }))

@@ -76,10 +76,17 @@ study <- function(case) {
 }
 
 cases <- list(
-  list(name = "AR(1)-GJR, skewed t", model = vol_gjr(mean_arma(1), "skew_t"), equation = "gjrGARCH", p = 1, law = "sstd"),
+  list(
+    name = "AR(1)-GJR, skewed t", model = vol_gjr(mean_arma(1), "skew_t"), equation = "gjrGARCH",
+    p = 1, law = "sstd"
+  ),
   list(name = "EGARCH, t", model = vol_egarch(dist = "t"), equation = "eGARCH", p = 0, law = "std"),
   list(name = "APARCH, t", model = vol_aparch(dist = "t"), equation = "apARCH", p = 0, law = "std")
 )
 pattern <- c(commandArgs(trailingOnly = TRUE), "")[1]
-cat(sprintf("%-22s %-8s %5s %7s %7s %9s\n", "Model", "Package", "Fits", "Failed", "Beaten", "Worst gap"))
+cat(
+  sprintf(
+    "%-22s %-8s %5s %7s %7s %9s\n", "Model", "Package", "Fits", "Failed", "Beaten", "Worst gap"
+  )
+)
 for (case in cases) if (grepl(pattern, case$name)) study(case)

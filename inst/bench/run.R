@@ -19,7 +19,9 @@ files <- list.files(folder, "^jobs-", full.names = TRUE)
 jobs <- do.call(c, lapply(files, function(file) source(file)$value))
 print_job_header()
 for (each in jobs) {
-  if (grepl(pattern, each$name, perl = TRUE)) on_core(if (each$threads == 1) cores[1], run_job(each))
+  if (grepl(pattern, each$name, perl = TRUE)) {
+    on_core(if (each$threads == 1) cores[1], run_job(each))
+  }
 }
 if (grepl(pattern, "scaling", perl = TRUE)) source(file.path(folder, "scaling.R"))
 if (grepl(pattern, "kernel share", perl = TRUE)) source(file.path(folder, "share.R"))

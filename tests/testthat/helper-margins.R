@@ -79,7 +79,9 @@ twin_margin <- function(model, p, y, xreg = cbind(m = 0 * y, v = 0)) {
   for (t in seq_along(y)) e[t] <- deviations[t] - from_past(t)
   first <- if (power == 0) log(mean(e^2)) else mean(e^2)^(power / 2)
   first_news <- weights * first
-  if (inherits(model, "vol_aparch")) first_news <- sapply(lags, function(l) mean(equation$news(l, e)))
+  if (inherits(model, "vol_aparch")) {
+    first_news <- sapply(lags, function(l) mean(equation$news(l, e)))
+  }
 
   for (t in seq_along(y)) {
     news <- vapply(lags, function(l) {
@@ -122,10 +124,14 @@ margin_cases <- list(
   ),
   "ARCH(3) with regressors" = list(
     vol_garch(mean_arma(0, 2, "m"), order = c(3, 0), regressors = "v"),
-    c(mu = 0.05, ma1 = 0.3, ma2 = 0.2, m = 0.5, omega = 0.4, alpha = 0.2, alpha2 = 0.1, alpha3 = 0.15, v = 0.2)
+    c(
+      mu = 0.05, ma1 = 0.3, ma2 = 0.2, m = 0.5, omega = 0.4, alpha = 0.2, alpha2 = 0.1,
+      alpha3 = 0.15, v = 0.2
+    )
   ),
   "EGARCH, t" = list(
-    vol_egarch(dist = "t"), c(mu = 0.05, omega = 0.01, alpha = -0.08, gamma = 0.15, beta = 0.95, nu = 7)
+    vol_egarch(dist = "t"),
+    c(mu = 0.05, omega = 0.01, alpha = -0.08, gamma = 0.15, beta = 0.95, nu = 7)
   ),
   "EGARCH(2,2) in mean, skewed GED" = list(
     vol_egarch(mean_arma(1, 0, "m", "sd"), "skew_ged", order = c(2, 2), regressors = "v"),

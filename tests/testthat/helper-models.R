@@ -41,8 +41,9 @@ contract_models <- list(
   copula_pair = cor_copula(family = "joe_clayton")
 )
 
-# A seeded sample of the ways to join a mean, a variance equation, a law and a dependence model. Each
-# list is shuffled and used in turn, so every piece appears. test-regressors.R covers regressors.
+# A seeded sample of the ways to join a mean, a variance equation, a law and a dependence model.
+# Each list is shuffled and used in turn, so every piece appears. test-regressors.R covers
+# regressors.
 sampled_models <- withr::with_seed(2, {
   pick <- function(...) rep_len(sample(list(...)), 6)
   Map(

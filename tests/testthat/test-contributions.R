@@ -5,7 +5,10 @@ f <- predict(m)
 h <- as.matrix(cond_cov(f))
 mu <- fitted(f)[1, ]
 w <- c(DAX = 0.5, SMI = 0, CAC = 0.7, FTSE = -0.2)
-models <- list(cor_dcc(dist = "t"), cor_rsdc(), cor_copula(), cov_kernel(), cor_novas(), cov_ewma(mean = mean_var()))
+models <- list(
+  cor_dcc(dist = "t"), cor_rsdc(), cor_copula(), cov_kernel(), cor_novas(),
+  cov_ewma(mean = mean_var())
+)
 
 test_that("contributions are the weights times the figure's derivatives", {
   parts <- risk_contributions(f, w)
@@ -25,19 +28,34 @@ test_that("contributions match PerformanceAnalytics", {
   # "component", on the last 500 rows of `indices` / 100 with these weights, and with zeros and
   # their covariance about zero as `mu` and `sigma`.
   ahead <- predict(fit(cov_window(500, "zero"), indices / 100))
-  expect_close(risk_contributions(ahead, w, "var")$contribution[-2], -c(0.0140165566, 0.01941419479, -0.002850118121), 1e-7)
-  expect_close(risk_contributions(ahead, w, "es")$contribution[-2], -c(0.01605827159, 0.02224215415, -0.003265279209), 1e-7)
+  expect_close(
+    risk_contributions(ahead, w, "var")$contribution[-2],
+    -c(0.0140165566, 0.01941419479, -0.002850118121), 1e-7
+  )
+  expect_close(
+    risk_contributions(ahead, w, "es")$contribution[-2],
+    -c(0.01605827159, 0.02224215415, -0.003265279209), 1e-7
+  )
 })
 
 test_that("contributions add up for every kind of model, method and horizon", {
   for (model in models) {
     ahead <- predict(fit(model, indices[1:600, ]), 3)
     for (method in c("model", "historical", "normal", "evt")) {
-      for (book in list(list(weights = w), list(positions = 1e6 * w, units = "log_percent"), list(weights = c(CAC = -2)))) {
+      books <- list(
+        list(weights = w), list(positions = 1e6 * w, units = "log_percent"),
+        list(weights = c(CAC = -2))
+      )
+      for (book in books) {
         for (object in list(ahead, predict(ahead$fit))) {
-          call <- function(verb, ...) do.call(verb, c(list(object, ..., method = method, nsim = 1000), book))
+          call <- function(verb, ...) {
+            do.call(verb, c(list(object, ..., method = method, nsim = 1000), book))
+          }
           total <- function(measure) sum(call(risk_contributions, measure = measure)$contribution)
-          expect_close(c(total("var"), total("es")), c(call(value_at_risk)[object$h], call(expected_shortfall)[object$h]), 1e-8)
+          expect_close(
+            c(total("var"), total("es")),
+            c(call(value_at_risk)[object$h], call(expected_shortfall)[object$h]), 1e-8
+          )
         }
       }
     }
@@ -85,7 +103,10 @@ test_that("a stress gives the other series their conditional means", {
   expect_equal(unlist(table[1, ], use.names = FALSE), c(returns, sum(w * returns)))
   rows <- which(m$data$index >= "1997-10-18" & m$data$index <= "1997-10-28")
   expect_equal(unlist(table["autumn", 1:4]), colSums(indices[rows, ]))
-  money <- stress_test(f, data.frame(name = "crash", DAX = -10, SMI = NA, CAC = -8), positions = 100 * w, units = "log_percent")
+  money <- stress_test(
+    f, data.frame(name = "crash", DAX = -10, SMI = NA, CAC = -8), positions = 100 * w,
+    units = "log_percent"
+  )
   expect_equal(money$portfolio, sum(100 * w * expm1(returns / 100)))
   late <- predict(fit(cor_dcc(), with_missing(indices, 1:500, "SMI")))
   filled <- stress_test(late, windows = c(35, 35))
@@ -101,7 +122,9 @@ test_that("CoVaR and marginal ES match simulation", {
     system <- rowMeans(draws)
     distressed <- apply(draws, 2, function(x) quantile(system[x <= quantile(x, 0.1)], 0.1))
     expect_close(covar(predict(own), level = 0.1), distressed, 0.025)
-    expect_close(marginal_es(predict(own)), colMeans(draws[system <= quantile(system, 0.05), ]), 0.04)
+    expect_close(
+      marginal_es(predict(own)), colMeans(draws[system <= quantile(system, 0.05), ]), 0.04
+    )
   }
   expect_equal(covar(f, "DAX")[1, "DAX"], value_at_risk(f, c(DAX = 1), 0.05^2)[1, 1])
   apart <- predict(fit(cor_ccc(target = diag(4)), indices))
@@ -118,7 +141,9 @@ test_that("one series against many is each pair's own fit", {
   expect_identical(colnames(cond_beta(pairs)), c("DAX", "CAC", "FTSE"))
   expect_equal(c(cond_beta(pairs)[, "CAC"]), c(cond_beta(alone, "SMI")[, "CAC"]))
   ahead <- predict(advance(pairs, ragged))
-  expect_equal(covar(ahead)[1, "CAC"], covar(predict(advance(alone, ragged[c(1, 3, 4)])), "SMI")[1, "CAC"])
+  expect_equal(
+    covar(ahead)[1, "CAC"], covar(predict(advance(alone, ragged[c(1, 3, 4)])), "SMI")[1, "CAC"]
+  )
   expect_identical(dim(coef(refit(pairs))), c(3L, 2L))
   expect_match(printed(pairs), "3 pairs, each with SMI")
 })
@@ -129,8 +154,11 @@ test_that("spillovers are the generalised decomposition of a VAR", {
   slopes <- t(coef(regression)[-1, ])
   covariance <- cov(residuals(regression))
   weights <- list(diag(3), slopes[, 1:3])
-  for (j in 3:5) weights[[j]] <- slopes[, 1:3] %*% weights[[j - 1]] + slopes[, 4:6] %*% weights[[j - 2]]
-  shares <- Reduce(`+`, lapply(weights, function(a) (a %*% covariance)^2)) %*% diag(1 / diag(covariance))
+  for (j in 3:5) {
+    weights[[j]] <- slopes[, 1:3] %*% weights[[j - 1]] + slopes[, 4:6] %*% weights[[j - 2]]
+  }
+  shares <- Reduce(`+`, lapply(weights, function(a) (a %*% covariance)^2)) %*%
+    diag(1 / diag(covariance))
   shares <- 100 * shares / rowSums(shares)
   ours <- spillover(x, 2, 5)
   expect_equal(bare(ours$table), bare(shares))

@@ -119,7 +119,9 @@ test_that("an APARCH forecast is the expected variance", {
   growth <- function(z, delta) 0.08 * (abs(z) - 0.4 * z)^delta + 0.8
   for (delta in c(0.7, 1.4, 2, 2.6)) {
     ours <- forecast(delta, 2)
-    exact <- twin_expectation(function(z) (0.05 + growth(z, delta) * ours[1]^delta)^(2 / delta), density)
+    exact <- twin_expectation(
+      function(z) (0.05 + growth(z, delta) * ours[1]^delta)^(2 / delta), density
+    )
     expect_close(ours[2]^2, exact, 1e-4)
   }
   # At a power of one, the first two moments of the volatility have a recursion of their own.
@@ -140,12 +142,19 @@ test_that("a sum's covariance has the moving-average weights", {
   total <- Reduce(`+`, lapply(1:8, function(j) tcrossprod(weights[9 - j, ]) * steps[, , j]))
   expect_close(cond_cov(f, at = 8, cumulative = TRUE), total, 1e-12)
   expect_close(sigma(f, cumulative = TRUE)[8, ], sqrt(diag(total)), 1e-12)
-  bt <- backtest(m$model, rbind(indices[, 1:2], indices[1:8, 1:2]), 1860, Inf, h = 8, cumulative = TRUE)
+  bt <- backtest(
+    m$model, rbind(indices[, 1:2], indices[1:8, 1:2]), 1860, Inf, h = 8, cumulative = TRUE
+  )
   expect_close(cond_cov(bt), total, 1e-8)
 })
 
 test_that("the persistence stays under one where it is not linear", {
-  y <- c(simulate(vol_garch("zero", "t", c(omega = 0.02, alpha = 0.1, nu = 4), integrated = TRUE), seed = 2, h = 1500))
+  y <- c(
+    simulate(
+      vol_garch("zero", "t", c(omega = 0.02, alpha = 0.1, nu = 4), integrated = TRUE), seed = 2,
+      h = 1500
+    )
+  )
   y <- y * exp(seq(0, 3, length.out = 1500))
   for (model in list(vol_gjr(dist = "skew_t"), vol_aparch(dist = "t", fixed = c(delta = 1.8)))) {
     m <- fit(model, y)
@@ -183,10 +192,16 @@ test_that("an explosive or non-invertible mean is never an estimate", {
   noise <- normal_matrix(400, 1)[, 1]
   stable <- function(coefficients) all(Mod(polyroot(c(1, coefficients))) > 1)
   for (lags in 1:3) {
-    m <- suppressWarnings(fit(vol_garch(mean_arma(lags)), c(stats::filter(noise, 1.02, "recursive"))))
+    m <- suppressWarnings(
+      fit(vol_garch(mean_arma(lags)), c(stats::filter(noise, 1.02, "recursive")))
+    )
     expect_true(stable(-lag_values(coef(m), "ar")))
     expect_true(!glance(m)$converged || glance(m)$boundary)
-    expect_true(stable(lag_values(coef(suppressWarnings(fit(vol_garch(mean_arma(0, lags)), diff(noise)))), "ma")))
+    expect_true(
+      stable(
+        lag_values(coef(suppressWarnings(fit(vol_garch(mean_arma(0, lags)), diff(noise)))), "ma")
+      )
+    )
   }
   expect_failure_of(vol_garch(mean_arma(1), fixed = c(ar1 = 1.01)), "fixed", "ar1")
   cyclic <- vol_garch(mean_arma(3), fixed = c(ar1 = 0, ar2 = -1.1, ar3 = 0))
@@ -194,7 +209,11 @@ test_that("an explosive or non-invertible mean is never an estimate", {
 })
 
 test_that("a maximum on a kink or a cusp counts as converged, in any units", {
-  for (model in list(vol_egarch(mean_arma(1)), vol_aparch(fixed = c(delta = 0.6)), vol_garch(dist = "ged", fixed = c(nu = 0.9)))) {
+  models <- list(
+    vol_egarch(mean_arma(1)), vol_aparch(fixed = c(delta = 0.6)),
+    vol_garch(dist = "ged", fixed = c(nu = 0.9))
+  )
+  for (model in models) {
     m <- expect_no_warning(fit(model, indices))
     expect_close(logLik(fit(model, indices / 100)) - length(indices) * log(100), logLik(m), 1e-6)
   }

@@ -12,7 +12,9 @@ test_that("the VAR is least squares, and the rest is fitted to its residuals", {
   m <- fit(cor_dcc(mean = mean_var(2)), y)
   regression <- lm(y[3:1500, ] ~ y[2:1499, ] + y[1:1498, ])
   expect_close(coef(m)[1:10], coef(regression), 1e-9)
-  expect_identical(names(coef(m))[c(1, 3, 9, 11)], c("A.intercept", "A.B.lag1", "B.A.lag2", "A.omega"))
+  expect_identical(
+    names(coef(m))[c(1, 3, 9, 11)], c("A.intercept", "A.B.lag1", "B.A.lag2", "A.omega")
+  )
   expect_equal(bare(fitted(m)[-(1:2), ]), bare(fitted(regression)))
   expect_close(tidy(m, type = "hessian")$std.error[1:10], sqrt(diag(vcov(regression))), 1e-8)
   rest <- fit(cor_dcc(vol_garch("zero")), residuals(m, "raw"))
@@ -30,7 +32,9 @@ test_that("the margins' errors allow for the VAR", {
   m <- fit(model, y)
   influence <- infer(m, "robust")$influence
   rest <- infer(fit(cor_ccc(vol_gjr("zero")), residuals(m, "raw")), "robust")$influence
-  effects <- coef(lm((influence - cbind(matrix(0, 1500, 6), rest))[, "A.gamma"] ~ 0 + influence[, 1:3]))
+  effects <- coef(
+    lm((influence - cbind(matrix(0, 1500, 6), rest))[, "A.gamma"] ~ 0 + influence[, 1:3])
+  )
   shifted <- function(step) coef(fit(vol_gjr("zero"), residuals(m, "raw")[, "A"] - step))[["gamma"]]
   expect_close(effects[1], (shifted(0.002) - shifted(-0.002)) / 0.004, 0.1)
 })
@@ -44,22 +48,30 @@ test_that("forecasts and paths run the VAR", {
     first <- b[1, ] + a %*% y[1500, ]
     expect_close(t(fitted(f)[1:2, ]), c(first, b[1, ] + a %*% first), 1e-12)
     weights <- list(diag(2) + a + a %*% a, diag(2) + a, diag(2))
-    total <- Reduce(`+`, lapply(1:3, function(j) weights[[j]] %*% cond_cov(f)[, , j] %*% t(weights[[j]])))
+    total <- Reduce(
+      `+`, lapply(1:3, function(j) weights[[j]] %*% cond_cov(f)[, , j] %*% t(weights[[j]]))
+    )
     expect_close(cond_cov(f, at = 3, cumulative = TRUE), total, 1e-12)
     expect_close(sigma(f, cumulative = TRUE)[3, ], sqrt(diag(total)), 1e-12)
     expect_close(cov(t(colSums(simulate(m, 40000, 1, 3)))), total, 0.04)
-    limits <- sapply(c("normal", "historical"), function(method) value_at_risk(f, c(A = 1), 0.1, method)[3])
+    limits <- sapply(c("normal", "historical"), function(method) {
+      value_at_risk(f, c(A = 1), 0.1, method)[3]
+    })
     expect_close(limits[1], limits[2], 0.08)
   }
 })
 
 test_that("every joint model takes a VAR", {
   for (name in grep("^(cor|cov)_", getNamespaceExports("dyncov"), value = TRUE)) {
-    model <- do.call(name, c(list(mean = mean_var()), if (name == "cov_factor") list(factors = "A")))
+    model <- do.call(
+      name, c(list(mean = mean_var()), if (name == "cov_factor") list(factors = "A"))
+    )
     m <- suppressWarnings(fit(model, y[1:500, ]))
     expect_close(coef(m)[2:3], slopes[1, ], 0.15, floor = 1)
     expect_false(anyNA(tidy(m)$std.error[1:6]))
-    expect_true(is.finite(value_at_risk(predict(advance(m, y[501:505, ]), 2), c(1, 1), nsim = 100)[2]))
+    expect_true(
+      is.finite(value_at_risk(predict(advance(m, y[501:505, ]), 2), c(1, 1), nsim = 100)[2])
+    )
   }
 })
 

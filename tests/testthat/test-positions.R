@@ -7,7 +7,9 @@ bt <- backtest(list(dcc = cor_dcc(), ewma = cov_ewma()), frame, 1801, 30)
 days <- frame$date[1801:1859]
 early <- c(DAX = 0.7, SMI = 0.3)
 late <- c(DAX = -0.2, FTSE = 1.2)
-table <- data.frame(date = days[c(1, 21)] - 0:1, DAX = c(0.7, -0.2), SMI = c(0.3, 0), FTSE = c(0, 1.2))
+table <- data.frame(
+  date = days[c(1, 21)] - 0:1, DAX = c(0.7, -0.2), SMI = c(0.3, 0), FTSE = c(0, 1.2)
+)
 
 test_that("dated weights are carried forward, in every verb", {
   switch_at <- match(TRUE, days >= table$date[2])
@@ -20,14 +22,19 @@ test_that("dated weights are carried forward, in every verb", {
   )
   for (verb in verbs) {
     after <- seq_along(days) >= switch_at
-    expect_equal(bare(verb(table)), rbind(bare(verb(early))[!after, , drop = FALSE], bare(verb(late))[after, , drop = FALSE]))
+    expect_equal(
+      bare(verb(table)),
+      rbind(bare(verb(early))[!after, , drop = FALSE], bare(verb(late))[after, , drop = FALSE])
+    )
   }
 })
 
 test_that("dated weights come in any class and order", {
   skip_if_not_installed("xts")
   expected <- value_at_risk(bt, table)
-  long <- data.frame(date = rep(table$date, each = 2), symbol = names(c(early, late)), amount = c(early, late))
+  long <- data.frame(
+    date = rep(table$date, each = 2), symbol = names(c(early, late)), amount = c(early, late)
+  )
   named <- `rownames<-`(as.matrix(table[-1]), format(table$date))
   for (form in list(table[2:1, 4:1], long, named, xts::xts(named, table$date))) {
     expect_identical(value_at_risk(bt, form), expected)
@@ -48,14 +55,18 @@ test_that("a backtest's own weights go back into it, for any kind of row and hor
         known <- !is.na(diag(x))
         1 / sum(solve(x[known, known]))
       })
-      expect_close(value_at_risk(run, min_variance(run), method = "normal"), qnorm(0.01) * sqrt(least), 1e-9)
+      expect_close(
+        value_at_risk(run, min_variance(run), method = "normal"), qnorm(0.01) * sqrt(least), 1e-9
+      )
     }
   }
 })
 
 test_that("faults in dated weights are named", {
   expect_failure_of(value_at_risk(bt, cbind(table, AEX = 1)), "weights", "AEX")
-  expect_failure_of(value_at_risk(bt, with_missing(table, 2, "SMI")), "weights", "SMI", format(table$date[2]))
+  expect_failure_of(
+    value_at_risk(bt, with_missing(table, 2, "SMI")), "weights", "SMI", format(table$date[2])
+  )
   expect_failure_of(value_at_risk(bt, table[c(1, 1), ]), "weights", "distinct dates")
   limits <- expect_one_warning(value_at_risk(bt, table[2, ]), "no_weights", format(days[1]))
   expect_identical(unname(is.na(limits[, 1])), days < table$date[2])
@@ -71,21 +82,37 @@ test_that("positions are revalued", {
     simple_percent = colSums(positions * expm1(colSums(log1p(paths / 100))))
   )
   for (units in names(profits)) {
-    ours <- function(verb) verb(predict(m, 5), positions = positions, units = units, nsim = 1e5, level = 0.05)[5]
+    ours <- function(verb) {
+      verb(predict(m, 5), positions = positions, units = units, nsim = 1e5, level = 0.05)[5]
+    }
     limit <- quantile(profits[[units]], 0.05)
-    expect_close(c(ours(value_at_risk), ours(expected_shortfall)), c(limit, mean(profits[[units]][profits[[units]] <= limit])), 0.02)
+    expect_close(
+      c(ours(value_at_risk), ours(expected_shortfall)),
+      c(limit, mean(profits[[units]][profits[[units]] <= limit])), 0.02
+    )
   }
-  expect_close(value_at_risk(f, positions = positions, units = "simple_percent"), value_at_risk(f, positions) / 100, 1e-12)
-  one <- function(verb) verb(predict(fit(vol_garch(), indices[, 1] / 100)), positions = 100, units = "log")
+  expect_close(
+    value_at_risk(f, positions = positions, units = "simple_percent"),
+    value_at_risk(f, positions) / 100, 1e-12
+  )
+  one <- function(verb) {
+    verb(predict(fit(vol_garch(), indices[, 1] / 100)), positions = 100, units = "log")
+  }
   ahead <- predict(fit(vol_garch(), indices[, 1] / 100))
   mu <- c(fitted(ahead))
   s <- c(sigma(ahead))
   expect_close(one(value_at_risk), 100 * expm1(qnorm(0.01, mu, s)), 1e-12)
-  expect_close(one(expected_shortfall), 100 * (exp(mu + s^2 / 2) * pnorm(qnorm(0.01) - s) / 0.01 - 1), 1e-8)
-  outcomes <- portfolio_returns(bt, positions = positions, units = "log_percent", h = 2, cumulative = TRUE)
+  expect_close(
+    one(expected_shortfall), 100 * (exp(mu + s^2 / 2) * pnorm(qnorm(0.01) - s) / 0.01 - 1), 1e-8
+  )
+  outcomes <- portfolio_returns(
+    bt, positions = positions, units = "log_percent", h = 2, cumulative = TRUE
+  )
   expect_equal(outcomes[[1]], sum(positions * expm1(colSums(indices[1801:1802, ]) / 100)))
   expect_failure_of(value_at_risk(f, positions = positions), "units", "log_percent")
-  expect_failure_of(value_at_risk(f, early, positions = positions, units = "log"), "argument", "not both")
+  expect_failure_of(
+    value_at_risk(f, early, positions = positions, units = "log"), "argument", "not both"
+  )
   expect_one_warning(value_at_risk(f, positions = positions, units = "log"), "units", "percent")
 })
 
@@ -94,7 +121,11 @@ test_that("a long position never loses more than its value", {
   for (units in c("log_percent", "simple_percent")) {
     for (method in c("model", "historical", "normal", "evt")) {
       for (held in list(c(DAX = 100), c(DAX = 60, CAC = 40))) {
-        tail <- suppressWarnings(expected_shortfall(wild, NULL, c(1e-4, 0.01), method, nsim = 2000, positions = held, units = units))
+        tail <- suppressWarnings(
+          expected_shortfall(
+            wild, NULL, c(1e-4, 0.01), method, nsim = 2000, positions = held, units = units
+          )
+        )
         expect_true(all(tail >= -100 - 1e-9 & tail < -50))
       }
     }
@@ -118,7 +149,9 @@ test_that("the extreme-value tail is a Pareto law for the standardised portfolio
   expect_close(value_at_risk(f, w, 0.2, "evt"), in_returns(quantile(z, 0.2)), 1e-9)
   # Without an outlier, the fitted tail is close to the sample's own.
   ahead <- predict(fit(cor_dcc(), X), 4)
-  later <- sapply(c("evt", "historical"), function(method) value_at_risk(ahead, w[1:3], 0.01, method)[4])
+  later <- sapply(c("evt", "historical"), function(method) {
+    value_at_risk(ahead, w[1:3], 0.01, method)[4]
+  })
   expect_close(later[1], later[2], 0.04)
   short <- predict(suppressWarnings(fit(cov_ewma(), indices[1:80, ])))
   expect_failure_of(value_at_risk(short, w, method = "evt"), "too_few_rows", "100")

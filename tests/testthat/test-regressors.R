@@ -3,11 +3,17 @@
 xreg <- two_regressors(700)
 truth <- c(mu = 0.05, ar1 = 0.2, m = 0.5, omega = 0.03, alpha = 0.08, beta = 0.8, v = 0.1)
 margin <- vol_garch(mean_arma(1, 0, "m"), regressors = "v")
-joint <- cor_dcc(with_fixed(margin, truth), target = equicorrelation(3), fixed = c(a = 0.05, b = 0.9))
+joint <- cor_dcc(
+  with_fixed(margin, truth), target = equicorrelation(3), fixed = c(a = 0.05, b = 0.9)
+)
 y <- simulate(joint, seed = 1, h = 700, xreg = xreg)[, , 1]
 old <- 1:660
 
-for (model in list(margin, cor_dcc(margin), cor_rsdc(margin), cor_copula(margin), cor_ccc(list(margin, vol_gjr(), margin)))) {
+models <- list(
+  margin, cor_dcc(margin), cor_rsdc(margin), cor_copula(margin),
+  cor_ccc(list(margin, vol_gjr(), margin))
+)
+for (model in models) {
   test_that(paste("regressors have one recursion under", class(model)[1]), {
     m <- fit(model, y[old, ], xreg = xreg[old, ])
     moved <- advance(m, y[-old, ], xreg = xreg[-old, ])
@@ -56,7 +62,9 @@ test_that("regressors follow a series' own rows over gaps and empty rows", {
   # A return that spans two rows weighs less, and keeps its whole regressor.
   level <- vol_garch(mean_arma(regressors = "m"))
   spanned <- fit(level, ragged, xreg = xreg + 50, gaps = "span")
-  expect_equal(fitted(spanned), fitted(fit(level, ragged, xreg = xreg, gaps = "span")), tolerance = 1e-4)
+  expect_equal(
+    fitted(spanned), fitted(fit(level, ragged, xreg = xreg, gaps = "span")), tolerance = 1e-4
+  )
 })
 
 test_that("a missing or misaligned regressor is an error that names the column and date", {
@@ -66,10 +74,14 @@ test_that("a missing or misaligned regressor is an error that names the column a
   expect_failure_of(fit(vol_garch(), x, xreg = table), "xreg", "no regressors")
   expect_failure_of(fit(margin, x, xreg = table[1:2]), "xreg", "named v")
   expect_failure_of(fit(margin, x, xreg = table[-5, ]), "xreg", "m and v", "2020-01-05")
-  expect_failure_of(fit(margin, x, xreg = with_missing(table, 9, "v")), "xreg", "for v at 2020-01-09")
+  expect_failure_of(
+    fit(margin, x, xreg = with_missing(table, 9, "v")), "xreg", "for v at 2020-01-09"
+  )
   expect_failure_of(fit(margin, x, xreg = table[c(1:700, 3), ]), "xreg", "2020-01-03")
   expect_failure_of(fit(margin, x, xreg = xreg[-1, ]), "xreg", "699 rows", "660")
-  expect_failure_of(fit(margin, x, xreg = replace(table, "v", 2)), "xreg", "v in `xreg` is constant")
+  expect_failure_of(
+    fit(margin, x, xreg = replace(table, "v", 2)), "xreg", "v in `xreg` is constant"
+  )
   expect_failure_of(backtest(margin, x, 600, xreg = table[1:650, ]), "xreg", format(dates[651]))
   m <- fit(margin, x, xreg = table)
   last <- format(dates[660])
@@ -77,9 +89,13 @@ test_that("a missing or misaligned regressor is an error that names the column a
   expect_failure_of(predict(m, 3, xreg = table[1:662, ]), "xreg", "m and v", last, "gives 2")
   expect_failure_of(predict(m, 3, xreg = xreg[old, ]), "xreg", "gives 0")
   expect_failure_of(predict(m, xreg = table[680:700, ]), "xreg", last, format(dates[680]))
-  expect_failure_of(simulate(m, h = 2, xreg = with_missing(table, 662, "m")), "xreg", format(dates[662]))
+  expect_failure_of(
+    simulate(m, h = 2, xreg = with_missing(table, 662, "m")), "xreg", format(dates[662])
+  )
   expect_failure_of(advance(m, dated(y[, 1])[661, ]), "xreg", "m and v")
-  expect_failure_of(advance(m, dated(y[, 1])[661, ], xreg = table[old, ]), "xreg", format(dates[661]))
+  expect_failure_of(
+    advance(m, dated(y[, 1])[661, ], xreg = table[old, ]), "xreg", format(dates[661])
+  )
   expect_failure_of(predict(m, 2, xreg = cbind(m = 0, v = c(1, -100))), "negative_variance", "xreg")
 })
 
