@@ -150,14 +150,7 @@ observed_returns <- function(record, origins = record$origins) {
   replace(returns, is.na(record$data$values[origins + record$h, , drop = FALSE]), NA)
 }
 
-target_labels <- function(record) {
-  targets <- record$origins + record$h
-  if (is.null(record$data$index)) {
-    as.character(input_row(record$data, targets))
-  } else {
-    format_index(record$data$index)[targets]
-  }
-}
+target_labels <- function(record) row_names_of(record$data, record$origins + record$h)
 
 # One row for each origin and one column for each model, from `column(name)`.
 by_model <- function(record, column) {

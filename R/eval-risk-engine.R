@@ -101,7 +101,7 @@ risk_systems <- function(fit, from, calendar, request, origins = NULL) {
   standardised <- if (by_volatility) standardised_portfolios(fit, weights_at(request, origins))
   lapply(groups, function(group) {
     if (request$method == "evt") {
-      check_tail_sample(if (by_volatility) standardised else group$history$innovations)
+      check_tail_sample(if (by_volatility) standardised else group$history$innovations, origins)
     } else if (!is.null(group$history) && length(request$level) > 0) {
       warn_of_short_history(group$history, request$level, names(fit$margins))
     }
@@ -158,12 +158,15 @@ standardised_portfolios <- function(fit, weights) {
   replace(returns / sqrt(do.call(rbind, variances)), lacking, NA)
 }
 
-check_tail_sample <- function(sample) {
+# Among many `origins`, those with too short a sample only lose their own figures.
+check_tail_sample <- function(sample, origins) {
   counts <- if (!is.null(sample)) colSums(!is.na(sample))
-  if (any(counts > 0 & counts < 100)) {
-    abort(
+  short <- counts[counts > 0 & counts < 100]
+  if (length(short) > 0) {
+    signal <- if (is.null(origins)) abort else warn
+    signal(
       "too_few_rows", "`method = \"evt\"` needs 100 rows on which every series held has a value,",
-      "and there are {min(counts[counts > 0])}. Use a longer sample, or another method."
+      "and has no figure where there are only {min(short)}. Use a longer sample, or another method."
     )
   }
 }

@@ -3,7 +3,9 @@
 #' Wherever `weights` or `positions` are taken, they may be a table with a row for each date and a
 #' column for each series that is held, in any class that [fit()][fit.dyncov_model] takes. A long
 #' table of dates, symbols and amounts will do, and so will the result of [min_variance()] or
-#' [risk_parity()] on a backtest. For data without dates, the row names are row numbers.
+#' [risk_parity()] on a backtest. For data without dates, the row names are row numbers. A
+#' matrix without row names is taken in order if it has a row for each date forecast, or each row of
+#' the data.
 #'
 #' A row is what is held over the return of its date, and it stays in force until the next row. So
 #' date a closing position by the next trading day. Beyond one step, a forecast takes the row in
@@ -68,6 +70,7 @@ dated_table <- function(weights, subject, name) {
       return(NULL)
     }
   }
+  weights <- with_row_numbers(weights, subject)
   if (!inherits(weights, c("data.frame", "zoo", "ts")) && !has_dated_rows(weights, series)) {
     return(NULL)
   }
@@ -78,13 +81,35 @@ dated_table <- function(weights, subject, name) {
   table
 }
 
+# A matrix without row names that has a row for each row of the data, or for each date forecast, is
+# matched to those by position.
+with_row_numbers <- function(weights, subject) {
+  series <- subject_series(subject)
+  plain <- is.matrix(weights) && !is.object(weights) && is.null(rownames(weights))
+  if (is_forecast(subject) || !plain || nrow(weights) == length(series)) {
+    return(weights)
+  }
+  if (is.null(colnames(weights)) && ncol(weights) == length(series)) colnames(weights) <- series
+  panel <- subject$data
+  if (nrow(weights) == input_count(panel)) {
+    weights <- weights[input_row(panel, TRUE), , drop = FALSE]
+    rows <- seq_len(nobs_of(panel))
+  } else if (nrow(weights) == length(subject$origins) && nrow(weights) > 1) {
+    rows <- subject$origins + 1
+  } else {
+    return(weights)
+  }
+  `rownames<-`(weights, row_names_of(panel, rows))
+}
+
 # Whether a matrix has rows that are named by dates or row numbers, and columns of series.
 has_dated_rows <- function(weights, series) {
   labels <- if (is.matrix(weights) && is.numeric(weights)) rownames(weights)
   if (length(labels) == 0 || any(labels %in% series)) {
     return(FALSE)
   }
-  numbered <- all(grepl("^[0-9.]+$", labels)) && any(colnames(weights) %in% series)
+  numbered <- all(grepl("^[0-9.]+$", labels)) && any(colnames(weights) %in% series) &&
+    (!identical(labels, paste(seq_along(labels))) || length(labels) >= fewest_rows)
   numbered || (!is.null(parse_dates(labels)) && !anyNA(parse_dates(labels)))
 }
 

@@ -77,3 +77,12 @@ row_label <- function(panel, row) {
   }
   if (is_dated(panel$index)) format_index(panel$index)[row] else paste("row", input_row(panel, row))
 }
+
+# The names of these rows in a result: their labels, or else their numbers.
+row_names_of <- function(panel, rows) {
+  if (is.null(panel$index)) {
+    as.character(input_row(panel, rows))
+  } else {
+    format_index(panel$index)[rows]
+  }
+}

@@ -55,12 +55,7 @@ spillover <- function(object, p = 4, h = 10, window = NULL, ..., every = 1) {
     own <- (end - size + p + 1):end
     spillover_table(design[own, ], panel$values[own, ], h, row_label(panel, end))
   }, matrix(0, k, k))
-  labels <- if (is.null(panel$index)) {
-    as.character(input_row(panel, ends))
-  } else {
-    format_index(panel$index)[ends]
-  }
-  dimnames(tables) <- list(names, names, labels)
+  dimnames(tables) <- list(names, names, row_names_of(panel, ends))
   own <- diagonals(tables)
   result <- list(
     table = tables, from = t(apply(tables, 3, rowSums)) - own, to = t(colSums(tables)) - own
@@ -82,7 +77,13 @@ log_volatilities <- function(fit) {
   panel <- fit$data
   panel$values[] <- log(volatilities(fit) / sqrt(sample_calendar(panel)$spans %||% 1))
   complete <- which(!is.na(rowSums(panel$values)))
-  if (length(complete) > 0) panel_rows(panel, complete[1]:complete[length(complete)]) else panel
+  if (length(complete) == 0) {
+    abort(
+      "too_few_rows", "There is no date on which every series of the fit has a volatility. Fit",
+      "series whose lives overlap."
+    )
+  }
+  panel_rows(panel, complete[1]:complete[length(complete)])
 }
 
 # `design` has the regressors of the VAR for each row of `values`, which end at the row `label`.

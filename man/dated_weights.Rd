@@ -7,7 +7,9 @@
 Wherever \code{weights} or \code{positions} are taken, they may be a table with a row for each date and a
 column for each series that is held, in any class that \link[=fit.dyncov_model]{fit()} takes. A long
 table of dates, symbols and amounts will do, and so will the result of \code{\link[=min_variance]{min_variance()}} or
-\code{\link[=risk_parity]{risk_parity()}} on a backtest. For data without dates, the row names are row numbers.
+\code{\link[=risk_parity]{risk_parity()}} on a backtest. For data without dates, the row names are row numbers. A
+matrix without row names is taken in order if it has a row for each date forecast, or each row of
+the data.
 }
 \details{
 A row is what is held over the return of its date, and it stays in force until the next row. So

@@ -98,7 +98,8 @@ One step ahead, the figures are exact for normal, t and regime-switching laws an
 innovations. Otherwise, and where several positions are revalued from log returns, they come from
 \code{nsim} simulated paths, along which volatilities and correlations move as the model says. All
 portfolios and levels share those paths, and so do calls with the same \code{seed}. A step of each
-path costs O(k^3), so for hundreds of series over several days use \code{method = "normal"}.
+path costs O(k^2) under \code{cor_dcc()}'s own law or constant correlations, and otherwise O(k^3), for
+which \code{method = "normal"} is the quick way with hundreds of series.
 }
 \section{Extreme value theory}{
 

@@ -317,7 +317,9 @@ std::unique_ptr<Process> dcc_process(const DccForm& form, const Vector& paramete
   const Bands bands(state.rows());
   const auto recursion =
       std::make_shared<const DccRecursion>(form, dcc, bands, fixed_start(bands, form.target, 0));
-  return recursion_process({recursion, dcc.nu, reference(form)}, state);
+  return recursion_process({recursion, dcc.nu, reference(form), false,
+                            OuterProductWeights{dcc.a, dcc.b, dcc.g, form.corrected}},
+                           state);
 }
 
 }  // namespace dyncov

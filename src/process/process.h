@@ -22,6 +22,7 @@ struct Component {
 };
 
 class NormalScores;
+class OuterProductPaths;
 
 class Process {
  public:
@@ -55,6 +56,11 @@ class Process {
   // Where that is empty: an asset's own law, if it is known.
   virtual const NormalScores* marginal(Index /*asset*/) const { return nullptr; }
   virtual Sampler sampler() const;
+  // A quicker way to draw the dates after the coming one along many paths, or null if there is
+  // none.
+  virtual std::shared_ptr<const OuterProductPaths> paths(Index /*horizon*/) const {
+    return nullptr;
+  }
   // The matrix that takes innovations to residuals, or with `inverse` the other way: the
   // volatilities times the symmetric root of the correlations.
   virtual Matrix root(const Indices& assets, bool inverse) const;

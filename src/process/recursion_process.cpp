@@ -11,6 +11,7 @@ class RecursionProcess : public Process {
       : recursion_(setup.recursion),
         law_(setup.nu, state.rows()),
         repairs_(setup.repairs),
+        outer_products_(setup.outer_products),
         imputer_(setup.reference),
         q_(recursion_->start()),
         filled_(state.rows() + kLanes, 0.0) {
@@ -40,6 +41,16 @@ class RecursionProcess : public Process {
     if (!recursion_->step_all(residuals, q_)) Process::observe_all(residuals);
   }
   void skip() override { recursion_->skip(q_); }
+  std::shared_ptr<const OuterProductPaths> paths(Index horizon) const override {
+    if (!outer_products_) return nullptr;
+    RecursionProcess calm = *this;
+    const Vector zeros(dimension(), 0.0);
+    std::vector<Matrix> matrices;
+    for (; length(matrices) < horizon; calm.observe(zeros.data())) {
+      matrices.push_back(bands().unpack(calm.q_.data()));
+    }
+    return std::make_shared<const OuterProductPaths>(*outer_products_, matrices, law_.nu());
+  }
 
  private:
   const Bands& bands() const { return recursion_->bands(); }
@@ -47,6 +58,7 @@ class RecursionProcess : public Process {
   std::shared_ptr<const Recursion> recursion_;
   EllipticalLaw law_;
   bool repairs_;
+  std::optional<OuterProductWeights> outer_products_;
   Imputer imputer_;
   PackedGap packed_gap_;
   Matrix q_;

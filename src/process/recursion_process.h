@@ -2,9 +2,11 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "base/types.h"
 #include "estimate/recursion.h"
+#include "process/outer_product_paths.h"
 #include "process/process.h"
 
 namespace dyncov {
@@ -15,6 +17,8 @@ struct RecursionSetup {
   Matrix reference;  // fills gaps
   // For a recursion that may lose positive definiteness: see `make_definite`.
   bool repairs = false;
+  // For a recursion of the form that outer_product_paths.h describes.
+  std::optional<OuterProductWeights> outer_products{};
 };
 
 // Its state is the coming date's matrix before rescaling, by columns.

@@ -73,6 +73,10 @@ class System {
 
   // Draws what the dependence model sees: residuals divided by `scale`.
   Sampler sampler() const;
+  // As `Process::paths`, unless draws are resampled.
+  std::shared_ptr<const OuterProductPaths> paths(Index horizon) const {
+    return dependence_ && !resamples() ? dependence_->paths(horizon) : nullptr;
+  }
   // Turns such a draw into returns. The second also moves past their date, as `skip` does.
   void to_returns(double* draw) const;
   void apply_draw(double* draw);

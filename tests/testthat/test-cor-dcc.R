@@ -108,3 +108,20 @@ test_that("shrinkage beats the sample correlation, with more series than rows to
     expect_lt(norm(shrunk - truth, "F"), 0.8 * norm(cor(z) - truth, "F"))
   }
 })
+
+test_that("paths that share factors have the law of those that factorise each matrix", {
+  skip_on_cran()
+  fixed <- c(a = 0.25, b = 0.45, g = 0.3, nu = 12)
+  for (corrected in c(FALSE, TRUE)) {
+    model <- cor_dcc(NULL, corrected, TRUE, "t", target = equicorrelation(3), fixed = fixed)
+    # A long horizon takes the second way.
+    products <- lapply(c(4, 17), function(h) {
+      z <- simulate(model, 1e5, seed = h, h = h)[1:4, , ]
+      last <- z[4, 1, ] * z[4, 2, ]
+      earlier <- t(z[1:3, 1, ] * z[1:3, 2, ])
+      cbind(z[4, 3, ]^2, last, last * sign(earlier), last * (z[3, 1, ] < 0), abs(z[4, 1, ]))
+    })
+    errors <- sqrt(2 * apply(products[[1]], 2, var) / 1e5)
+    expect_lt(max(abs(colMeans(products[[1]]) - colMeans(products[[2]])) / errors), 3.5)
+  }
+})

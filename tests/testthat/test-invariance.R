@@ -46,7 +46,7 @@ for (name in names(contract_models)) {
     skip_on_cran()
     withr::local_seed(match(name, names(contract_models)))
     model <- contract_models[[name]]
-    k <- if (name %in% pair_models) 2 else 3
+    k <- 3 - name %in% pair_models
     x <- dated(base[, seq_len(k)])
     figures <- function(x, start = dates[491]) portfolio_figures(model, x, start)
     expected <- figures(x)

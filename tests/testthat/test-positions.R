@@ -62,6 +62,16 @@ test_that("a backtest's own weights go back into it, for any kind of row and hor
   }
 })
 
+test_that("weights without row names are taken in order", {
+  own <- fit(cor_ccc(), indices)
+  least <- apply(cond_cov(own), 3, function(x) 1 / sum(solve(x)))
+  weights <- min_variance(own)
+  limits <- weights %*% coef(own)[4 * 0:3 + 1] + qnorm(0.01) * sqrt(least)
+  expect_close(value_at_risk(own, weights), limits, 1e-9)
+  weights <- min_variance(bt, model = "ewma")
+  expect_identical(value_at_risk(bt, unname(weights)), value_at_risk(bt, weights))
+})
+
 test_that("faults in dated weights are named", {
   expect_failure_of(value_at_risk(bt, cbind(table, AEX = 1)), "weights", "AEX")
   expect_failure_of(
@@ -168,5 +178,5 @@ test_that("a simulated figure carries its Monte Carlo error", {
   expect_identical(unname(mc_error(x)[1, ]), c(0, 0))
   expect_identical(mc_error(-2 * x[, 1]), 2 * mc_error(x)[, 1])
   expect_match(printed(x), "Monte Carlo error")
-  expect_identical(x[2, 2], expected_shortfall(two, early, 0.05, nsim = 4000)[2, 1])
+  expect_equal(x[2, 2], expected_shortfall(two, early, 0.05, nsim = 4000)[2, 1])
 })
