@@ -25,14 +25,28 @@
 #' for k series they choose at least k rows, and at least the smaller of 6k and the number of pairs.
 #'
 #' @section Innovations:
-#' The paper's equation 6.2 standardises each return by an estimate that contains it. A forecast
-#' cannot, so the law here is fitted to residuals whitened by the estimate of the row before. Those
-#' have heavier tails and a variance above one, which [value_at_risk()] and [simulate()] include and
-#' [cond_cov()] does not. Standard errors take the whitened residuals as observed.
-#' `diagnose(m, given = "all")` gives the paper's in-sample tests, with the law refitted.
+#' `law_from` says which residuals the Pearson laws are fitted to. Neither choice looks ahead, since
+#' a fit sees only its own sample, and in a [backtest()] that ends at the forecast's origin.
 #'
-#' The symmetric root, and so the law's coefficients, change if one series alone is rescaled. Give
-#' all the series the same units.
+#' * `"forecast"` divides each series' residuals by its own forecast volatility. These carry the
+#'   error that the estimate makes in the variance of any one portfolio, so the value at risk is
+#'   breached at its level for any number of series. Their variance is above one, which
+#'   [value_at_risk()] and [simulate()] include and [cond_cov()] does not.
+#' * `"smoothed"` whitens the residuals by the two-sided estimate, as in equation 4.13, and gives
+#'   the forecasts of the paper's section 6.1. (That section's text names the one-sided estimate
+#'   that ends on the same row, whose residuals have much the same law.) Each residual is part of
+#'   the estimate that divides it, so the law leaves out the forecast's error. The value at risk is
+#'   then breached too often, the more so the shorter the bandwidth.
+#'
+#' Whitening by a forecast matrix magnifies its noise as series are added, although no fixed
+#' portfolio's risk grows. Neither law includes that effect. With many series and a short bandwidth
+#' it shows as a poor log score in [losses()], and in `pit(type = "whitened")`. Independent
+#' coordinates also make a diversified portfolio nearly normal, so shocks that hit all the series at
+#' once are better served by `cor_dcc(dist = "t")`.
+#'
+#' Standard errors take the residuals as observed. `diagnose(m, given = "all")` gives the paper's
+#' in-sample tests, with the law refitted. The symmetric root changes if one series alone is
+#' rescaled, so give all the series the same units.
 #'
 #' @section Plots:
 #' `plot(m, which = "bandwidth")` draws the cross-validation curves, and `"innovations"` the
@@ -49,6 +63,8 @@
 #' @inheritParams cov_ewma
 #' @param fixed A named numeric vector of coefficients to hold. A bare name such as `m_left` holds
 #'   every series'.
+#' @param law_from `"forecast"` or `"smoothed"`: the residuals that the Pearson laws are fitted to.
+#'   See the section on innovations.
 #' @inherit cov_ewma return
 #' @references Herzel, Starica and Tutuncu (2004), *A non-stationary paradigm for the dynamics of
 #'   multivariate financial returns*.
@@ -61,7 +77,7 @@
 cov_kernel <- function(bandwidth = "cv", kernel = c("gaussian", "exponential"),
                        innovations = c("pearson7", "empirical", "normal"),
                        boundary = c("renormalise", "rice"), mean = c("constant", "zero"),
-                       fixed = NULL, ...) {
+                       fixed = NULL, ..., law_from = c("forecast", "smoothed")) {
   check_dots_empty(...)
   if (is.numeric(bandwidth)) {
     bandwidth <- check_number(bandwidth, "bandwidth", bandwidth_range[1], bandwidth_range[2])
@@ -69,12 +85,23 @@ cov_kernel <- function(bandwidth = "cv", kernel = c("gaussian", "exponential"),
   } else if (!is_one_of(bandwidth, c("cv", "plugin"))) {
     reject(bandwidth, "bandwidth", "\"cv\", \"plugin\" or a number of rows")
   }
-  new_cov(
+  model <- new_cov(
     "cov_kernel", mean,
     rule = if (is.numeric(bandwidth)) "given" else bandwidth,
     kernel = check_choice(kernel, "kernel"), innovations = check_choice(innovations, "innovations"),
     boundary = check_choice(boundary, "boundary"), fixed = fixed
   )
+  # The default is not stored, so that the checkpoints of version 0.1.0 still match their models.
+  if (check_choice(law_from, "law_from") == "smoothed") {
+    if (model$innovations != "pearson7") {
+      abort(
+        "argument", "`law_from = \"smoothed\"` is for `innovations = \"pearson7\"`, the only law",
+        "that is fitted. Drop one of the two."
+      )
+    }
+    model$law_from <- "smoothed"
+  }
+  model
 }
 
 #' @export
@@ -97,8 +124,8 @@ description.cov_kernel <- function(model, part = NULL) {
     gaussian = "Gaussian kernel", exponential = "exponential kernel",
     cv = "cross-validated bandwidth", plugin = "plug-in bandwidth", given = "given bandwidth",
     pearson7 = "Pearson VII innovations", empirical = "resampled innovations",
-    normal = "normal innovations"
-  )[c(model$kernel, model$rule, model$innovations)]
+    normal = "normal innovations", smoothed = "fitted to smoothed residuals"
+  )[c(model$kernel, model$rule, model$innovations, model$law_from)]
   title <- paste(c("Kernel covariance", details, describe_mean(model)), collapse = ", ")
   laws <- c(pearson7 = "Pearson type VII", empirical = "resampled innovations", normal = "normal")
   new_description(
@@ -111,8 +138,8 @@ parameter_space.cov_kernel <- function(model, x) {
   laws <- if (model$innovations == "pearson7") pearson_terms
   if (!is.null(x) && !is.null(laws)) laws <- paste(laws, rep(colnames(x), each = 4), sep = ".")
   side <- function(i, scale) {
-    limits <- c(rep(bandwidth_range[i], 2), rep_len(c(pearson_shape_bounds[i], scale), length(laws)))
-    stats::setNames(limits, c(bandwidth_terms, laws))
+    limits <- rep_len(c(pearson_shape_bounds[i], scale), length(laws))
+    stats::setNames(c(rep(bandwidth_range[i], 2), limits), c(bandwidth_terms, laws))
   }
   new_space(side(1, .Machine$double.xmin), side(2, Inf), open = is.null(x))
 }
@@ -163,11 +190,21 @@ given_process.cov_kernel <- function(model, part, x, given) {
   cpp_kernel_smoother(kernel_form(model, part, given), x)
 }
 
-# The residuals whitened by their forecasts, with NA where there is none.
-kernel_innovations <- function(model, part, x) {
-  z <- cpp_whiten(process(model, part, numeric()), x, x, runtime("Whitening"))
-  colnames(z) <- colnames(x)
-  replace(z, !is.finite(z), NA)
+# The residuals that a law is fitted to, with NA where there is no estimate. `from` is "forecast",
+# for each series over its own forecast volatility; "smoothed", for whitening by the two-sided
+# estimate; or "whitened", for whitening by the forecast.
+kernel_innovations <- function(model, part, x, from) {
+  estimator <- if (from == "smoothed") {
+    given_process(model, part, x, "all")
+  } else {
+    process(model, part, numeric())
+  }
+  z <- if (from == "forecast") {
+    x / cpp_filter(estimator, x, nrow(x), runtime("Filtering"))$sigma
+  } else {
+    cpp_whiten(estimator, x, x, runtime("Whitening"))
+  }
+  matrix(replace(z, !is.finite(z), NA), nrow(x), dimnames = list(NULL, colnames(x)))
 }
 
 #' @export
@@ -192,7 +229,9 @@ estimate.cov_kernel <- function(model, samples, control) {
     part$note <- "Cross-validation is lowest at an end of its range: plot(which = \"bandwidth\")."
   }
   if (model$innovations == "pearson7") {
-    sides <- estimate_sides(kernel_innovations(model, part, x), control, given[-(1:2)])
+    part$law_from <- model$law_from %||% "forecast"
+    z <- kernel_innovations(model, part, x, part$law_from)
+    sides <- estimate_sides(z, control, given[-(1:2)])
     laws <- join_sides(sides, names(given)[-(1:2)])
     part$coefficients <- c(bandwidths, laws$coefficients)
     part$held <- c(part$held, laws$held)
@@ -206,7 +245,7 @@ estimate.cov_kernel <- function(model, samples, control) {
 initialise.cov_kernel <- function(model, part, x) {
   part <- NextMethod()
   if (resamples(model)) {
-    z <- kernel_innovations(model, part, x)
+    z <- kernel_innovations(model, part, x, "whitened")
     part$constants$innovations <- lapply(seq_len(ncol(z)), function(j) sort(z[, j]))
   }
   part
@@ -226,7 +265,8 @@ infer_part.cov_kernel <- function(model, part, x, type) {
   if (model$innovations != "pearson7") {
     return(list(influence = matrix(0, nrow(x), 0), steps = numeric(), causes = part$held))
   }
-  z <- kernel_innovations(model, part, x)
+  # Fits of version 0.1.0 have no `law_from`: their laws were fitted to whitened forecast errors.
+  z <- kernel_innovations(model, part, x, part$law_from %||% "whitened")
   part$coefficients <- part$coefficients[-(1:2)]
   stage <- infer_sides(part, z, type)
   stage$causes <- c(part$held[bandwidth_terms], stage$causes)

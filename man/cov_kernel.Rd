@@ -11,7 +11,8 @@ cov_kernel(
   boundary = c("renormalise", "rice"),
   mean = c("constant", "zero"),
   fixed = NULL,
-  ...
+  ...,
+  law_from = c("forecast", "smoothed")
 )
 }
 \arguments{
@@ -33,6 +34,9 @@ or a \code{\link[=mean_var]{mean_var()}}.}
 every series'.}
 
 \item{...}{Must be empty.}
+
+\item{law_from}{\code{"forecast"} or \code{"smoothed"}: the residuals that the Pearson laws are fitted to.
+See the section on innovations.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.
@@ -67,14 +71,29 @@ for k series they choose at least k rows, and at least the smaller of 6k and the
 
 \section{Innovations}{
 
-The paper's equation 6.2 standardises each return by an estimate that contains it. A forecast
-cannot, so the law here is fitted to residuals whitened by the estimate of the row before. Those
-have heavier tails and a variance above one, which \code{\link[=value_at_risk]{value_at_risk()}} and \code{\link[=simulate]{simulate()}} include and
-\code{\link[=cond_cov]{cond_cov()}} does not. Standard errors take the whitened residuals as observed.
-\code{diagnose(m, given = "all")} gives the paper's in-sample tests, with the law refitted.
+\code{law_from} says which residuals the Pearson laws are fitted to. Neither choice looks ahead, since
+a fit sees only its own sample, and in a \code{\link[=backtest]{backtest()}} that ends at the forecast's origin.
+\itemize{
+\item \code{"forecast"} divides each series' residuals by its own forecast volatility. These carry the
+error that the estimate makes in the variance of any one portfolio, so the value at risk is
+breached at its level for any number of series. Their variance is above one, which
+\code{\link[=value_at_risk]{value_at_risk()}} and \code{\link[=simulate]{simulate()}} include and \code{\link[=cond_cov]{cond_cov()}} does not.
+\item \code{"smoothed"} whitens the residuals by the two-sided estimate, as in equation 4.13, and gives
+the forecasts of the paper's section 6.1. (That section's text names the one-sided estimate
+that ends on the same row, whose residuals have much the same law.) Each residual is part of
+the estimate that divides it, so the law leaves out the forecast's error. The value at risk is
+then breached too often, the more so the shorter the bandwidth.
+}
 
-The symmetric root, and so the law's coefficients, change if one series alone is rescaled. Give
-all the series the same units.
+Whitening by a forecast matrix magnifies its noise as series are added, although no fixed
+portfolio's risk grows. Neither law includes that effect. With many series and a short bandwidth
+it shows as a poor log score in \code{\link[=losses]{losses()}}, and in \code{pit(type = "whitened")}. Independent
+coordinates also make a diversified portfolio nearly normal, so shocks that hit all the series at
+once are better served by \code{cor_dcc(dist = "t")}.
+
+Standard errors take the residuals as observed. \code{diagnose(m, given = "all")} gives the paper's
+in-sample tests, with the law refitted. The symmetric root changes if one series alone is
+rescaled, so give all the series the same units.
 }
 
 \section{Plots}{

@@ -30,6 +30,7 @@ contract_models <- list(
   frsdc = cor_frsdc(),
   frsdc_each = cor_frsdc(form = "one_lambda", groups = "each"),
   kernel = cov_kernel(),
+  kernel_smoothed = cov_kernel(law_from = "smoothed"),
   kernel_empirical = cov_kernel("plugin", "exponential", "empirical", "rice"),
   bekk = cov_bekk(targeted = TRUE, asymmetric = TRUE),
   bekk_diagonal = cov_bekk("diagonal"),

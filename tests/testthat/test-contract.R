@@ -46,9 +46,24 @@ for_twenty_series <- function(model) {
   if (slow) cov_bekk(targeted = TRUE) else model
 }
 
-test_that("known failure: the kernel model is too cautious for many series at a short bandwidth", {
+test_that("the kernel model is calibrated for many series at a short bandwidth", {
   skip_on_cran()
-  expect_failure(expect_calibrated(cov_kernel(25), 3))
+  expect_calibrated(cov_kernel(25), 3)
+})
+
+# A transform under the level is a breach, and from 199 paths it has exactly that chance. Over 4000
+# rows the two rates have standard errors of 0.0016 and 0.0034, and estimation adds about as much.
+test_that("the kernel model is calibrated at both levels, for 3 to 50 series and heavy tails", {
+  skip_on_cran()
+  withr::local_seed(1)
+  for (draw in list(rnorm, function(n) rt(n, 5))) {
+    for (k in c(3, 20, 50)) {
+      bt <- suppressWarnings(backtest(cov_kernel(25), matrix(draw(6000 * k), ncol = k), 2001, Inf))
+      transforms <- pit(bt, cbind(1, diag(k)[, 1]), nsim = 199)
+      expect_lt(max(abs(colMeans(transforms < 0.01) - 0.01)), 0.007)
+      expect_lt(max(abs(colMeans(transforms < 0.05) - 0.05)), 0.015)
+    }
+  }
 })
 
 test_that("historical simulation is calibrated where whitening is noisy", {

@@ -141,3 +141,56 @@ test_that("a bandwidth that is too small names the smallest that works", {
   expect_failure_of(fit(cov_kernel(2), wide), "short_window", "3.34")
   expect_true(is_definite(cond_cov(predict(fit(cov_kernel(3.34), wide)))[, , 1]))
 })
+
+pearson_coefficients <- function(z) {
+  c(apply(z, 2, function(x) fit_pearson7(na.omit(x))$estimate[1:4]))
+}
+
+test_that("the laws are fitted to the residuals that `law_from` names", {
+  x <- eu4[1:600, 1:3]
+  twins <- list(
+    forecast = t(sapply(16:600, function(t) {
+      x[t, ] / sqrt(diag(twin_kernel(x, t - 1, 15, "gaussian", t - 1)))
+    })),
+    smoothed = t(sapply(1:600, function(t) {
+      matrix_power(twin_kernel(x, t, 15, "gaussian", 600), -0.5) %*% x[t, ]
+    }))
+  )
+  for (from in names(twins)) {
+    m <- fit(cov_kernel(15, mean = "zero", law_from = from), x)
+    expect_equal(unname(coef(m)[-(1:2)]), pearson_coefficients(twins[[from]]), tolerance = 1e-5)
+    errors <- c(apply(twins[[from]], 2, function(z) fit_pearson7(z)$std.error[1:4]))
+    expect_equal(tidy(m, type = "hessian")$std.error[-(1:2)], errors, tolerance = 1e-3)
+  }
+  expect_output(print(m), "smoothed")
+  expect_identical(update(m, law_from = "forecast")$model, cov_kernel(15, mean = "zero"))
+  expect_failure_of(cov_kernel(law_from = "future"), "argument", "law_from")
+  expect_failure_of(
+    cov_kernel(innovations = "empirical", law_from = "smoothed"), "argument", "pearson7"
+  )
+})
+
+test_that("a fit of version 0.1.0 keeps the standard errors of its whitened residuals", {
+  m <- readRDS(test_path("fixtures", "saved-1.rds"))$fits$kernel
+  z <- as.matrix(residuals(m, "whitened")[-1])
+  errors <- c(apply(z, 2, function(x) fit_pearson7(na.omit(x))$std.error[1:4]))
+  table <- tidy(m, type = "hessian")
+  laws <- sub("[.].*", "", table$term) %in% pearson_terms
+  expect_equal(table$estimate[laws], pearson_coefficients(z), tolerance = 1e-4)
+  expect_equal(table$std.error[laws], errors, tolerance = 0.05)
+})
+
+test_that("the log score is that of the law that is simulated, under either fit", {
+  x <- eu4[1:420, 1:3]
+  for (from in c("forecast", "smoothed")) {
+    model <- cov_kernel(15, mean = "zero", law_from = from)
+    p <- matrix(coef(fit(model, x[1:400, ]))[-(1:2)], 4)
+    twin <- sapply(401:420, function(t) {
+      covariance <- twin_kernel(x, t - 1, 15, "gaussian", t - 1)
+      z <- matrix_power(covariance, -0.5) %*% x[t, ]
+      densities <- sapply(1:3, function(j) dpearson7(z[j], p[1, j], p[2, j], p[3, j], p[4, j]))
+      log(det(covariance)) / 2 - sum(log(densities))
+    })
+    expect_equal(as.vector(losses(backtest(model, x, 401, Inf), "log_score")), twin)
+  }
+})
