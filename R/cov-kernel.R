@@ -28,19 +28,21 @@
 #' `law_from` says which residuals the Pearson laws are fitted to. Neither choice looks ahead, since
 #' a fit sees only its own sample, and in a [backtest()] that ends at the forecast's origin.
 #'
-#' * `"forecast"` divides each series' residuals by its own forecast volatility. These carry the
-#'   error that the estimate makes in the variance of any one portfolio, so the value at risk is
-#'   breached at its level for any number of series. Their variance is above one, which
-#'   [value_at_risk()] and [simulate()] include and [cond_cov()] does not.
+#' * `"forecast"` whitens each row by its forecast. The noise of that matrix makes the result larger
+#'   as series are added, although no fixed portfolio's risk grows. So the whitened residuals are
+#'   scaled to the mean square of the residuals over their own forecast volatilities, and the value
+#'   at risk is breached at its level for any number of series. (If whitening multiplies the mean
+#'   square by more than ten, the matrix is nearly singular, and the latter residuals are used
+#'   instead.) The laws' variance is above one, which [value_at_risk()] and [simulate()] include and
+#'   [cond_cov()] does not.
 #' * `"smoothed"` whitens the residuals by the two-sided estimate, as in equation 4.13, and gives
 #'   the forecasts of the paper's section 6.1. (That section's text names the one-sided estimate
 #'   that ends on the same row, whose residuals have much the same law.) Each residual is part of
 #'   the estimate that divides it, so the law leaves out the forecast's error. The value at risk is
 #'   then breached too often, the more so the shorter the bandwidth.
 #'
-#' Whitening by a forecast matrix magnifies its noise as series are added, although no fixed
-#' portfolio's risk grows. Neither law includes that effect. With many series and a short bandwidth
-#' it shows as a poor log score in [losses()], and in `pit(type = "whitened")`. Independent
+#' Both laws are narrower than the whitened forecast errors. With many series and a short bandwidth
+#' that shows in `pit(type = "whitened")`, and as a poor log score in [losses()]. Independent
 #' coordinates also make a diversified portfolio nearly normal, so shocks that hit all the series at
 #' once are better served by `cor_dcc(dist = "t")`.
 #'
@@ -190,21 +192,26 @@ given_process.cov_kernel <- function(model, part, x, given) {
   cpp_kernel_smoother(kernel_form(model, part, given), x)
 }
 
-# The residuals that a law is fitted to, with NA where there is no estimate. `from` is "forecast",
-# for each series over its own forecast volatility; "smoothed", for whitening by the two-sided
-# estimate; or "whitened", for whitening by the forecast.
+# The residuals that a law is fitted to, with NA where there is no estimate. `from` is a choice of
+# `law_from`, or "whitened" for the whitened forecast errors as they are.
 kernel_innovations <- function(model, part, x, from) {
-  estimator <- if (from == "smoothed") {
-    given_process(model, part, x, "all")
-  } else {
-    process(model, part, numeric())
-  }
-  z <- if (from == "forecast") {
-    x / cpp_filter(estimator, x, nrow(x), runtime("Filtering"))$sigma
-  } else {
-    cpp_whiten(estimator, x, x, runtime("Whitening"))
+  forecaster <- function() process(model, part, numeric())
+  estimator <- if (from == "smoothed") given_process(model, part, x, "all") else forecaster()
+  z <- cpp_whiten(estimator, x, x, runtime("Whitening"))
+  if (from == "forecast") {
+    standardised <- x / cpp_filter(forecaster(), x, nrow(x), runtime("Filtering"))$sigma
+    z <- remove_inflation(z, standardised)
   }
   matrix(replace(z, !is.finite(z), NA), nrow(x), dimnames = list(NULL, colnames(x)))
+}
+
+# A fixed portfolio's forecast errs as one series' does, so the whitened residuals are given the
+# mean square of the standardised ones. Where they are far larger, a few nearly singular matrices
+# make up most of their mean square, and no rescaling gives them a usable law.
+remove_inflation <- function(whitened, standardised) {
+  known <- is.finite(whitened + standardised)
+  inflation <- sum(whitened[known]^2) / sum(standardised[known]^2)
+  if (isTRUE(inflation <= 10)) whitened / sqrt(inflation) else standardised
 }
 
 #' @export

@@ -74,10 +74,13 @@ for k series they choose at least k rows, and at least the smaller of 6k and the
 \code{law_from} says which residuals the Pearson laws are fitted to. Neither choice looks ahead, since
 a fit sees only its own sample, and in a \code{\link[=backtest]{backtest()}} that ends at the forecast's origin.
 \itemize{
-\item \code{"forecast"} divides each series' residuals by its own forecast volatility. These carry the
-error that the estimate makes in the variance of any one portfolio, so the value at risk is
-breached at its level for any number of series. Their variance is above one, which
-\code{\link[=value_at_risk]{value_at_risk()}} and \code{\link[=simulate]{simulate()}} include and \code{\link[=cond_cov]{cond_cov()}} does not.
+\item \code{"forecast"} whitens each row by its forecast. The noise of that matrix makes the result larger
+as series are added, although no fixed portfolio's risk grows. So the whitened residuals are
+scaled to the mean square of the residuals over their own forecast volatilities, and the value
+at risk is breached at its level for any number of series. (If whitening multiplies the mean
+square by more than ten, the matrix is nearly singular, and the latter residuals are used
+instead.) The laws' variance is above one, which \code{\link[=value_at_risk]{value_at_risk()}} and \code{\link[=simulate]{simulate()}} include and
+\code{\link[=cond_cov]{cond_cov()}} does not.
 \item \code{"smoothed"} whitens the residuals by the two-sided estimate, as in equation 4.13, and gives
 the forecasts of the paper's section 6.1. (That section's text names the one-sided estimate
 that ends on the same row, whose residuals have much the same law.) Each residual is part of
@@ -85,9 +88,8 @@ the estimate that divides it, so the law leaves out the forecast's error. The va
 then breached too often, the more so the shorter the bandwidth.
 }
 
-Whitening by a forecast matrix magnifies its noise as series are added, although no fixed
-portfolio's risk grows. Neither law includes that effect. With many series and a short bandwidth
-it shows as a poor log score in \code{\link[=losses]{losses()}}, and in \code{pit(type = "whitened")}. Independent
+Both laws are narrower than the whitened forecast errors. With many series and a short bandwidth
+that shows in \code{pit(type = "whitened")}, and as a poor log score in \code{\link[=losses]{losses()}}. Independent
 coordinates also make a diversified portfolio nearly normal, so shocks that hit all the series at
 once are better served by \code{cor_dcc(dist = "t")}.
 

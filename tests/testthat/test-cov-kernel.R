@@ -148,10 +148,11 @@ pearson_coefficients <- function(z) {
 
 test_that("the laws are fitted to the residuals that `law_from` names", {
   x <- eu4[1:600, 1:3]
+  forecasts <- lapply(15:599, function(t) twin_kernel(x, t, 15, "gaussian", t))
+  standardised <- x[16:600, ] / sqrt(t(sapply(forecasts, diag)))
+  whitened <- t(sapply(1:585, function(i) matrix_power(forecasts[[i]], -0.5) %*% x[15 + i, ]))
   twins <- list(
-    forecast = t(sapply(16:600, function(t) {
-      x[t, ] / sqrt(diag(twin_kernel(x, t - 1, 15, "gaussian", t - 1)))
-    })),
+    forecast = whitened * sqrt(mean(standardised^2) / mean(whitened^2)),
     smoothed = t(sapply(1:600, function(t) {
       matrix_power(twin_kernel(x, t, 15, "gaussian", 600), -0.5) %*% x[t, ]
     }))
@@ -193,4 +194,11 @@ test_that("the log score is that of the law that is simulated, under either fit"
     })
     expect_equal(as.vector(losses(backtest(model, x, 401, Inf), "log_score")), twin)
   }
+})
+
+test_that("nearly singular matrices leave the laws to the standardised residuals", {
+  x <- normal_matrix(1500, 10)
+  m <- fit(cov_kernel(3.34, mean = "zero"), x)
+  expect_equal(unname(coef(m)[-(1:2)]), pearson_coefficients(x / sigma(m)), tolerance = 1e-5)
+  expect_lt(abs(mean(pit(m, rep(1, 10), nsim = 199) < 0.05, na.rm = TRUE) - 0.05), 0.015)
 })
