@@ -23,7 +23,9 @@
 #'   they fall to `trim`, and rescaled. The objective jumps wherever p does, so each stretch between
 #'   jumps is searched, from b = 2.5 `trim` (under which trimming eats the weights) to 4. Of several
 #'   exact matches, the one with the longest memory is taken. With `asymmetric`, losses get the
-#'   further weights \eqn{\propto e^{-cj}}, and c is searched over a grid.
+#'   further weights \eqn{\propto e^{-cj}}, and c is searched over a grid from 2.5 `trim` to 20,
+#'   where those weights vanish. `print()`, `tidy()` and `glance()` report a c at either end as a
+#'   boundary. The upper one means that no asymmetry improves the match.
 #' * `"simple"`: equal weights on p + 1 values, with p up to 250.
 #' * `"kernel"`: each lag's share of \eqn{1 - a_0} follows a normal kernel of its distance from the
 #'   lags' mean, with a standard deviation of h times that mean. This replaces the paper's
@@ -168,7 +170,7 @@ calibrate_novas <- function(model, samples, alpha, fixed = model$fixed) {
   }
   slots <- novas_slots(c(fixed, alpha = alpha))
   found <- cpp_novas_calibrate(model, slots, samples, runtime("Calibrating"))
-  rownames(found) <- c(names(slots), "mismatch", "reached")
+  rownames(found) <- c(names(slots), "mismatch", "reached", "asymmetry_edge")
   found
 }
 
@@ -188,6 +190,9 @@ estimate.vol_novas <- function(model, samples, control) {
     held <- stats::setNames(rep(calibrated, length(coefficients)), names(coefficients))
     held[names(model$fixed)] <- "fixed"
     if (!found["reached", j]) held[["a0"]] <- "at the boundary of the search, short of the target"
+    edge <- found["asymmetry_edge", j]
+    if (edge < 0) held[["c"]] <- "on the lower boundary of its search, which `trim` sets"
+    if (edge > 0) held[["c"]] <- "on its upper boundary, where losses get no further weight"
     new_part(model, coefficients, length(samples[[j]]), held)
   })
 }

@@ -11,7 +11,9 @@ select_groups(
   threshold = 0.9,
   level = 0.05,
   ...,
-  max_iterations = 500
+  max_iterations = 500,
+  method = c("wald", "distance"),
+  moves = FALSE
 )
 }
 \arguments{
@@ -25,7 +27,7 @@ column of dates, or from row names in any spelling that \code{\link[=read_series
 sorted by them. At least 30 rows are needed. \link{missing_values} has the rules for missing cells
 and empty rows.}
 
-\item{criterion}{What must fall for a merger to be kept.}
+\item{criterion}{What must fall for a merger or a move to be kept.}
 
 \item{threshold, level}{Numbers between 0 and 1.}
 
@@ -33,12 +35,17 @@ and empty rows.}
 
 \item{max_iterations}{A whole number: the most steps that the optimiser takes from each start.
 BEKK and vec models take ten times as many.}
+
+\item{method}{How mergers are chosen: by the \code{"wald"} tests' p-values, or by \code{"distance"}.}
+
+\item{moves}{\code{TRUE} or \code{FALSE}: whether single series may also move between groups.}
 }
 \value{
 A list that prints the search. \code{groups} has a label for each series, and \code{fit} is the
 final fit, which is the scalar model if one group is left. \code{path} (and \code{tidy()}) has a row for
 each \code{step}: its number of \code{groups}, the lowest \code{p.value} of the pairs merged, \code{logLik}, \code{AIC},
-\code{BIC}, whether it was \code{accepted}, and its \code{members}.
+\code{BIC}, whether it was \code{accepted}, and its \code{members}. With \code{moves}, \code{moved} names the series
+that a step moved.
 }
 \description{
 The general-to-specific search of section 3.3 of Bauwens and Otranto (2018). It fits the rank-one
@@ -51,10 +58,35 @@ The Wald tests use robust standard errors that take the margins as known. A coef
 boundary counts as known too. The last tests are of the groups that differ most by chance, so a
 \code{level} of 5\% tends to leave too many groups; a small one leaves the choice to the criterion.
 }
+\section{Moves}{
+
+A merger is never undone, so a series can end in a group that no longer suits it. With
+\code{moves = TRUE}, each series is then tried in every other group, with the model estimated again,
+and takes the move that lowers the criterion most. Mergers and moves alternate until neither
+helps, so no single move improves the result. A round costs a fit for each series and other
+group.
+}
+
+\section{Clustering by distance}{
+
+\code{method = "distance"} is the clustering of Otranto (2010), for \code{\link[=cor_dcc]{cor_dcc()}}. It is built from the
+outline that Bauwens and Otranto give, so its steps may differ from the original's. A group's
+correlations weight the shock of j rows ago by \eqn{a b^{j-1}}, and the distance between two
+groups is the Euclidean distance between those sequences:
+\deqn{d^2 = \frac{a_1^2}{1 - b_1^2} + \frac{a_2^2}{1 - b_2^2} - \frac{2 a_1 a_2}{1 - b_1 b_2}.}
+Each step merges the two nearest groups among those that the Wald test does not tell apart at
+\code{level}, and estimates the model again. It ends when every test rejects. The mergers use neither
+\code{criterion} nor \code{threshold}.
+}
+
 \examples{
-select_groups(cor_frsdc(), log_returns(EuStockMarkets, percent = TRUE))
+r <- log_returns(EuStockMarkets, percent = TRUE)
+select_groups(cor_frsdc(), r)
+select_groups(cor_dcc(), r, method = "distance", moves = TRUE)
 }
 \references{
-Bauwens and Otranto (2018), \emph{Nonlinearities and regimes in conditional correlations
-with different dynamics}.
+Bauwens and Otranto (2018), \emph{Nonlinearities and regimes in conditional correlations with
+different dynamics}.
+
+Otranto (2010), \emph{Computational Statistics and Data Analysis} 54, 1-15.
 }

@@ -90,7 +90,9 @@ normal likelihood of the forecasts.
 they fall to \code{trim}, and rescaled. The objective jumps wherever p does, so each stretch between
 jumps is searched, from b = 2.5 \code{trim} (under which trimming eats the weights) to 4. Of several
 exact matches, the one with the longest memory is taken. With \code{asymmetric}, losses get the
-further weights \eqn{\propto e^{-cj}}, and c is searched over a grid.
+further weights \eqn{\propto e^{-cj}}, and c is searched over a grid from 2.5 \code{trim} to 20,
+where those weights vanish. \code{print()}, \code{tidy()} and \code{glance()} report a c at either end as a
+boundary. The upper one means that no asymmetry improves the match.
 \item \code{"simple"}: equal weights on p + 1 values, with p up to 250.
 \item \code{"kernel"}: each lag's share of \eqn{1 - a_0} follows a normal kernel of its distance from the
 lags' mean, with a standard deviation of h times that mean. This replaces the paper's

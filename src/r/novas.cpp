@@ -68,13 +68,20 @@ SEXP cpp_novas_calibrate(const Rcpp::List& form, SEXP fixed, const Rcpp::List& s
                            as_coefficients(fixed)};
   std::vector<Vector> series;
   for (SEXP sample : samples) series.push_back(as_vector(sample));
-  Matrix out(8, length(series));
+  Matrix out(9, length(series));
   parallel_for(out.cols(), [&](Index j) {
     NovasMatch match(series[j], target, search.scheme);
     const NovasCalibration found = calibrate_novas(match, search);
     const NovasCoefficients& at = found.coefficients;
-    const Vector column{at.b, at.c,     at.a0,          at.p,
-                        at.h, at.alpha, found.mismatch, found.reached ? 1.0 : 0.0};
+    const Vector column{at.b,
+                        at.c,
+                        at.a0,
+                        at.p,
+                        at.h,
+                        at.alpha,
+                        found.mismatch,
+                        found.reached ? 1.0 : 0.0,
+                        static_cast<double>(found.asymmetry_edge)};
     std::copy(column.begin(), column.end(), out.col(j));
   });
   return to_r(out);

@@ -175,12 +175,25 @@ Vector unless_fixed(double fixed, const Vector& grid) {
   return std::isnan(fixed) ? grid : Vector{fixed};
 }
 
+// Returns the values of c to try, in rising order. At the last one the further weight on losses is
+// 2e-9 of a0, so the grid reaches the symmetric weights.
+Vector loss_rates(const NovasSearch& search) {
+  const double slowest = slowest_rate(search);
+  Vector rates;
+  for (int step = 0; step < 24; ++step) {
+    rates.push_back(slowest * std::pow(kFastestRate / slowest, step / 23.0));
+  }
+  rates.insert(rates.end(), {5.0, 6.5, 8.0, 20.0});
+  std::sort(rates.begin(), rates.end());
+  return rates;
+}
+
 std::vector<NovasCalibration> candidates(NovasMatch& match, const NovasSearch& search) {
   constexpr double kMostSimpleLags = 250.0;
   const double most = std::floor(static_cast<double>(match.dates()) / 4.0);
   std::vector<NovasCalibration> found;
-  Vector grid;
   if (search.scheme == NovasScheme::kSimple) {
+    Vector grid;
     while (static_cast<double>(grid.size()) < std::min(most, kMostSimpleLags)) {
       grid.push_back(static_cast<double>(grid.size() + 1));
     }
@@ -195,12 +208,8 @@ std::vector<NovasCalibration> candidates(NovasMatch& match, const NovasSearch& s
       }
     }
   } else {
-    for (int step = 0; step < 24; ++step) {
-      grid.push_back(slowest_rate(search) *
-                     std::pow(kFastestRate / slowest_rate(search), step / 23.0));
-    }
     for (const double c :
-         search.asymmetric ? unless_fixed(search.fixed.c, grid) : Vector{kMissing}) {
+         search.asymmetric ? unless_fixed(search.fixed.c, loss_rates(search)) : Vector{kMissing}) {
       found.push_back(search_rate(match, search, c, most));
     }
   }
@@ -213,6 +222,10 @@ NovasCalibration calibrate_novas(NovasMatch& match, const NovasSearch& search) {
   const std::vector<NovasCalibration> found = candidates(match, search);
   NovasCalibration best = length(found) == 1 ? found.front() : best_of(match, found);
   best.coefficients.a0 = NovasWeights(search.scheme, best.coefficients).a0;
+  if (search.asymmetric && std::isnan(search.fixed.c)) {
+    if (best.coefficients.c == found.front().coefficients.c) best.asymmetry_edge = -1;
+    if (best.coefficients.c == found.back().coefficients.c) best.asymmetry_edge = 1;
+  }
   return best;
 }
 

@@ -18,6 +18,8 @@ struct NovasCalibration {
   double mismatch = kInfinity;
   // False if a signed mismatch never changes sign, or the best point is at the search's edge.
   bool reached = false;
+  // -1 or 1 if c was searched and is the lowest or the highest value tried, and otherwise 0.
+  int asymmetry_edge = 0;
 };
 
 NovasCalibration calibrate_novas(NovasMatch& match, const NovasSearch& search);

@@ -250,3 +250,24 @@ test_that("Moors's measure and joint matching reach what they aim for", {
   expect_equal(summary(joint)$match[[1]], mismatch(joint), tolerance = 1e-6)
   expect_lt(mismatch(joint), mismatch(fit(vol_novas(), ftse)) + 1e-4)
 })
+
+test_that("the asymmetry is searched as far as the symmetric weights, and an edge is reported", {
+  skip_if_not_installed("MASS")
+  note <- function(m) tidy(m)$note[tidy(m)$term == "c"]
+  x <- tail(MASS::SP500, 1260)
+  m <- fit(vol_novas(asymmetric = TRUE), x)
+  expect_equal(coef(m)[["c"]], 20)
+  expect_equal(sigma(m), sigma(fit(vol_novas(), x)), tolerance = 1e-6)
+  expect_match(note(m), "upper boundary")
+  expect_output(print(m), "losses get no further weight")
+  expect_true(glance(m)$boundary)
+
+  # With b held this high, only the longest memory of losses brings W near to normal.
+  model <- vol_novas(asymmetric = TRUE, trim = 0.1, fixed = c(b = 3, p = 30))
+  low <- suppressWarnings(fit(model, x))
+  expect_equal(coef(low)[["c"]], 0.25)
+  expect_match(note(low), "lower boundary")
+
+  expect_false(glance(fit(vol_novas(asymmetric = TRUE), eu4[, "DAX"]))$boundary)
+  expect_false(glance(fit(vol_novas(asymmetric = TRUE, fixed = c(c = 20)), x))$boundary)
+})
