@@ -288,6 +288,30 @@ cpp_log_densities <- function(process, residuals, settings) {
     .Call(`_dyncov_cpp_log_densities`, process, residuals, settings)
 }
 
+cpp_is_ascii <- function(bytes) {
+    .Call(`_dyncov_cpp_is_ascii`, bytes)
+}
+
+cpp_find_records <- function(bytes, longest) {
+    .Call(`_dyncov_cpp_find_records`, bytes, longest)
+}
+
+cpp_count_cells <- function(source, rows, separator) {
+    .Call(`_dyncov_cpp_count_cells`, source, rows, separator)
+}
+
+cpp_split_cells <- function(source, rows, columns, separator) {
+    .Call(`_dyncov_cpp_split_cells`, source, rows, columns, separator)
+}
+
+cpp_regular_lines <- function(source, rows, separator, joiner, width) {
+    .Call(`_dyncov_cpp_regular_lines`, source, rows, separator, joiner, width)
+}
+
+cpp_is_finite_or_na <- function(values) {
+    .Call(`_dyncov_cpp_is_finite_or_na`, values)
+}
+
 cpp_survey_ticks <- function(series) {
     .Call(`_dyncov_cpp_survey_ticks`, series)
 }

@@ -1,10 +1,10 @@
 # Dates and times as files spell them.
 
-# In English, German, French, Spanish, Italian and Dutch.
+# In English, German, French, Spanish, Portuguese, Italian and Dutch.
 month_patterns <- c(
   "jan|ene|gen|j\u00e4n", "f[e\u00e9][bv]", "m[a\u00e4]r|mrz|mrt", "a[pvb]r", "ma[yig]|mei",
   "jun|juin|giu",
-  "jul|juil|lug", "aug|ao[u\u00fb]|ago", "se[pt]", "o[ckt]t", "nov", "d[e\u00e9i][cz]"
+  "jul|juil|lug", "aug|ao[u\u00fb]|ago", "se[pt]", "o[cktu]t", "nov", "d[e\u00e9i][cz]"
 )
 
 # Hours ahead of UTC, for the abbreviations that have one meaning in markets.
@@ -33,7 +33,16 @@ capture <- function(text, pattern) {
 # replaced by "m1" to "m12".
 date_words <- function(text) {
   text <- sub(clock_pattern, "\\1", lower_case(text), perl = TRUE)
-  textual <- grep("[a-z]", text)
+  asian <- which(is_beyond_ascii(text))
+  if (length(asian) > 0) text[asian] <- plain_asian_dates(text[asian])
+  textual <- grep("[a-z]", text, perl = TRUE)
+  if (length(textual) == 0) {
+    return(trimws(text))
+  }
+  for (quarter in 1:4) {
+    pattern <- paste0("^([12]\\d{3})[ :-]?q", quarter, "$")
+    text[textual] <- sub(pattern, paste0("\\1-", 3 * quarter - 2), text[textual], perl = TRUE)
+  }
   words <- gsub(
     "^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+|(?<=\\d)(st|nd|rd|th)\\b| (of|de)\\b", "",
     text[textual], perl = TRUE
@@ -43,6 +52,12 @@ date_words <- function(text) {
     words <- sub(pattern, paste0(" m", month, " "), words, perl = TRUE)
   }
   trimws(replace(text, textual, words))
+}
+
+# Chinese, Japanese and Korean dates have a sign after the year, the month and the day.
+plain_asian_dates <- function(text) {
+  text <- sub("[\u65e5\uc77c].*$|[\u6708\uc6d4]$", "", narrow_letters(text), perl = TRUE)
+  gsub("[\u5e74\u6708\ub144\uc6d4] ?", "-", text, perl = TRUE)
 }
 
 date_shapes <- c(
@@ -58,20 +73,40 @@ date_shapes <- c(
 
 # For each cell, 2 if it can only be a date, 1 if it is a number that may be one, and else 0.
 date_likeness <- function(cells) {
-  possible <- which(nchar(cells) >= 5 & nchar(cells) <= 60 & grepl("[0-9]", cells))
+  iso <- grepl("^\\d{4}-\\d\\d-\\d\\d$", cells, perl = TRUE)
+  possible <- which(!iso & nchar(cells) >= 5 & nchar(cells) <= 60)
+  not_price <- "^(?!-?\\d{1,4}[.]\\d+$).*[0-9\uff10-\uff19]"
+  possible <- possible[grepl(not_price, cells[possible], perl = TRUE)]
   words <- date_words(cells[possible])
   fits <- function(shapes) grepl(paste(date_shapes[shapes], collapse = "|"), words, perl = TRUE)
   spelt <- fits(1:2) & !grepl("^\\d{1,3}([., ]\\d{3})+[.,]\\d+$", words)
-  result <- replace(numeric(length(cells)), possible, pmax(2 * spelt, fits(3:5)))
+  result <- replace(2 * iso, possible, pmax(2 * spelt, fits(3:5)))
   `dim<-`(result, dim(cells))
 }
 
 # Days since 1970, or NA for a date that does not exist.
 day_numbers <- function(year, month, day) {
-  year <- ifelse(year < 69, 2000 + year, ifelse(year < 100, 1900 + year, year))
-  as.double(
-    as.Date(sprintf("%04.0f-%02.0f-%02.0f", replace(year, year < 1000, NA), month, day), "%Y-%m-%d")
-  )
+  in_century <- function(start) {
+    year <- ifelse(year < 100, start + year, replace(year, year < 1000, NA))
+    known <- !is.na(year + month + day) & month < 100 & day < 100
+    text <- sprintf("%04.0f-%02.0f-%02.0f", year, month, day)
+    cpp_iso_days(replace(text, !known, NA))
+  }
+  recent <- in_century(2000)
+  if (any(year < 100, na.rm = TRUE)) choose_century(recent, in_century(1900)) else recent
+}
+
+# Chooses between two readings of dates with two-digit years, so that none lies in the future. A
+# series that runs on through today is kept in one century: the one that gives fewer weekend days.
+choose_century <- function(recent, old, today = as.double(Sys.Date())) {
+  ahead <- recent - today
+  future <- ahead > 1
+  runs_on <- any(future & ahead < 100, na.rm = TRUE) && any(!future & ahead > -100, na.rm = TRUE)
+  if (!runs_on) {
+    return(ifelse(future, old, recent))
+  }
+  weekends <- function(days) sum((days[which(abs(ahead) < 3650)] %% 7) %in% 2:3)
+  if (weekends(old) < weekends(recent)) old else ifelse(ahead < 3650, recent, old)
 }
 
 # Returns days since 1970 for dates in three parts, one in each column of `parts`. A four-digit year
@@ -135,33 +170,6 @@ date_seconds <- function(words, file, order) {
     ifelse(fits("unix"), plain / ifelse(plain > 1e11, 1000, 1), NA)
   )
   Reduce(function(x, y) ifelse(is.na(x), y, x), readings)
-}
-
-# The table's dates, or its times if some day has more than one.
-read_dates <- function(table, options) {
-  text <- table$cells[, table$date]
-  if (!is.na(table$time)) {
-    clock <- sub("^1899-12-3. ", "", table$cells[, table$time])
-    compact <- grepl("^[0-9]+$", clock)
-    digits <- as.double(clock[compact]) * if (all(nchar(clock) <= 4)) 100 else 1 # HHMM or HHMMSS
-    clock[compact] <- sub("(..)(..)$", ":\\1:\\2", sprintf("%06.0f", digits))
-    text <- trimws(paste(sub(" 00:00:00.000$", "", text), clock))
-  }
-  distinct <- unique(text)
-  rows <- match(text, distinct)
-  stamps <- read_stamps(distinct, table$file, options$date_order)
-  if (anyNA(stamps$local)) {
-    abort_date(table, which.max(is.na(stamps$local[rows])), "Correct it, or set `date_order`")
-  }
-  daily <- !anyDuplicated(unique(stamps$local) %/% 86400)
-  if (daily && (is.null(options$tz) || !any(stamps$marked))) {
-    return(.Date(stamps$local %/% 86400)[rows])
-  }
-  times <- stamp_instants(stamps, options$tz %||% "UTC")[rows]
-  if (anyNA(times)) {
-    abort_date(table, which.max(is.na(times)), "Its zone has no such time: correct it, or `tz`")
-  }
-  if (daily) as.Date(as.POSIXlt(times)) else times
 }
 
 # Returns, for each text, the seconds since 1970 on its `local` clock (NA if it is not a date),

@@ -2,16 +2,28 @@
 
 missing_texts <- c(
   "", "na", "n/a", "#n/a", "#n/a n/a", "#na", "n.a.", "nan", "null", "none", "nd", ".", "..", "-",
-  "--"
+  "--", "---", "...", ":", "n.a", "n/d", "n.d.", "k.a.", "<na>", "nil"
 )
+
+# A spreadsheet's errors, in English, German, French and Spanish, and Bloomberg's forms of #N/A.
+error_pattern <- paste0(
+  "^#(n/a( .*)?|nv|n/d|\\W{0,2}(div/0|value|ref|num|null|spill|calc|wert|bezug|zahl|valeur|valor)!|",
+  "\\W{0,2}(name|nom|nombre)[?])$"
+)
+
+# Databases give the reason for a missing value as a letter or two, such as C or .B.
+code_pattern <- "^[.]?[a-z]{1,2}$"
 
 # Removes currency and percent signs, and spaces or apostrophes between thousands. Parentheses or a
 # trailing minus become a leading minus.
 bare_numbers <- function(text) {
   odd <- grep("[^0-9.,-]", text, perl = TRUE, useBytes = TRUE)
+  if (length(odd) == 0 && !any(endsWith(text, "-"))) {
+    return(text)
+  }
   codes <- "USD|EUR|GBP|CHF|JPY|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|kr"
   signs <- paste0("(?:US|[RACS]|HK|NZ)?\\p{Sc}|%|\\b(?:", codes, ")\\b")
-  bare <- trimws(gsub(signs, "", text[odd], perl = TRUE))
+  bare <- trimws(gsub(signs, "", narrow_letters(text[odd]), perl = TRUE))
   bare <- gsub("(?<=\\d)[ '](?=\\d{3}(\\D|$))|(?<=[-+(]) +| +(?=\\))", "", bare, perl = TRUE)
   text[odd] <- sub("^\\((.*)\\)$", "-\\1", bare)
   trailing <- which(endsWith(text, "-") & nchar(text) > 1)
@@ -28,58 +40,108 @@ is_number_with <- function(text, decimal) {
 }
 
 looks_numeric <- function(text) {
-  text <- bare_numbers(text)
+  text <- bare_numbers(c(text))
   is_number_with(text, ".") | is_number_with(text, ",")
 }
 
-# Returns the decimal mark, "." or ",", under which more cells are valid numbers. It stops if the
-# cells, such as 1.234 or 1,234, are valid under both. A comma-separated file with no comma in its
-# numbers is taken to use points.
-decimal_mark <- function(text, table) {
+# Returns the decimal mark, "." or ",", under which more of the cells are valid numbers, or NULL if
+# they do not tell. A comma-separated file with no comma in its numbers is taken to use points.
+evident_mark <- function(text, table) {
   marked <- grep("[.,]", text, perl = TRUE, useBytes = TRUE, value = TRUE)
-  if (identical(table$separator, ",") && !any(grepl(",", marked, fixed = TRUE))) {
-    return(".")
-  }
   points <- is_number_with(marked, ".")
   commas <- is_number_with(marked, ",")
-  if (any(points & commas) && all(points == commas)) {
+  plain <- identical(table$separator, ",") && !any(grepl(",", marked[points | commas], fixed = TRUE))
+  if (any(points != commas) || (plain && any(points))) if (sum(commas) > sum(points)) "," else "."
+}
+
+# The decimal mark of these cells. It stops if they, like 1.234 or 1,234, are valid under both.
+decimal_mark <- function(text, table) {
+  others <- if (!is.null(table$source)) {
+    grid_cells(table, sample_rows(length(table$rows)), seq_along(table$header)[-table$date])
+  }
+  mark <- evident_mark(c(text, bare_numbers(as.character(others))), table)
+  doubtful <- if (is.null(mark)) text[grepl("[.,]", text) & looks_numeric(text)]
+  if (length(doubtful) > 0) {
     abort(
       "ambiguous_numbers",
       "In {basename(table$file)}, the decimal mark cannot be told from a thousands",
-      "separator, as in {marked[points & commas][1]}. Set `decimal` to \".\" or \",\"."
+      "separator, as in {doubtful[1]}. Set `decimal` to \".\" or \",\"."
     )
   }
-  if (sum(commas) > sum(points)) "," else "."
+  mark %||% "."
 }
 
-# A matrix of the numbers in these columns.
-read_numbers <- function(table, columns, options) {
-  cells <- table$cells[, columns, drop = FALSE]
-  values <- table$numbers[, columns, drop = FALSE] %||% array(NA_real_, dim(cells))
-  spelt <- which(is.na(values) & cells != "")
-  text <- bare_numbers(cells[spelt])
-  others <- if (is.null(table$numbers)) table$cells[, -c(table$date, columns)] else character()
-  decimal <- options$decimal %||% decimal_mark(c(text, bare_numbers(others)), table)
+# The number that each text from `bare_numbers()` spells, or NA.
+spelt_numbers <- function(text, decimal) {
   valid <- is_number_with(text, decimal)
-  absent <- cells[spelt] %in% options$na
-  known <- c(missing_texts, lower_case(options$na))
-  absent[!valid] <- absent[!valid] | lower_case(cells[spelt][!valid]) %in% known
-  digits <- gsub(setdiff(c(".", ","), decimal), "", text[valid & !absent], fixed = TRUE)
-  values[spelt[valid & !absent]] <- as.double(
-    if (decimal == ",") chartr(",", ".", digits) else digits
-  )
-  wrong <- c(spelt[!valid & !absent], which(is.infinite(values)))
+  digits <- gsub(setdiff(c(".", ","), decimal), "", text[valid], fixed = TRUE)
+  if (decimal == ",") digits <- chartr(",", ".", digits)
+  replace(rep(NA_real_, length(text)), valid, as.double(digits))
+}
+
+# Returns the `values` of these columns as a list, the `decimal` mark, and `notes` on cells that
+# were read as missing. Only the columns that `parse_bulk()` left are read from their text.
+read_numbers <- function(table, columns, options) {
+  values <- table$parsed[columns]
+  left <- vapply(values, is.null, NA)
+  result <- list(decimal = table$decimal)
+  if (any(left)) {
+    result <- read_spelt_numbers(table, columns[left], options)
+    values[left] <- lapply(seq_len(sum(left)), function(j) result$values[, j])
+  }
+  names <- plain_name(table$header)
+  codes <- c(-99.99, if (!nzchar(names[table$date])) -999, suppressWarnings(as.double(options$na)))
+  result$values <- lapply(seq_along(values), function(j) {
+    crsp <- names[columns[j]] %in% c("ret", "retx") && "permno" %in% names
+    without_codes(values[[j]], observed(c(codes, if (crsp) c(-44, -55, -66, -77, -88, -99))))
+  })
+  result
+}
+
+without_codes <- function(values, codes) {
+  if (min(values, Inf, na.rm = TRUE) > max(codes)) {
+    return(values)
+  }
+  for (code in codes) values[which(abs(values - code) <= 1e-15 * abs(code))] <- NA
+  values
+}
+
+read_spelt_numbers <- function(table, columns, options) {
+  cells <- grid_cells(table, columns = columns)
+  values <- table$numbers[table$rows, columns, drop = FALSE] %||% array(NA_real_, dim(cells))
+  spelt <- which(is.na(values) & cells != "")
+  spelt <- spelt[!cells[spelt] %in% options$na]
+  text <- bare_numbers(cells[spelt])
+  decimal <- table$decimal %||% decimal_mark(text, table)
+  values[spelt] <- spelt_numbers(text, decimal)
+  unread <- spelt[is.na(values[spelt])]
+  words <- lower_case(cells[unread])
+  known <- words %in% c(missing_texts, lower_case(options$na))
+  errors <- grepl(error_pattern, words, perl = TRUE) & (!known | is.null(table$source))
+  coded <- grepl(code_pattern, words, perl = TRUE) & !known
+  wrong <- c(unread[!known & !errors & !coded], which(is.infinite(values)))
   if (length(wrong) > 0) {
     cell <- wrong[which.min(row(cells)[wrong])]
     abort_at(
       table, row(cells)[cell], "file_number", "\"{cells[cell]}\" in column",
-      "{series_names(table$header[columns], length(columns), 'file')[col(cells)[cell]]} is not a",
-      "number ({length(wrong)} such cell{?s} in all). Correct it, list it in `na`, or set",
-      "`columns` or `decimal`."
+      "{column_labels(table)[columns[col(cells)[cell]]]} is not a number ({length(wrong)} such",
+      "cell{?s} in all). Correct it, list it in `na`, or set `columns` or `decimal`."
     )
   }
-  french <- !nzchar(table$header[table$date])
-  replace(
-    values, values %in% c(-99.99, if (french) -999, suppressWarnings(as.double(options$na))), NA
+  # A percentage typed as text takes the scale of the formatted cells in its column.
+  percent <- table$percent[table$rows, columns, drop = FALSE] & !is.na(values)
+  if (any(percent)) {
+    typed <- endsWith(cells, "%") & (colSums(percent) > 0)[col(cells)]
+    values[typed] <- values[typed] / 100
+  }
+  notes <- c(
+    error_cells = if (any(errors)) phrase("{sum(errors)} error cell{?s} read as NA"),
+    missing_codes = if (any(coded)) {
+      phrase("{sum(coded)} letter code{?s} ({enumerate(unique(cells[unread][coded]))}) read as NA")
+    },
+    percent_cells = if (any(percent)) {
+      phrase("{sum(percent)} percent cell{?s} read as stored, so that 1.5% is 0.015")
+    }
   )
+  list(values = values, decimal = decimal, notes = notes)
 }

@@ -3,31 +3,44 @@
 #' Reads what vendors and spreadsheets write, and stops with the line and the remedy where it would
 #' have to guess.
 #'
-#' * **Files:** text with commas, semicolons, tabs, bars or spaces, plain or compressed, with any
-#'   line ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and other text is taken as
-#'   Windows-1252, with a message if that affects a name.
-#' * **Layout:** titles above the header, notes below the data and empty rows are skipped. A table
-#'   may be wide, or long with a symbol in each row. Of several tables the first is read, and
-#'   columns of text are left out, each with a message.
-#'   From daily bars, as Yahoo Finance and Stooq write them, the adjusted close is taken, or else
-#'   the close, and named after the file.
-#' * **Dates:** ISO, day-first, month-first, compact (`20200131`), with month names, spreadsheet
-#'   serial numbers, and Unix times. A month stands for its first day, and two-digit years run from
-#'   1969 to 2068. Times of day are kept only if some day has more than one; of rows that share
-#'   such a time, the last is kept, with a message.
+#' * **Files:** text with commas, semicolons, tabs, bars or spaces, plain, compressed or alone in a
+#'   zip archive, with any line ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and
+#'   other text is taken as Windows-1252. Accents that are stored apart from their letters are
+#'   joined to them, so that a symbol has one spelling.
+#' * **Layout:** titles, rows of metadata, notes below the data and empty rows are skipped. The
+#'   header may be absent, lack a name for the row names, or have symbols on one row and fields on
+#'   another. A table may be wide, or long with a symbol in each row. Of several tables the first is
+#'   read. A row with more cells than the header is an error, and one with fewer is a warning.
+#' * **Columns:** text, flags, volumes and market values are left out. From price bars the adjusted
+#'   close is taken, or else the close, and named after its symbol or else the file. Bars are known
+#'   by their names, in many languages, or by their numbers: the high and low bound the open and
+#'   close, and the open lies near the close before it. `columns` overrides all of this.
+#' * **Dates:** ISO, day-first, month-first, compact (`20200131`), with month names or East Asian
+#'   signs, spreadsheet serial numbers, and Unix times. A month or a quarter stands for its first
+#'   day. A two-digit year is the latest that is not in the future, unless the series runs on
+#'   through today. Times of day are kept only if some day has more than one; of rows that share
+#'   such a time, the last is kept.
 #' * **Numbers:** decimal points or commas, thousands separators, currency signs, and parentheses
-#'   for negatives. A percent sign is dropped, so `1.5%` is 1.5.
-#' * **Missing values:** empty cells, `NA`, `N/A`, `#N/A`, `NaN`, `null`, `ND`, `.` and `-`; and
-#'   Kenneth French's `-99.99`, with `-999` in files of his layout. Any other cell that is not a
-#'   number is an error.
+#'   for negatives. A percent sign is dropped, so `1.5%` is 1.5. A workbook's cell that is only
+#'   formatted as a percentage keeps the number that it stores, 0.015.
+#' * **Missing values:** empty cells, `NA`, `N/A`, `NaN`, `null`, `.`, `-` and the like; codes of
+#'   one or two letters; spreadsheets' errors such as `#DIV/0!`; Kenneth French's `-99.99`, with
+#'   `-999` in files of his layout; and CRSP's codes for returns, such as `-66`. Any other cell that
+#'   is not a number is an error.
 #' * **Damage:** a compressed file that stops short is an error, and so is a last line that has no
-#'   line end and fewer cells or digits than the lines before it. A line may have a million bytes
-#'   and 50,000 cells.
+#'   line end and fewer cells or digits than the lines before it.
+#' * **Limits:** a line may have a million bytes and 50,000 cells. A file may have 500 MB after
+#'   decompression: a quarter of `options(dyncov.max_bytes)`, or less if memory is short.
+#'
+#' One message for each file says what was decided: the columns taken and left, the form of the
+#' dates, the decimal mark, the lines skipped, and how many codes and errors were read as `NA`. Its
+#' class is `dyncov_message_read`. The errors in an old `.xls` workbook are not counted.
 #'
 #' @param file One or more paths. Several files are merged by date, with `NA` where one has no row.
 #'   Names on the paths name the files' series.
 #' @param columns The columns to read, by name in any letter case, or `NULL`. For a long table, the
-#'   one that holds the values.
+#'   one that holds the values. Columns without names are `V1`, `V2` and so on. With several files,
+#'   each name must be in at least one.
 #' @param symbol For a long table, the name of the column of symbols, if it is not found.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for dates that do not settle it themselves.
 #' @param decimal `"."` or `","`, for numbers that do not settle it themselves.
@@ -37,6 +50,7 @@
 #' @param tz The time zone of the result's times, and of those in the file that have no offset.
 #'   `NULL` is UTC, except that daily stamps then keep the date that they show.
 #' @param ... Must be empty.
+#' @param quiet Whether to leave out the message that says what was decided.
 #' @return A data frame, oldest row first, with a column `date` and a numeric column for each
 #'   series.
 #' @examples
@@ -45,8 +59,9 @@
 #' read_series(file)
 #' @export
 read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, decimal = NULL,
-                        na = NULL, encoding = NULL, sheet = 1, tz = NULL, ...) {
+                        na = NULL, encoding = NULL, sheet = 1, tz = NULL, ..., quiet = FALSE) {
   check_dots_empty(...)
+  check_flag(quiet, "quiet")
   options <- list(
     columns = check_text(columns, "columns"), symbol = check_text(symbol, "symbol", most = 1),
     na = check_text(na, "na"),
@@ -70,16 +85,30 @@ read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, 
   labels <- sub("([.][[:alpha:]]{2,4})?([.](gz|bz2|xz))?$", "", basename(file))
   given <- nzchar(names(file) %||% character(length(file)))
   labels[given] <- names(file)[given]
-  tables <- lapply(seq_along(file), function(i) {
-    table <- read_one(file[[i]], options)
-    generic <- isTRUE(attr(table, "bars")) ||
-      (length(file) > 1 && plain_name(names(table)[2]) %in% value_names)
+  options$several <- length(file) > 1
+  results <- lapply(file, read_one, options)
+  check_columns_found(columns, results)
+  used <- which(lengths(results) > 0)
+  tables <- lapply(used, function(i) {
+    table <- results[[i]]$data
+    generic <- results[[i]]$bars || (options$several && name_roles(names(table)[2]) %in% value_roles)
     if (ncol(table) == 2 && (given[i] || (generic && is.null(columns)))) {
       names(table)[2] <- labels[i]
     }
-    `attr<-`(table, "bars", NULL)
+    table
   })
-  if (length(tables) == 1) tables[[1]] else merge_series(tables, labels)
+  if (!quiet) for (i in seq_along(file)) report_reading(results[[i]], file[[i]])
+  if (length(tables) == 1) tables[[1]] else merge_series(unname(tables), labels[used])
+}
+
+check_columns_found <- function(columns, results) {
+  absent <- setdiff(columns, unlist(lapply(results, `[[`, "found")))
+  if (length(absent) > 0) {
+    abort(
+      "file_layout", "No file has a column named {enumerate(absent)}. Set `columns` to names that",
+      "are each in at least one file."
+    )
+  }
 }
 
 check_text <- function(x, name, most = Inf) {
@@ -87,119 +116,4 @@ check_text <- function(x, name, most = Inf) {
     reject(x, name, if (most == 1) "one text" else "a character vector")
   }
   x
-}
-
-# The usual names of the column that holds a series' values, in order of preference.
-value_names <- c(
-  "adjclose", "adjustedclose", "adjusted", "close", "closelast", "last", "pxlast", "price", "value",
-  "return", "ret"
-)
-
-plain_name <- function(x) gsub("[^\\p{L}\\p{N}]", "", lower_case(x), perl = TRUE)
-
-# Stops with a message about a line of a grid (see read-cells.R).
-abort_at <- function(grid, row, cause, ..., .envir = parent.frame()) {
-  text <- phrase(..., .envir = .envir)
-  abort(cause, "In {basename(grid$file)}, line {grid$lines[row]}: {text}")
-}
-
-read_one <- function(file, options) {
-  table <- find_table(read_cells(file, options))
-  dates <- read_dates(table, options)
-  layout <- choose_columns(table, dates, options)
-  values <- read_numbers(table, layout$values, options)
-  colnames(values) <- table$header[layout$values]
-  symbols <- if (!is.null(layout$symbol)) table$cells[, layout$symbol]
-  if (!all(nzchar(symbols))) {
-    abort_at(table, which.min(nzchar(symbols)), "file_layout", "there is no symbol.")
-  }
-  kept <- distinct_rows(
-    table, paste(sprintf("%.6f", as.double(dates)), symbols), values, inherits(dates, "POSIXct")
-  )
-  index <- sort(unique(dates))
-  rows <- match(as.double(dates), as.double(index))[kept]
-  names <- unique(symbols) %||% colnames(values)
-  check_size(as.double(length(index)) * length(names), "The table", "Read fewer series")
-  wide <- matrix(
-    NA_real_, length(index), length(names),
-    dimnames = list(NULL, series_names(names, length(names), basename(file)))
-  )
-  if (is.null(symbols)) {
-    wide[rows, ] <- values[kept, ]
-  } else {
-    wide[cbind(rows, match(symbols[kept], names))] <- values[kept, ]
-  }
-  alike <- if (!is.null(symbols)) plain_name(names)
-  if (anyDuplicated(alike)) {
-    warn(
-      "similar_symbols",
-      "In {basename(file)}, {enumerate(names[alike %in% alike[duplicated(alike)]])} are read as",
-      "different series. If they are one, spell it one way."
-    )
-  }
-  if (!is.null(table$guessed) && any(grepl("[^ -~]", names))) {
-    inform(
-      "encoding",
-      "{basename(file)} was read as {table$guessed}. If the names look wrong, set `encoding`."
-    )
-  }
-  structure(
-    data.frame(date = index, wide, check.names = FALSE), bars = layout$bars && is.null(symbols)
-  )
-}
-
-# Returns whether to keep each row. Of rows that share a key, only the last is kept. Unless the rows
-# have times of day (`timed`), it stops if they have different values.
-distinct_rows <- function(table, keys, values, timed) {
-  repeats <- which(duplicated(keys))
-  first <- match(keys[repeats], keys)
-  for (i in seq_len(length(repeats) * !timed)) {
-    if (!identical(values[repeats[i], ], values[first[i], ])) {
-      abort_at(
-        table, repeats[i], "duplicate_date",
-        "{table$cells[repeats[i], table$date]} is also on line",
-        "{table$lines[first[i]]}, with other values. Keep one row a date,",
-        "or set `symbol` for a long table."
-      )
-    }
-  }
-  if (length(repeats) > 0) {
-    inform(
-      "repeated_rows",
-      "In {basename(table$file)}, rows that repeat a date or time replaced the earlier ones:",
-      "line {enumerate(table$lines[repeats])}."
-    )
-  }
-  !duplicated(keys, fromLast = TRUE)
-}
-
-# Merges the tables of several files by date. Columns with the same name become one series if they
-# agree wherever they overlap, and otherwise are prefixed with their files' `labels`.
-merge_series <- function(tables, labels) {
-  timed <- vapply(tables, function(table) inherits(table$date, "POSIXct"), NA)
-  if (any(timed) && !all(timed)) {
-    abort(
-      "dates",
-      "{enumerate(labels[timed])} has times of day, and {enumerate(labels[!timed])} only dates.",
-      "Read them apart."
-    )
-  }
-  index <- sort(unique(do.call(c, lapply(tables, `[[`, "date"))))
-  columns <- do.call(c, lapply(tables, function(table) {
-    lapply(table[-1], `[`, match(as.double(index), as.double(table$date)))
-  }))
-  sources <- rep(labels, lengths(tables) - 1)
-  namesakes <- split(seq_along(columns), factor(names(columns), unique(names(columns))))
-  merged <- lapply(namesakes, function(same) {
-    joined <- Reduce(function(x, y) ifelse(is.na(x), y, x), columns[same])
-    agree <- all(vapply(columns[same], function(x) all(x == joined, na.rm = TRUE), NA))
-    if (agree) {
-      stats::setNames(list(joined), names(columns)[same[1]])
-    } else {
-      stats::setNames(columns[same], paste(sources[same], names(columns)[same], sep = "."))
-    }
-  })
-  merged <- do.call(c, unname(merged))
-  names(merged) <- make.unique(names(merged))
-  data.frame(date = index, merged, check.names = FALSE)
 }

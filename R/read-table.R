@@ -1,123 +1,101 @@
 # Finding the table in a grid (see read-cells.R). The result is the grid of its data rows, with its
-# `header`, and the positions of its `date` column and any `time` column.
+# `header` and any `groups` (see read-header.R), the positions of its `date` column and any `time`
+# column, the text of its dates (`stamps`), the lines that were `skipped`, and `notes` for the user.
 
 find_table <- function(grid) {
-  grid$date <- find_date_column(grid)
-  dated <- date_likeness(grid$cells[, grid$date]) > 0
-  has_number <- function(row) any(looks_numeric(grid$cells[row, -grid$date]))
-  starts_data <- function(row) has_number(row) || isTRUE(dated[row + 1])
+  grid <- c(grid, find_date_column(grid))
+  stamps <- whole_digits(grid_column(grid, grid$date))
+  dated <- is_dated_text(stamps, grid)
+  starts_data <- function(row) isTRUE(dated[row + 1]) || has_number(grid, row)
   first <- Find(starts_data, which(dated)) %||% which.max(dated)
-  above <- seq_len(first - 1)
-  if (first > 1 && has_number(first - 1) && grepl("[0-9]", grid$cells[first - 1, grid$date])) {
+  if (first > 1 && is_spoilt_date(stamps[first - 1], stamps[first]) && has_number(grid, first - 1)) {
     abort_date(grid, first - 1)
   }
-  grid$header <- table_header(grid$cells[above, , drop = FALSE], grid$date)
-  last <- last_data_row(grid, dated, first)
-  below <- Filter(has_number, utils::head(seq_along(dated)[-seq_len(last)], 20))
-  if (length(below) > 0) {
-    if (below[1] == last + 1 && grepl("^[0-9]", grid$cells[last + 1, grid$date])) {
-      abort_date(grid, last + 1)
-    }
-    inform(
-      "skipped_rows",
-      "In {basename(grid$file)}, the table ends at line {grid$lines[last]}.",
-      "The numbers after it were left out."
-    )
-  }
-  grid$time <- setdiff(which(plain_name(grid$header) == "time"), grid$date)[1]
-  table <- grid_rows(grid, intersect(first:last, which(dated)))
+  last <- last_data_row(grid, stamps, dated, first)
+  rows <- (first:last)[dated[first:last]]
+  table <- grid_rows(grid, rows)
+  table$stamps <- stamps[rows]
+  table$time <- find_clock_column(table)
+  table <- add_header(table, grid_rows(grid, seq_len(first - 1)))
+  table$time <- c(observed(table$time), named_time_column(table))[1]
+  table$skipped <- setdiff(grid$lines[-rows], table$header_lines)
+  table$notes <- note_rows_below(grid, stamps, last)
   check_row_widths(table)
 }
 
-date_names <- "^(.*date.*|time|timestamp|day|month|period|datum|fecha)$"
+has_number <- function(grid, row) any(looks_numeric(grid_cells(grid, row)[-grid$date]))
 
-# Returns the position of the column of dates. A number such as 20200131 could also be a price, so a
-# column of numbers qualifies only if it comes first or has a name like "date".
-find_date_column <- function(grid) {
-  sample <- grid$cells[sample_rows(nrow(grid$cells)), , drop = FALSE]
-  likeness <- date_likeness(sample)
-  named <- colSums(matrix(grepl(date_names, plain_name(sample)), nrow(sample))) > 0
-  first <- seq_along(named) == which.max(colSums(sample != "") > nrow(sample) / 3)
-  scores <- (2 * colSums(likeness == 2) + colSums(likeness == 1) * (named | first)) *
-    (1 + 2 * named)
-  if (all(scores == 0) || ncol(sample) < 2) {
-    abort(
-      "file_layout",
-      "{basename(grid$file)} has no column of dates beside a column of values. It needs a row",
-      "for each date; `?read_series` lists the forms of date."
-    )
-  }
-  which.max(scores)
+# Whether a cell that is no date is like the `good` one beside it, and so is no label or note.
+is_spoilt_date <- function(text, good) {
+  digits <- function(x) nchar(gsub("[^0-9]", "", x))
+  digits(text) > 0 && (grepl("^[0-9]", text) || 2 * digits(text) >= digits(good))
 }
 
-# Returns the column names, taken from `above`, the rows above the data. `date` is the position of
-# the column of dates.
-table_header <- function(above, date) {
-  filled <- which(rowSums(above[, -date, drop = FALSE] != "") > 0)
-  if (length(filled) == 0) {
-    return(character(ncol(above)))
-  }
-  # Rows of units or codes may follow the one that names the dates.
-  titled <- filled[grepl("^(observation)?(date|datum|time)", plain_name(above[filled, date]))]
-  widths <- rowSums(above != "")
-  titled <- titled[titled >= max(filled) - 2 & widths[titled] >= widths[max(filled)]]
-  header <- above[max(if (length(titled) > 0) titled else filled), ]
-  if (length(filled) > 1) {
-    two_row_header(above[utils::tail(filled, 2), ], date) %||% header
-  } else {
-    header
-  }
+# The column that holds only times of day, or NA. Of several, one beside the dates is taken.
+find_clock_column <- function(table) {
+  columns <- intersect(table$date + c(1, -1), seq_len(max(table$extents)))
+  cells <- sub(workbook_day, "", grid_cells(table, sample_rows(length(table$rows), 5, 10), columns))
+  clocks <- grepl("^\\d\\d?:\\d\\d(:\\d\\d([.,]\\d+)?)? ?([AaPp][Mm])?$", cells, perl = TRUE)
+  if (grepl("[1-9].*:|:.*[1-9]", sub("^\\S+", "", table$stamps[1]))) clocks[] <- FALSE
+  columns[colMeans(matrix(clocks, nrow(cells))) == 1][1]
 }
 
-# Bloomberg and Python's yfinance write a row of tickers above or below a row of field names.
-# Returns the tickers as the header, with the attribute `unused` listing the columns of all fields
-# but the preferred one. Returns NULL if the two `rows` do not have this form.
-two_row_header <- function(rows, date) {
-  names <- matrix(plain_name(rows), 2)
-  own <- which(rowSums(matrix(names[, -date] %in% value_names, 2)) > 0)
-  if (length(own) != 1 || !(anyDuplicated(names[own, -date]) || "ticker" %in% names[, date])) {
-    return(NULL)
-  }
-  tickers <- replace(rows[3 - own, ], date, "date")
-  tickers <- c("", tickers)[cummax(seq_along(tickers) * nzchar(tickers)) + 1]
-  structure(
-    tickers,
-    unused = setdiff(which(names[own, ] != intersect(value_names, names[own, -date])[1]), date)
-  )
+named_time_column <- function(table) {
+  setdiff(which(plain_name(table$header) == "time"), table$date)[1]
 }
 
 # Returns the last row of the first table. Comments and repeats of the header may lie between its
 # rows. A second table starts where the first date recurs after a row without numbers.
-last_data_row <- function(grid, dated, first) {
+last_data_row <- function(grid, stamps, dated, first) {
   last <- max(which(dated))
-  dates <- grid$cells[, grid$date]
-  for (row in setdiff(first:last, which(dated))) {
+  above <- NULL
+  for (row in (first:last)[!dated[first:last]]) {
+    cells <- grid_cells(grid, row)
     resumes <- row + which.max(dated[-seq_len(row)])
-    if (dates[resumes] == dates[first] && !any(looks_numeric(grid$cells[row, -grid$date]))) {
+    if (stamps[resumes] == stamps[first] && any(cells != "") && !has_number(grid, row)) {
       return(max(which(dated[seq_len(row)])))
     }
-    if (!startsWith(grid$cells[row, 1], "#") && !all(grid$cells[row, ] == grid$header)) {
-      abort_date(grid, row)
-    }
+    above <- above %||% t(grid_cells(grid, seq_len(first - 1)))
+    repeated <- any(colSums(above != c(cells)) == 0)
+    if (!startsWith(cells[1], "#") && !repeated && any(cells != "")) abort_date(grid, row)
   }
   last
 }
 
-abort_date <- function(grid, row, remedy = "Correct or remove the row") {
-  abort_at(grid, row, "file_date", "\"{grid$cells[row, grid$date]}\" is not a date. {remedy}.")
+# Returns a note if there are numbers below the table, and stops if they seem to be part of it.
+note_rows_below <- function(grid, stamps, last) {
+  below <- utils::head(seq_along(stamps)[-seq_len(last)], 20)
+  below <- Filter(function(row) has_number(grid, row), below)
+  if (length(below) == 0) {
+    return(NULL)
+  }
+  if (below[1] == last + 1 && grepl("^[0-9]", stamps[last + 1])) abort_date(grid, last + 1)
+  c(skipped_rows = phrase(
+    "the table ends at line {grid$lines[last]}, and the numbers after it were left out"
+  ))
 }
 
-# Stops if a row has more cells than the header, since a cell that was split at a separator would
-# shift the values after it. It also blanks the header's `unused` columns.
+# Checks every row against the header, since a cell that was split at a separator, or left out,
+# shifts the values after it. A filled cell beyond the header is an error. A row whose width differs
+# from the others may only lack or add empty cells at its end, so that is a warning.
 check_row_widths <- function(table) {
-  unused <- attr(table$header, "unused")
-  table$cells[, unused] <- table$header[unused] <- ""
-  named <- which(nzchar(table$header))
-  beyond <- rowSums(table$cells[, -c(table$date, seq_len(max(named, 1))), drop = FALSE] != "") > 0
-  if (length(named) > 0 && any(beyond)) {
+  named <- max(which(nzchar(table$header)), 0)
+  beyond <- named > 0 & table$extents > max(named, table$date)
+  if (any(beyond)) {
     abort_at(
       table, which.max(beyond), "file_layout", "the row has more cells than the header.",
       "Name every column, and put quotes around any number that holds the separator."
+    )
+  }
+  needed <- if (named > 0) named else max(table$extents)
+  usual <- max(most_common(table$widths), needed)
+  short <- table$widths < needed & table$extents > table$date
+  ragged <- short | (table$widths > usual & table$extents >= needed)
+  if (any(ragged) && !(all(short) && table$separator != " ")) {
+    warn(
+      "ragged_rows", "In {basename(table$file)}, some rows do not have {usual} cells: line",
+      "{enumerate(table$lines[ragged])}. Their cells were taken from the left. If one was lost or",
+      "split, the values after it are in the wrong columns: correct those lines."
     )
   }
   table

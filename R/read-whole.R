@@ -3,11 +3,27 @@
 longest_line <- 1e6
 most_columns <- 5e4
 
+# The largest file is a quarter of the memory that a result may take, since reading needs copies.
+check_file_size <- function(bytes, file) {
+  check_size(bytes / 2, paste("Reading", basename(file)), "Split the file")
+}
+
+check_width <- function(width, count) {
+  if (width > most_columns) {
+    abort("too_large", "A line has {width} cells, and the limit is {most_columns}. Split the file.")
+  }
+  check_size(as.double(width) * count, "The table", "Split the file")
+}
+
 read_bytes <- function(file) {
-  start <- paste(readBin(file, "raw", 6), collapse = "")
-  writer <- list(gzfile, bzfile, xzfile)[startsWith(start, c("1f8b", "425a68", "fd377a585a00"))]
+  if (is_zip(file)) {
+    return(with_read_errors(file, "Check that it is whole", zip_bytes(file, zip_entries(file))))
+  }
+  starts <- c("1f8b", "425a68", "fd377a585a00")
+  writer <- list(gzfile, bzfile, xzfile)[startsWith(file_start(file, 6), starts)]
   if (length(writer) == 0) {
-    return(with_read_errors(file, "Check that it is whole", connection_bytes(file)))
+    check_file_size(file.size(file), file)
+    return(with_read_errors(file, "Check that it is whole", readBin(file, "raw", file.size(file))))
   }
   # R's connections may read a truncated compressed file without an error. They do read concatenated
   # streams in turn, so a marker is appended to a copy as a further stream. The marker is reached
@@ -22,35 +38,47 @@ read_bytes <- function(file) {
     close(connection)
   })
   unless_ours <- function(condition) if (inherits(condition, "dyncov_error")) stop(condition)
-  bytes <- tryCatch(on_error(connection_bytes(copy), unless_ours), warning = unless_ours)
-  if (!identical(utils::tail(bytes, length(marker)), marker)) {
-    abort(
-      c("truncated", "file"), "{basename(file)} is truncated or damaged: its compressed data stop",
-      "before their end. Download or copy it again."
-    )
-  }
-  bytes[seq_len(length(bytes) - length(marker))]
+  bytes <- tryCatch(on_error(connection_bytes(copy, file), unless_ours), warning = unless_ours)
+  if (!identical(utils::tail(bytes, length(marker)), marker)) abort_truncated(file)
+  readBin(bytes, "raw", length(bytes) - length(marker))
 }
 
-connection_bytes <- function(file) {
-  connection <- gzfile(file, "rb") # which also reads the other compressions, and plain files
+zip_bytes <- function(file, entry) {
+  check_file_size(entry$Length, file)
+  connection <- unz(file, entry$Name, "rb")
+  on.exit(close(connection))
+  bytes <- readBin(connection, "raw", entry$Length)
+  if (length(bytes) < entry$Length) abort_truncated(file)
+  bytes
+}
+
+abort_truncated <- function(file) {
+  abort(
+    c("truncated", "file"), "{basename(file)} is truncated or damaged: its compressed data stop",
+    "before their end. Download or copy it again."
+  )
+}
+
+connection_bytes <- function(copy, file) {
+  connection <- gzfile(copy, "rb") # which also reads the other compressions
   on.exit(close(connection))
   chunks <- list(raw())
   repeat {
     chunk <- readBin(connection, "raw", 2^22)
     if (length(chunk) == 0) break
     chunks[[length(chunks) + 1]] <- chunk
-    check_size(2^21 * (length(chunks) - 2), "Reading this file", "Split it")
+    check_file_size(sum(as.double(lengths(chunks))), file)
   }
   unlist(chunks)
 }
 
-check_line_lengths <- function(lines, file) {
-  sizes <- nchar(lines, "bytes")
+check_line_lengths <- function(source, file) {
+  sizes <- source$ends - source$starts
   if (any(sizes > longest_line)) {
     abort(
-      "too_large", "In {basename(file)}, line {which.max(sizes)} has {max(sizes)} bytes, and the",
-      "limit is a million. Check that the file is a table with a line for each date."
+      "too_large", "In {basename(file)}, line {source$lines[which.max(sizes)]} has",
+      "{sprintf('%.0f', max(sizes))} bytes, and the limit is a million. Check that the file is a",
+      "table with a line for each date."
     )
   }
 }
@@ -58,22 +86,22 @@ check_line_lengths <- function(lines, file) {
 # Stops if the file looks truncated. That is so if its last line has no line end, starts like the
 # line before it, and either has fewer cells than the earlier lines or ends in a shorter number.
 check_last_line <- function(grid) {
-  counts <- grid$unfinished
-  last <- nrow(grid$cells)
-  if (length(counts) < 3 || last < length(counts)) {
+  last <- length(grid$rows)
+  counts <- utils::tail(grid$widths, 21)
+  if (last < 3 || !isTRUE(grid$source$unfinished) || grid$rows[last] < length(grid$source$lines)) {
     return(grid)
   }
-  shapes <- gsub("[[:alpha:]]+", "a", gsub("[0-9]+", "0", grid$cells[last - 1:0, 1]))
+  shapes <- gsub("[[:alpha:]]+", "a", gsub("[0-9]+", "0", grid_column(grid, 1, last - 1:0)))
   like_data <- shapes[2] != "a" || counts[length(counts)] > 1
   if (!like_data || !startsWith(shapes[1], shapes[2])) {
     return(grid)
   }
   width <- counts[length(counts)]
-  dated <- rowSums(date_likeness(grid$cells[last - rev(seq_along(counts)) + 1, , drop = FALSE])) > 0
+  dated <- rowSums(date_likeness(grid_cells(grid, last - rev(seq_along(counts)) + 1))) > 0
   others <- counts[-length(counts)][dated[-length(counts)]]
   short <- length(others) > 0 && isTRUE(width < min(others)) &&
-    (dated[length(dated)] || grepl("[0-9]", grid$cells[last, width]) || width == 2)
-  if (short || is_cut_number(grid$cells[max(2, last - 250):last, width])) {
+    (dated[length(dated)] || grepl("[0-9]", grid_column(grid, width, last)) || width == 2)
+  if (short || is_cut_number(grid_column(grid, width, max(2, last - 250):last))) {
     abort_at(
       grid, last, c("truncated", "file"), "the file looks truncated, since this last line has no",
       "line end and is shorter than those before it. Download or copy it again. If the line is",

@@ -859,6 +859,76 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_is_ascii
+bool cpp_is_ascii(const Rcpp::RawVector& bytes);
+RcppExport SEXP _dyncov_cpp_is_ascii(SEXP bytesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type bytes(bytesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_is_ascii(bytes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_find_records
+Rcpp::List cpp_find_records(const Rcpp::RawVector& bytes, double longest);
+RcppExport SEXP _dyncov_cpp_find_records(SEXP bytesSEXP, SEXP longestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type bytes(bytesSEXP);
+    Rcpp::traits::input_parameter< double >::type longest(longestSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_find_records(bytes, longest));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_count_cells
+Rcpp::List cpp_count_cells(const Rcpp::List& source, const Rcpp::IntegerVector& rows, char separator);
+RcppExport SEXP _dyncov_cpp_count_cells(SEXP sourceSEXP, SEXP rowsSEXP, SEXP separatorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source(sourceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< char >::type separator(separatorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_cells(source, rows, separator));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_split_cells
+Rcpp::CharacterMatrix cpp_split_cells(const Rcpp::List& source, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& columns, char separator);
+RcppExport SEXP _dyncov_cpp_split_cells(SEXP sourceSEXP, SEXP rowsSEXP, SEXP columnsSEXP, SEXP separatorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source(sourceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< char >::type separator(separatorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split_cells(source, rows, columns, separator));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_regular_lines
+Rcpp::RawVector cpp_regular_lines(const Rcpp::List& source, const Rcpp::IntegerVector& rows, char separator, char joiner, int width);
+RcppExport SEXP _dyncov_cpp_regular_lines(SEXP sourceSEXP, SEXP rowsSEXP, SEXP separatorSEXP, SEXP joinerSEXP, SEXP widthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source(sourceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< char >::type separator(separatorSEXP);
+    Rcpp::traits::input_parameter< char >::type joiner(joinerSEXP);
+    Rcpp::traits::input_parameter< int >::type width(widthSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_regular_lines(source, rows, separator, joiner, width));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_is_finite_or_na
+bool cpp_is_finite_or_na(const Rcpp::NumericVector& values);
+RcppExport SEXP _dyncov_cpp_is_finite_or_na(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_is_finite_or_na(values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_survey_ticks
 SEXP cpp_survey_ticks(const Rcpp::List& series);
 RcppExport SEXP _dyncov_cpp_survey_ticks(SEXP seriesSEXP) {
@@ -1142,6 +1212,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_matrix_path", (DL_FUNC) &_dyncov_cpp_matrix_path, 8},
     {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 4},
     {"_dyncov_cpp_log_densities", (DL_FUNC) &_dyncov_cpp_log_densities, 3},
+    {"_dyncov_cpp_is_ascii", (DL_FUNC) &_dyncov_cpp_is_ascii, 1},
+    {"_dyncov_cpp_find_records", (DL_FUNC) &_dyncov_cpp_find_records, 2},
+    {"_dyncov_cpp_count_cells", (DL_FUNC) &_dyncov_cpp_count_cells, 3},
+    {"_dyncov_cpp_split_cells", (DL_FUNC) &_dyncov_cpp_split_cells, 4},
+    {"_dyncov_cpp_regular_lines", (DL_FUNC) &_dyncov_cpp_regular_lines, 5},
+    {"_dyncov_cpp_is_finite_or_na", (DL_FUNC) &_dyncov_cpp_is_finite_or_na, 1},
     {"_dyncov_cpp_survey_ticks", (DL_FUNC) &_dyncov_cpp_survey_ticks, 1},
     {"_dyncov_cpp_realized", (DL_FUNC) &_dyncov_cpp_realized, 4},
     {"_dyncov_cpp_rsdc_likelihood", (DL_FUNC) &_dyncov_cpp_rsdc_likelihood, 3},

@@ -1,0 +1,65 @@
+# Handing the bulk of a large text table to data.table's parser (see read-table.R).
+
+# Smaller tables are read from their text, which is quicker than starting the parser.
+fewest_bulk_cells <- 2000
+
+# Adds to the table its `decimal` mark, if that is given or a sample shows it, and `parsed`: a list
+# with the values of each column that holds only plain numbers, and NULL for the other columns.
+parse_bulk <- function(table, options) {
+  width <- length(table$header)
+  table$parsed <- vector("list", width)
+  table$decimal <- options$decimal
+  if (is.null(table$source) || width * length(table$rows) < fewest_bulk_cells) {
+    return(table)
+  }
+  columns <- setdiff(sample_rows(width, 8, 12), table$date)
+  sample <- c(grid_cells(table, sample_rows(length(table$rows), 10, 30), columns))
+  table$decimal <- table$decimal %||% evident_mark(bare_numbers(sample), table)
+  absent <- unique(c("", "NA", sample[lower_case(sample) %in% missing_texts]))
+  columns <- seq_len(width)[-table$date]
+  parsed <- parse_columns(table, columns, absent)
+  table$parsed[columns[seq_along(parsed)]] <- lapply(parsed, function(values) {
+    if (is_plainly_read(values, table)) as.double(values)
+  })
+  table
+}
+
+# Whether the parser's result for a column is what its text would give. The parser also accepts
+# infinities and spreadsheets' errors, which must be refused or counted.
+is_plainly_read <- function(values, table) {
+  if (is.object(values) || !is.numeric(values)) {
+    return(FALSE)
+  }
+  is.integer(values) || (!is.null(table$decimal) && cpp_is_finite_or_na(values) &&
+    !(table$source$exclaims && anyNA(values)))
+}
+
+# The parser's columns, or NULL if it has any complaint or does not return the table's shape.
+parse_columns <- function(table, columns, absent) {
+  decimal <- table$decimal %||% "."
+  joiner <- if (table$separator == " ") "\t" else table$separator
+  if (joiner == decimal) {
+    return(NULL)
+  }
+  file <- tempfile()
+  on.exit(unlink(file))
+  complained <- FALSE
+  # The parser must be left to finish after a warning, or its next call warns too.
+  parsed <- on_error(withCallingHandlers(
+    {
+      width <- length(table$header)
+      writeBin(cpp_regular_lines(table$source, table$rows, table$separator, joiner, width), file)
+      data.table::fread(
+        file = file, sep = joiner, dec = decimal, quote = "", header = FALSE, skip = 0,
+        drop = table$date, na.strings = absent, integer64 = "double", logical01 = FALSE,
+        keepLeadingZeros = FALSE, data.table = FALSE, nThread = 1, showProgress = FALSE,
+        verbose = FALSE
+      )
+    },
+    warning = function(condition) {
+      complained <<- TRUE
+      invokeRestart("muffleWarning")
+    }
+  ), function(condition) NULL)
+  if (!complained && identical(dim(parsed), c(length(table$rows), length(columns)))) parsed
+}

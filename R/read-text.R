@@ -1,0 +1,87 @@
+# The grid of a text file (see read-cells.R). Its `source` holds the file's bytes in UTF-8 and the
+# places of its records. It also has its `separator`, in which " " stands for any run of spaces, and
+# its encoding in `guessed` if that had to be guessed.
+
+text_grid <- function(file, encoding) {
+  decoded <- decode_text(read_bytes(file), file, encoding)
+  source <- cpp_find_records(decoded$bytes, longest_line)
+  check_line_lengths(source, file)
+  grid <- list(
+    source = source, rows = seq_along(source$lines), lines = source$lines, guessed = decoded$guessed
+  )
+  grid$separator <- find_separator(grid)
+  grid <- c(grid, cpp_count_cells(source, grid$rows, grid$separator))
+  check_width(max(grid$widths, 0), length(grid$rows))
+  grid
+}
+
+# Returns the encoding that a byte-order mark shows, or UTF-16 if there are many zero bytes in
+# alternate positions. Otherwise it returns NULL.
+marked_encoding <- function(bytes) {
+  marks <- c(
+    "UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe", "UTF-16BE" = "feff",
+    "UTF-8" = "efbbbf"
+  )
+  zeros <- rowMeans(matrix(bytes[seq_len(min(2000, length(bytes) %/% 2 * 2))] == 0, 2))
+  found <- c(
+    names(marks)[startsWith(paste(bytes[1:4], collapse = ""), marks)],
+    c("UTF-16BE", "UTF-16LE")[which(zeros > 0.3)]
+  )
+  if (length(found) > 0) found[1]
+}
+
+# Returns the `bytes` in UTF-8, and the encoding that was `guessed`, if any.
+decode_text <- function(bytes, file, encoding) {
+  encoding <- marked_encoding(bytes) %||% encoding
+  # Old DOS programs end a file with this byte.
+  if (is.null(encoding) && identical(bytes[length(bytes)], as.raw(26))) {
+    bytes[length(bytes)] <- as.raw(10)
+  }
+  if (is.null(encoding) && cpp_is_ascii(bytes)) {
+    return(list(bytes = bytes))
+  }
+  if (is.null(encoding) || encoding == "UTF-8") {
+    bytes[grepRaw(as.raw(0), bytes, fixed = TRUE, all = TRUE)] <- charToRaw(" ")
+  }
+  decode <- function(from) {
+    text <- on_error(iconv(list(bytes), from, "UTF-8"), function(condition) NA)
+    if (!is.na(text) && validUTF8(text)) charToRaw(text)
+  }
+  decoded <- decode(encoding %||% "UTF-8")
+  guessed <- if (is.null(encoding) && is.null(decoded)) "windows-1252"
+  if (!is.null(guessed)) decoded <- decode(guessed)
+  if (is.null(decoded)) {
+    abort(
+      "file",
+      "{basename(file)} is not text in {encoding %||% 'UTF-8 or Windows-1252'}, nor a workbook.",
+      "Set `encoding`."
+    )
+  }
+  if (identical(decoded[1:3], charToRaw("\ufeff"))) decoded[1:3] <- charToRaw(" ")
+  list(bytes = decoded, guessed = guessed)
+}
+
+# Returns the separator under which most lines of a sample have a date beside something else. Lines
+# of equal width break a tie.
+find_separator <- function(grid) {
+  rows <- sample_rows(length(grid$rows))
+  separators <- c("\t", ";", ",", "|", " ")
+  counts <- lapply(separators, cpp_count_cells, source = grid$source, rows = rows)
+  split <- vapply(counts, function(count) sum(count$extents > 1), 0)
+  # Spaces also occur in dates and titles, so they count for less as a separator, and not at all if
+  # nearly every line has one that is never part of a number.
+  weights <- c(1, 1, 1, 1, 0.4 * all(split[c(1, 2, 4)] < 0.9 * length(rows))) * (split > 0)
+  if (sum(weights > 0) < 2) {
+    return(separators[which.max(weights)])
+  }
+  scores <- vapply(seq_along(separators), function(i) {
+    if (weights[i] == 0) {
+      return(0)
+    }
+    widths <- counts[[i]]$widths[counts[[i]]$extents > 1]
+    grid$separator <- separators[i]
+    cells <- grid_cells(grid, rows[counts[[i]]$extents > 1], seq_len(min(max(widths), 12)))
+    sum(rowSums(date_likeness(cells)) > 0) + 0.2 * sum(widths == most_common(widths))
+  }, 0)
+  separators[which.max(scores * weights)]
+}
