@@ -13,13 +13,16 @@ choose_columns <- function(table, dates, options) {
   others <- setdiff(others, symbol)
   flags <- others[is_flag_name(table$header[others])]
   chosen <- if (!is.null(options$columns)) {
-    named_columns(table, others, options, !is.null(symbol))
+    named_columns(table, others, options)
   } else if (!is.null(symbol)) {
     long_column(table, setdiff(others, c(textual, flags)), dates, symbol)
   } else {
     wide_columns(table, others, c(textual, flags), dates)
   }
   count <- length(chosen$values)
+  if (count == 0 && options$several && !is.null(options$columns)) {
+    return(NULL)
+  }
   if (count == 0 || anyNA(chosen$values) || (!is.null(symbol) && count > 1)) {
     abort_columns(table, if (is.null(symbol)) {
       "those that hold numbers"
@@ -43,7 +46,7 @@ abort_columns <- function(table, wanted, cause = NULL) {
 
 # The columns that the user named. Under two header rows a name may be a symbol or a field. Among
 # several files, each needs only some of the names, and those that it has are in `found`.
-named_columns <- function(table, others, options, long) {
+named_columns <- function(table, others, options) {
   wanted <- lower_case(compose_letters(options$columns))
   fields <- lower_case(column_labels(table)[others])
   matches <- lapply(wanted, function(name) {
@@ -77,7 +80,7 @@ long_column <- function(table, columns, dates, symbol) {
   if (is.null(values) && length(columns) > 1) {
     symbols <- grid_column(table, symbol)
     rows <- which(symbols == symbols[1])
-    values <- series_columns(grid_rows(table, rows), columns, table$header, dates[rows])$values
+    values <- series_columns(grid_rows(table, rows), columns, dates[rows])$values
   }
   list(values = values %||% columns)
 }
@@ -89,12 +92,12 @@ wide_columns <- function(table, columns, unfit, dates) {
     groups <- split(columns, factor(table$groups[columns], unique(table$groups[columns])))
     values <- lapply(groups, function(group) {
       preferred_column(group, name_roles(table$header[group])) %||%
-        series_columns(table, group, table$header, dates)$values
+        series_columns(table, group, dates)$values
     })
     if (any(lengths(values) != 1)) abort_columns(table, "the field to read", "ambiguous_columns")
     return(list(values = unlist(values, use.names = FALSE), names = names(groups)))
   }
-  prefixed_columns(table, columns) %||% series_columns(table, columns, table$header, dates)
+  prefixed_columns(table, columns) %||% series_columns(table, columns, dates)
 }
 
 # Of columns with names such as ABC.Close and ABC.Volume, returns each symbol's best price, and the
@@ -122,7 +125,8 @@ is_bar <- function(roles) {
 
 # Returns the columns that hold series (`values`), and whether they came from price `bars`. Names
 # decide where they are known, and else the numbers do.
-series_columns <- function(table, columns, header, dates) {
+series_columns <- function(table, columns, dates) {
+  header <- table$header
   roles <- name_roles(header[columns])
   if (is_bar(roles)) {
     return(list(values = preferred_column(columns, roles), bars = TRUE))

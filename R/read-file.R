@@ -25,7 +25,7 @@ read_one <- function(file, options) {
   notes <- c(
     table$notes, numbers$notes,
     repeated_rows = if (length(repeats) > 0) {
-      paste("repeats of a date or time replaced it: line", enumerate(table$lines[repeats]))
+      paste("rows that repeat a date or time replaced the earlier:", name_lines(table$lines[repeats]))
     },
     encoding = if (!is.null(table$guessed) && any(is_beyond_ascii(c(names, table$header)))) {
       paste("read as", table$guessed, "(if the names look wrong, set `encoding`)")
@@ -44,7 +44,13 @@ read_symbols <- function(table, column) {
     abort_at(table, which.min(nzchar(symbols)), "file_layout", "there is no symbol.")
   }
   names <- unique(symbols)
-  alike <- plain_name(narrow_letters(names))
+  narrow <- narrow_letters(names)
+  if (anyDuplicated(narrow)) {
+    twice <- narrow %in% narrow[duplicated(narrow)]
+    symbols <- ifelse(twice, narrow, names)[match(symbols, names)]
+    names <- unique(symbols)
+  }
+  alike <- plain_name(names)
   if (anyDuplicated(alike)) {
     warn(
       "similar_symbols",
@@ -108,9 +114,11 @@ describe_decisions <- function(table, layout, dates, decimal) {
     if (length(layout$left) > 0) paste("left out", enumerate(labels[layout$left])),
     paste0("dates as ", date_form(table, dates), " (", span, ")"),
     if (identical(decimal, ",")) "decimal comma" else "decimal point",
-    if (length(table$skipped) > 0) paste("skipped line", enumerate(table$skipped))
+    if (length(table$skipped) > 0) paste("skipped", name_lines(table$skipped))
   )
 }
+
+name_lines <- function(lines) paste(if (length(lines) > 1) "lines" else "line", enumerate(lines))
 
 # The message also has a class for each of its notes, so that a caller can handle those.
 report_reading <- function(result, file) {

@@ -6,7 +6,8 @@ add_header <- function(table, above) {
   width <- max(table$extents, above$extents, table$date)
   rows <- utils::tail(seq_along(above$rows), 60)
   cells <- grid_cells(above, rows, seq_len(width))
-  found <- short_header(table, above, cells) %||% full_header(table, cells)
+  if (identical(table$separator, " ")) cells <- split_quoted_names(cells)
+  found <- short_header(table, cells) %||% full_header(table, cells)
   width <- max(table$extents, which(nzchar(found$header)))
   table$header <- (found$header %||% character(width))[seq_len(width)]
   table$groups <- found$groups[seq_len(width)]
@@ -14,12 +15,21 @@ add_header <- function(table, above) {
   table
 }
 
+# A spreadsheet saves the header "A" "B" as the one cell A "B". Splits such a cell into its names.
+split_quoted_names <- function(cells) {
+  for (row in grep("^[^\"]+( \"[^\"]+\")+$", cells[, 1])) {
+    names <- strsplit(sub("\"$", "", cells[row, 1]), "\"? \"")[[1]]
+    if (length(names) <= ncol(cells)) cells[row, seq_along(names)] <- names
+  }
+  cells
+}
+
 # Returns the header if the last row above lacks one name: that of the row names, as `write.table()`
 # leaves it out, or that of the times, when a space parts them from their dates.
-short_header <- function(table, above, cells) {
+short_header <- function(table, cells) {
   row <- nrow(cells)
   width <- max(table$extents)
-  if (row == 0 || utils::tail(above$extents, 1) != width - 1 || min(table$widths) < width) {
+  if (row == 0 || max(which(nzchar(cells[row, ])), 0) != width - 1 || min(table$widths) < width) {
     return(NULL)
   }
   names <- cells[row, seq_len(width - 1)]

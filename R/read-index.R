@@ -31,6 +31,8 @@ best_date_column <- function(sample) {
   titles <- titles[plain_name(sample[titles]) != "index" | col(sample)[titles] == 1]
   named <- seq_len(ncol(sample)) %in% col(sample)[titles]
   first <- seq_along(named) == which.max(colSums(sample != "") > nrow(sample) / 3)
+  fields <- col(sample)[words[name_roles(sample[words]) %in% field_roles]]
+  first <- first & !seq_along(first) %in% fields & may_be_days(sample[, first])
   sample[, named] <- whole_digits(sample[, named])
   likeness <- date_likeness(sample)
   ticks <- lapply(seq_along(named), function(j) if (named[j] || first[j]) unix_ticks(sample[, j]))
@@ -40,10 +42,18 @@ best_date_column <- function(sample) {
   list(date = which.max(scores), ticks = ticks[[which.max(scores)]], score = max(scores))
 }
 
+# Whether a column with no name of a date could hold days as numbers. Prices have fractions, and go
+# both up and down.
+may_be_days <- function(text) {
+  numbers <- observed(suppressWarnings(as.double(chartr(",", ".", text))))
+  all(numbers == round(numbers)) || !is.unsorted(numbers) || !is.unsorted(-numbers)
+}
+
 is_whole <- function(text) grepl("^-?\\d+$", text, perl = TRUE)
 
 # Takes off what a spreadsheet's number format adds to a whole number: 20,200,131 or 20200131.0.
 whole_digits <- function(text) {
+  text <- sub("^(?|[(]([\\d,. ]+)[)]|(\\d+)-)$", "-\\1", text, perl = TRUE)
   grouped <- grep("^-?[1-9]\\d{0,2}([,. ])\\d{3}(\\1\\d{3})*$", text, perl = TRUE)
   text[grouped] <- gsub("[,. ]", "", text[grouped])
   sub("^(-?\\d{5,}|0)[.,]0+$", "\\1", text, perl = TRUE)

@@ -56,10 +56,11 @@ evident_mark <- function(text, table) {
 
 # The decimal mark of these cells. It stops if they, like 1.234 or 1,234, are valid under both.
 decimal_mark <- function(text, table) {
-  others <- if (!is.null(table$source)) {
-    grid_cells(table, sample_rows(length(table$rows)), seq_along(table$header)[-table$date])
+  mark <- evident_mark(text, table)
+  if (is.null(mark) && !is.null(table$source)) {
+    others <- grid_cells(table, sample_rows(length(table$rows)), seq_along(table$header))
+    mark <- evident_mark(bare_numbers(c(others[, -table$date])), table)
   }
-  mark <- evident_mark(c(text, bare_numbers(as.character(others))), table)
   doubtful <- if (is.null(mark)) text[grepl("[.,]", text) & looks_numeric(text)]
   if (length(doubtful) > 0) {
     abort(
@@ -91,10 +92,9 @@ read_numbers <- function(table, columns, options) {
   }
   names <- plain_name(table$header)
   codes <- c(-99.99, if (!nzchar(names[table$date])) -999, suppressWarnings(as.double(options$na)))
-  result$values <- lapply(seq_along(values), function(j) {
-    crsp <- names[columns[j]] %in% c("ret", "retx") && "permno" %in% names
-    without_codes(values[[j]], observed(c(codes, if (crsp) c(-44, -55, -66, -77, -88, -99))))
-  })
+  crsp <- names[columns] %in% c("ret", "retx") & "permno" %in% names
+  values[crsp] <- lapply(values[crsp], without_codes, c(-44, -55, -66, -77, -88, -99))
+  result$values <- lapply(values, without_codes, observed(codes))
   result
 }
 

@@ -19,6 +19,7 @@ find_table <- function(grid) {
   table <- add_header(table, grid_rows(grid, seq_len(first - 1)))
   table$time <- c(observed(table$time), named_time_column(table))[1]
   table$skipped <- setdiff(grid$lines[-rows], table$header_lines)
+  if (first > 1 && grid$lines[first - 1] %in% table$skipped) check_row_above(grid, first)
   table$notes <- note_rows_below(grid, stamps, last)
   check_row_widths(table)
 }
@@ -31,7 +32,20 @@ is_spoilt_date <- function(text, good) {
   digits(text) > 0 && (grepl("^[0-9]", text) || 2 * digits(text) >= digits(good))
 }
 
-# The column that holds only times of day, or NA. Of several, one beside the dates is taken.
+# Warns if the row above the `first` has numbers much like its own, and so may have lost its date.
+check_row_above <- function(grid, first) {
+  text <- bare_numbers(c(grid_cells(grid, first - 1:0)[, -grid$date]))
+  numbers <- matrix(spelt_numbers(text, evident_mark(text, grid) %||% "."), 2)
+  ratios <- observed(numbers[1, ] / numbers[2, ])
+  if (length(ratios) > 0 && mean(abs(ratios - 1) < 0.2) >= 0.5 && any(numbers %% 1 > 0, na.rm = TRUE)) {
+    warn(
+      "skipped_rows", "In {basename(grid$file)}, line {grid$lines[first - 1]} has numbers but no date,",
+      "so it was left out. If it belongs to the table, correct its date."
+    )
+  }
+}
+
+# The column beside the dates that holds only times of day, or NA.
 find_clock_column <- function(table) {
   columns <- intersect(table$date + c(1, -1), seq_len(max(table$extents)))
   cells <- sub(workbook_day, "", grid_cells(table, sample_rows(length(table$rows), 5, 10), columns))
@@ -93,8 +107,8 @@ check_row_widths <- function(table) {
   ragged <- short | (table$widths > usual & table$extents >= needed)
   if (any(ragged) && !(all(short) && table$separator != " ")) {
     warn(
-      "ragged_rows", "In {basename(table$file)}, some rows do not have {usual} cells: line",
-      "{enumerate(table$lines[ragged])}. Their cells were taken from the left. If one was lost or",
+      "ragged_rows", "In {basename(table$file)}, some rows do not have {usual} cells:",
+      "{name_lines(table$lines[ragged])}. Their cells were taken from the left. If one was lost or",
       "split, the values after it are in the wrong columns: correct those lines."
     )
   }

@@ -6,6 +6,7 @@ text_grid <- function(file, encoding) {
   decoded <- decode_text(read_bytes(file), file, encoding)
   source <- cpp_find_records(decoded$bytes, longest_line)
   check_line_lengths(source, file)
+  source <- unwrap_lines(source)
   grid <- list(
     source = source, rows = seq_along(source$lines), lines = source$lines, guessed = decoded$guessed
   )
@@ -32,7 +33,8 @@ marked_encoding <- function(bytes) {
 
 # Returns the `bytes` in UTF-8, and the encoding that was `guessed`, if any.
 decode_text <- function(bytes, file, encoding) {
-  encoding <- marked_encoding(bytes) %||% encoding
+  marked <- marked_encoding(bytes)
+  encoding <- marked %||% encoding
   # Old DOS programs end a file with this byte.
   if (is.null(encoding) && identical(bytes[length(bytes)], as.raw(26))) {
     bytes[length(bytes)] <- as.raw(10)
@@ -48,8 +50,12 @@ decode_text <- function(bytes, file, encoding) {
     if (!is.na(text) && validUTF8(text)) charToRaw(text)
   }
   decoded <- decode(encoding %||% "UTF-8")
-  guessed <- if (is.null(encoding) && is.null(decoded)) "windows-1252"
-  if (!is.null(guessed)) decoded <- decode(guessed)
+  guessed <- if (is.null(decoded) && (is.null(encoding) || identical(marked, "UTF-8"))) {
+    "windows-1252"
+  }
+  if (!is.null(guessed)) {
+    decoded <- mend_stray_bytes(bytes) %||% if (is.null(encoding)) decode(guessed)
+  }
   if (is.null(decoded)) {
     abort(
       "file",
@@ -59,6 +65,39 @@ decode_text <- function(bytes, file, encoding) {
   }
   if (identical(decoded[1:3], charToRaw("\ufeff"))) decoded[1:3] <- charToRaw(" ")
   list(bytes = decoded, guessed = guessed)
+}
+
+# For UTF-8 text into which a few letters were typed in Windows-1252, returns the bytes with those
+# converted. It returns NULL for other text.
+mend_stray_bytes <- function(bytes) {
+  high <- which(bytes > as.raw(127))
+  runs <- if (length(high) < 1e5) split(high, cumsum(c(TRUE, diff(high) > 1)))
+  texts <- vapply(runs, function(run) rawToChar(bytes[run]), "")
+  stray <- !validUTF8(texts)
+  mended <- iconv(texts[stray], "windows-1252", "UTF-8")
+  if (sum(!stray) < max(sum(stray), 1) || anyNA(mended)) {
+    return(NULL)
+  }
+  counts <- replace(rep(1L, length(bytes)), unlist(runs[stray]), 0L)
+  starts <- vapply(runs[stray], min, 0)
+  counts[starts] <- nchar(mended, "bytes")
+  is_mended <- rep(replace(logical(length(bytes)), starts, TRUE), counts)
+  replace(rep(bytes, counts), is_mended, charToRaw(paste(mended, collapse = "")))
+}
+
+# A spreadsheet that opens a table as one column saves each line as one quoted cell. Returns the
+# source of the lines inside those quotes, or the same source for any other file.
+unwrap_lines <- function(source) {
+  rows <- seq_along(source$lines)
+  sample <- sample_rows(length(rows))
+  quoted <- source$bytes[source$starts[sample] + 1] == charToRaw("\"")
+  is_whole_line <- function(separator) all(cpp_count_cells(source, sample, separator)$widths == 1)
+  if (sum(quoted) <= length(sample) / 2 || !all(vapply(c(",", ";", " "), is_whole_line, NA))) {
+    return(source)
+  }
+  lines <- cpp_split_cells(source, rows, 1L, ",")
+  inner <- cpp_find_records(charToRaw(paste0(lines, "\n", collapse = "")), longest_line)
+  replace(inner, "lines", list(source$lines[inner$lines]))
 }
 
 # Returns the separator under which most lines of a sample have a date beside something else. Lines

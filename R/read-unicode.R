@@ -122,6 +122,9 @@ narrow_letters <- function(text) {
 
 # Takes the accents off Latin letters in lower case.
 without_accents <- function(text) {
+  if (!any(is_beyond_ascii(text))) {
+    return(text)
+  }
   latin <- compositions[compositions[, "base"] %in% utf8ToInt("a"):utf8ToInt("z"), ]
   translate_codes(text, c(latin[, "whole"], 0x131, 0x142, 0xf8), c(latin[, "base"], 105, 108, 111))
 }

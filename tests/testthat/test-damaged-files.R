@@ -16,7 +16,7 @@ test_that("a compressed file that stops short is an error, and one in several st
       writeLines(part, connection)
       close(connection)
     }
-    expect_equal(read_series(file), table)
+    expect_equal(read_path(file), table)
     size <- file.size(file)
     for (kept in c(size - 3, 0.8 * size, 0.3 * size, 12)) {
       cut_to(file, kept)
@@ -29,14 +29,14 @@ test_that("a last line that is cut short is an error, and one without a line end
   file <- withr::local_tempfile()
   text <- paste(lines[1:200], collapse = "\n")
   cat(text, file = file)
-  expect_equal(read_series(file), table[1:199, ])
+  expect_equal(read_path(file), table[1:199, ])
   for (lost in seq_len(nchar(lines[200]) - 1)) {
     cat(substr(text, 1, nchar(text) - lost), file = file)
     expect_failure_of(read_series(file), "truncated", "line 200")
   }
   for (footer in c("Source: an exchange", "199 rows", "End")) {
     cat(text, "\n", footer, file = file, sep = "")
-    expect_equal(read_series(file), table[1:199, ])
+    expect_equal(read_path(file), table[1:199, ])
   }
 })
 
@@ -45,6 +45,13 @@ test_that("a huge line is refused", {
   for (cells in c(2.5e6, 2e5)) {
     writeLines(c(lines[1:3], strrep("1,", cells)), file)
     expect_failure_of(read_series(file), "too_large", "limit")
+  }
+})
+
+test_that("a file past the size limit is refused, however well it is compressed", {
+  withr::local_options(dyncov.max_bytes = 1e5)
+  for (name in c("large.csv", "large.csv.gz")) {
+    expect_failure_of(read_series(text_file(lines, name)), "too_large", name, "dyncov.max_bytes")
   }
 })
 

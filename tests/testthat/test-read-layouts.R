@@ -1,0 +1,206 @@
+# Vendors' layouts, and the same layouts as editors and spreadsheets save them again.
+
+layout_file <- function(name) test_path("fixtures", "layouts", name)
+layouts <- utils::read.csv(layout_file("expected.csv"))
+layout_arguments <- function(i) eval(str2lang(paste0("list(", layouts$arguments[i], ")")))
+
+set.seed(1)
+days <- as.Date("2021-03-01") + which(0:41 %% 7 < 5) - 1
+walk <- function(start) round(start * exp(cumsum(rnorm(30, 0, 0.01))), 2)
+close <- walk(100)
+other <- walk(50)
+open <- round(c(100, close[-30]) + rnorm(30, 0, 0.2), 2)
+high <- pmax(open, close) + round(runif(30), 2)
+low <- pmin(open, close) - round(runif(30), 2)
+volume <- sample(1e5:9e6, 30)
+rows <- function(..., sep = ",") paste(..., sep = sep)
+
+expect_series <- function(lines, ..., arguments = list()) {
+  expected <- list(date = days, ...)
+  found <- as.list(do.call(read_text, c(list(lines), arguments)))
+  if (all(nzchar(names(expected)))) {
+    expect_equal(found, expected)
+  } else {
+    expect_equal(unname(found), unname(expected))
+  }
+}
+
+test_that("each vendor's file gives its series", {
+  for (i in seq_len(nrow(layouts))) {
+    x <- do.call(read_path, c(layout_file(layouts$file[i]), layout_arguments(i)))
+    x <- x[rowSums(!is.na(x[-1])) > 0, ]
+    expect_equal(
+      list(ncol(x) - 1, nrow(x), format(x$date[1]), x[1, 2], x[nrow(x), ncol(x)]),
+      unname(as.list(layouts[i, 3:7])),
+      info = layouts$file[i]
+    )
+  }
+  expect_named(
+    read_path(layout_file("terminal_two_header_rows.csv"))[-1], c("ABC US Equity", "XYZ US Equity")
+  )
+  expect_named(read_path(layout_file("central_bank.csv"))[-1], "BBX.D.USD.EUR")
+  expect_named(read_path(layout_file("write_table.txt"))[-1], c("A", "B"))
+})
+
+test_that("a file that is saved again gives the same numbers", {
+  changes <- list(
+    toupper,
+    function(lines) c("Report of prices", "", lines[1:8], "", lines[-(1:8)], ""),
+    function(lines) if (any(grepl(";", lines))) lines else chartr(",", "\t", lines),
+    function(lines) gsub("2021[-/.]03[-/.](\\d\\d)", "\\1.03.2021", lines)
+  )
+  for (i in seq_len(nrow(layouts))) {
+    arguments <- layout_arguments(i)
+    file <- layout_file(layouts$file[i])
+    clean <- unname(do.call(read_path, c(file, arguments)))
+    lines <- iconv(readLines(file), arguments$encoding %||% "UTF-8", "UTF-8")
+    for (change in changes) {
+      saved <- text_file(change(sub("^\ufeff", "", lines)), encoding = "UTF-16LE", mark = "\ufeff")
+      expect_equal(unname(do.call(read_path, c(saved, arguments))), clean, info = layouts$file[i])
+    }
+  }
+  expect_series(c("\"A \"\"B\"\"\"", rows(days, close, other, sep = " ")), A = close, B = other)
+  expect_series(paste0("\"", c("date,A", rows(days, close)), "\""), A = close)
+})
+
+test_that("bars are known by their numbers, in any order", {
+  bars <- list(open, high, low, close, volume)
+  for (order in list(1:5, 5:1, c(4, 1, 2, 3), c(2, 3, 5, 1, 4), c(3, 4, 2, 1))) {
+    lines <- do.call(rows, c(list(days), bars[order]))
+    expect_series(lines, close)
+    expect_series(c(paste(c("Nap", letters[order]), collapse = ","), rev(lines)), close)
+  }
+  expect_series(rows(days, open, high, low, close), V2 = high, arguments = list(columns = "V2"))
+  unclear <- c("date,a,b,c,d", rows(days, high, low, close + c(-0.001, 0.001), close))
+  expect_failure_of(read_text(unclear), "ambiguous_columns", "`columns`")
+})
+
+test_that("series that only resemble bars or volumes are all kept", {
+  yields <- c("date,Y1,Y2,Y5,Y10", rows(days, close, close + 10, close + 20, close + 30))
+  expect_named(read_text(yields)[-1], c("Y1", "Y2", "Y5", "Y10"))
+  tickers <- c("date,LOW,OPEN,VOL,MAX", rows(days, close, other, round(close * 100), other + 1))
+  expect_named(read_text(tickers)[-1], c("LOW", "OPEN", "VOL", "MAX"))
+  measures <- c("date,open,close,rv5", rows(days, open, close, volume / 1e10))
+  expect_named(read_text(measures)[-1], c("open", "close", "rv5"))
+})
+
+test_that("volumes, market values and flags are not series", {
+  expect_series(c("date,A,x,y", rows(days, close, volume, close * 1e7)), A = close)
+  expect_series(c("date,A,A_status", rows(days, close, 0:1)), A = close)
+  expect_series(
+    c("Date,Price,Vol.,Change %", rows(days, close, "1.2M", "0.5%")), Price = close
+  )
+  expect_series(
+    c("date,A.Close,A.Volume,close_B,volume_B", rows(days, close, volume, other, volume)),
+    A = close, B = other
+  )
+})
+
+test_that("the header is found among other rows", {
+  data <- rows(days, close, other)
+  bank <- c("Series Description,Euro,Yen", "Unit:,Currency,Currency", "Multiplier:,1,1")
+  expect_series(c(bank, "Time Period,A,B", data), A = close, B = other)
+  expect_series(c("Title,Euro,Yen", "Series ID,A,B", "Units,x,y", data), A = close, B = other)
+  expect_series(c("Date,7203,6758", data), `7203` = close, `6758` = other)
+  expect_series(c("Exported,2021-05-01", data), V1 = close, V2 = other)
+  expect_series(c("date A", rows(1:30, days, close, sep = " ")), A = close)
+  expect_series(c("Index A", rows(days, "16:00:00", close, sep = " ")), A = close)
+  fields <- c("Ticker,A,A,B,B", "Price,Open,Close,Open,Close", "Date,,,,")
+  lines <- c(fields, rows(days, open, close, high, other))
+  expect_series(lines, A = close, B = other)
+  expect_series(lines, B = other, arguments = list(columns = "B"))
+  expect_series(lines, A = open, B = high, arguments = list(columns = "open"))
+  split <- c("Stichtag,A", rows(days, chartr(".", ",", sprintf("%.2f", close))))
+  expect_failure_of(read_text(split), "file_layout", "more cells")
+})
+
+test_that("a row that may have lost a cell or its date is reported", {
+  lines <- c("date,A,B", rows(days, close, other))
+  for (row in c(rows(days[4], other[4]), rows(days[4], "1,234.5,"))) {
+    expect_warning(read_text(replace(lines, 5, row)), "line 5", class = "dyncov_warning_ragged_rows")
+  }
+  expect_warning(
+    read_text(replace(lines, 2, rows("first", close[1], other[1]))), "line 2",
+    class = "dyncov_warning_skipped_rows"
+  )
+  undated <- c("A,B", rows(300 * close + 0.5, other))
+  expect_failure_of(read_text(undated), "file_layout", "no column of dates")
+})
+
+test_that("more forms of date are read", {
+  seconds <- 86400 * as.double(days)
+  for (ticks in 1000^(0:3)) {
+    expect_series(c("time,A", rows(sprintf("%.0f", seconds * ticks), close)), A = close)
+  }
+  expect_equal(
+    read_text(c("time,A", rows(c("-86400000", "0", "86400000"), 1:3)))$date, .Date(-1:1)
+  )
+  asian <- paste0("2021\u5e74", format(days, "%m"), "\u6708", format(days, "%d"), "\u65e5")
+  expect_series(c("date,A", rows(asian, close)), A = close)
+  expect_equal(
+    read_text(c("date,A", "2020Q4,1", "2021-Q1,2"))$date, as.Date(c("2020-10-01", "2021-01-01"))
+  )
+  timed <- read_text(rows("2021.03.10", c("09:00", "09:05"), 1:2))
+  expect_equal(timed$date, as.POSIXct("2021-03-10 09:00", "UTC") + c(0, 300))
+  expect_failure_of(read_text(c("date,A", rows(210310:210319, 1))), "file_date", "210313")
+})
+
+test_that("a two-digit year is not in the future, and a series is not split at today", {
+  old <- as.double(as.Date("1926-03-01")) + which(0:41 %% 7 < 5) - 1
+  recent <- old + 36525
+  expect_equal(choose_century(recent, old, today = recent[30]), recent)
+  expect_equal(choose_century(recent, old, today = recent[1] - 500), old)
+  expect_equal(choose_century(recent, old, today = recent[10]), old)
+  expect_equal(choose_century(recent + 1, old + 1, today = recent[10]), recent + 1)
+})
+
+test_that("one message says what was decided, unless it is silenced", {
+  file <- layout_file("central_bank.csv")
+  said <- capture_messages(read_series(file))
+  expect_length(said, 1)
+  expect_match(said, "took BBX.*left out BBX.*FLAGS.*year-month-day.*decimal comma.*lines 2, 3")
+  expect_message(read_series(file), class = "dyncov_message_read")
+  expect_silent(read_series(file, quiet = TRUE))
+  long <- layout_file("research_database_long.csv")
+  expect_message(read_series(long, "RET"), "1 letter code", class = "dyncov_message_missing_codes")
+  expect_warning(read_path(long, "PRC"), class = "dyncov_warning_negative_prices")
+})
+
+test_that("a workbook's errors, percentages and date system are read", {
+  dates <- as.Date("2020-01-10") + c(0, 3, 4)
+  for (name in c("from-1904.xlsx", "from-1904-true.xlsx")) {
+    file <- test_path("fixtures", name)
+    expect_message(x <- read_series(file, sheet = "Cells"), "2 error cells.*2 percent cells")
+    expect_equal(x, data.frame(date = dates, A = c(NA, 10.5, NA), B = c(0.015, 0.025, -0.005)))
+    expect_equal(read_path(file, sheet = 3)$date, dates)
+    expect_failure_of(read_series(file), "file_layout", "`sheet`")
+  }
+  unnamed <- withr::local_tempfile()
+  file.copy(file, unnamed)
+  expect_equal(read_path(unnamed, sheet = "Cells"), x)
+  expect_equal(
+    read_path(test_path("fixtures", "prices.zip")), read_path(test_path("fixtures", "prices.xlsx"))
+  )
+})
+
+test_that("each name in `columns` must be in at least one file", {
+  files <- vapply(c("date,A,B", "date,C,D", "date,E,F"), function(header) {
+    text_file(c(header, rows(days, close, other)))
+  }, "", USE.NAMES = FALSE)
+  expect_equal(read_path(files, c("A", "D")), data.frame(date = days, A = close, D = other))
+  expect_failure_of(read_series(files, c("A", "Z")), "file_layout", "Z")
+})
+
+test_that("a symbol in two Unicode forms is one series", {
+  forms <- list(
+    c("Nestl\u00e9", "Nestle\u0301"), c("\u30ac", "\u30ab\u3099"), c("AB", "\uff21\uff22"),
+    c("\ud55c", "\u1112\u1161\u11ab"), c("\u1ec7", "e\u0323\u0302")
+  )
+  for (form in forms) {
+    x <- read_text(c("date,symbol,close", rows(days, form, close)))
+    expect_equal(x, setNames(data.frame(days, close), c("date", form[1])))
+  }
+  file <- text_file(c("date,symbol,close", rows(days[-30], "\u00e9", close[-30])))
+  writeBin(c(readBin(file, "raw", 1e4), charToRaw(rows(days[30], "")), as.raw(c(233, 44, 49, 10))), file)
+  expect_named(read_path(file), c("date", "\u00e9"))
+})
