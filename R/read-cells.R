@@ -18,7 +18,7 @@ read_grid <- function(file, options) {
     text_grid(file, options$encoding)
   }
   if (!any(grid$extents > 0)) {
-    abort("file_layout", "{basename(file)} is empty.", sheet_remedy(grid))
+    abort("file_layout", "{basename(file)} is empty.{sheet_remedy(grid)}")
   }
   grid$file <- file
   check_last_line(grid_rows(grid, grid$extents > 0))

@@ -126,23 +126,17 @@ is_bar <- function(roles) {
 # Returns the columns that hold series (`values`), and whether they came from price `bars`. Names
 # decide where they are known, and else the numbers do.
 series_columns <- function(table, columns, dates) {
-  header <- table$header
-  roles <- name_roles(header[columns])
-  if (is_bar(roles)) {
-    return(list(values = preferred_column(columns, roles), bars = TRUE))
+  header <- table$header[columns]
+  roles <- column_roles(header)
+  if (is_bar(roles) || "obsvalue" %in% plain_name(header)) {
+    return(list(values = preferred_column(columns, roles), bars = is_bar(roles)))
   }
   priced <- any(roles %in% setdiff(value_roles, c("value", "return")))
-  sizes <- roles == "size" | split_names(header[columns])$role == "size"
+  sizes <- roles == "size" | split_names(header)$role == "size"
   if (length(columns) > 1 && length(columns) <= most_bar_columns) {
     x <- sample_numbers(table, columns, dates)
-    bars <- if (length(columns) >= 4) find_bars(x)
-    if (!is.null(bars)) {
-      close <- preferred_column(bars$inside, roles[bars$inside]) %||% find_close(x, bars)
-      if (anyNA(close)) {
-        abort_columns(
-          table, "the close (they look like price bars), or to all the series", "ambiguous_columns"
-        )
-      }
+    close <- unnamed_close(table, x, roles)
+    if (!is.null(close)) {
       return(list(values = columns[close], bars = TRUE))
     }
     sizes <- sizes | (is_size_column(x) & !roles %in% value_roles)
@@ -151,6 +145,33 @@ series_columns <- function(table, columns, dates) {
   details <- priced && all(sizes | roles %in% field_roles)
   dropped <- sizes | (details & !roles %in% value_roles)
   list(values = if (all(dropped)) columns else columns[!dropped])
+}
+
+# The roles of a table's columns. In a panel of stocks, names such as LOW and OPEN are tickers.
+column_roles <- function(names) {
+  roles <- name_roles(names)
+  short <- grepl("^[A-Z]{1,4}$", names, perl = TRUE)
+  panel <- mean(short & roles == "") > 0.5 && !any(roles[!short] %in% value_roles)
+  replace(roles, short & panel, "")
+}
+
+# The position of the best price if the numbers `x` are bars, and else NULL.
+unnamed_close <- function(table, x, roles) {
+  bars <- if (ncol(x) >= 4) find_bars(x)
+  if (is.null(bars)) {
+    bounds <- match(c("high", "low"), roles)
+    inside <- if (!anyNA(bounds)) bounded_columns(x, bounds[1], bounds[2])$inside
+    inside <- inside[roles[inside] == ""]
+    return(if (length(inside) == 1) inside)
+  }
+  close <- preferred_column(bars$inside, roles[bars$inside])[1] %||% find_close(x, bars)
+  rest <- x[, -unlist(bars), drop = FALSE]
+  if (is.na(close) || (ncol(rest) >= 4 && !is.null(find_bars(rest)))) {
+    abort_columns(
+      table, "the close (they look like price bars), or to all the series", "ambiguous_columns"
+    )
+  }
+  c(adjusted_columns(x, close), close)[1]
 }
 
 # Returns the columns to ignore: row numbers, as R and pandas write them, and copies of the dates.
@@ -180,9 +201,11 @@ symbol_column <- function(table, others, textual, repeats, given) {
   rank <- match(plain_name(table$header[others]), symbol_names)
   named <- others[order(rank, na.last = NA)]
   found <- if (repeats) {
-    c(named, textual)
+    varies <- vapply(textual, function(j) length(unique(grid_column(table, j))) > 1, NA)
+    c(named, textual[order(!varies)])
   } else {
-    c(others[which(rank <= 2)], intersect(named, textual))
+    certain <- symbol_names[rank] %in% c("symbol", "ticker")
+    c(others[certain], intersect(named, textual), others[symbol_names[rank] %in% "permno"])
   }
   if (length(found) > 0) found[1]
 }

@@ -41,7 +41,10 @@ read_one <- function(file, options) {
 read_symbols <- function(table, column) {
   symbols <- grid_column(table, column)
   if (!all(nzchar(symbols))) {
-    abort_at(table, which.min(nzchar(symbols)), "file_layout", "there is no symbol.")
+    abort_at(
+      table, which.min(nzchar(symbols)), "file_layout",
+      "there is no symbol. Fill it in, or set `symbol` to another column."
+    )
   }
   names <- unique(symbols)
   narrow <- narrow_letters(names)

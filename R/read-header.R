@@ -6,7 +6,7 @@ add_header <- function(table, above) {
   width <- max(table$extents, above$extents, table$date)
   rows <- utils::tail(seq_along(above$rows), 60)
   cells <- grid_cells(above, rows, seq_len(width))
-  if (identical(table$separator, " ")) cells <- split_quoted_names(cells)
+  if (identical(table$separator, " ")) cells <- join_spaced_names(split_quoted_names(cells))
   found <- short_header(table, cells) %||% full_header(table, cells)
   width <- max(table$extents, which(nzchar(found$header)))
   table$header <- (found$header %||% character(width))[seq_len(width)]
@@ -20,6 +20,16 @@ split_quoted_names <- function(cells) {
   for (row in grep("^[^\"]+( \"[^\"]+\")+$", cells[, 1])) {
     names <- strsplit(sub("\"$", "", cells[row, 1]), "\"? \"")[[1]]
     if (length(names) <= ncol(cells)) cells[row, seq_along(names)] <- names
+  }
+  cells
+}
+
+# Where spaces part the cells, they also split a name such as Adj Close. Joins it again.
+join_spaced_names <- function(cells) {
+  for (row in which(rowSums(cells == "Adj") == 1 & cells[, ncol(cells)] != "Adj")) {
+    at <- match("Adj", cells[row, ])
+    cells[row, at + 1] <- paste("Adj", cells[row, at + 1])
+    cells[row, ] <- c(cells[row, -at], "")
   }
   cells
 }
@@ -73,12 +83,16 @@ full_header <- function(table, cells) {
   needed <- most_common(table$extents) - 1
   covered <- pmin(filled, needed)
   rows <- usable[titled[usable] | covered[usable] >= needed / 2]
+  last <- length(labels)
   if (length(rows) == 0) {
-    return(NULL)
+    named <- last > 0 && filled[last] >= needed && !any(grepl("^[0-9-]", body[last, ])) &&
+      !startsWith(labels[last], "#")
+    return(if (named) list(header = cells[last, ], rows = last))
   }
   rows <- rows[covered[rows] == max(covered[rows]) | (titled[rows] & covered[rows] >= needed / 2)]
-  # A row that leaves the dates' column blank is the header if rows of metadata follow it.
-  leading <- rows[labels[rows] == "" & rows < max(which(describes & nzchar(labels)), 0)]
+  # Rows of metadata follow the header if it leaves the dates' column blank, or if they come last.
+  facts <- max(which(describes & nzchar(labels)), 0)
+  leading <- c(rows[labels[rows] == "" & rows < facts], if (facts == last) rows)
   row <- c(
     rev(rows[titled[rows]]), rev(rows[roles[rows] == "symbol"]), leading, rev(rows)
   )[1]

@@ -17,7 +17,7 @@ find_date_column <- function(grid) {
     abort(
       "file_layout",
       "{basename(grid$file)} has no column of dates beside a column of values. It needs a row",
-      "for each date; `?read_series` lists the forms of date.", sheet_remedy(grid)
+      "for each date; `?read_series` lists the forms of date.{sheet_remedy(grid)}"
     )
   }
   found[c("date", "ticks")]
@@ -35,6 +35,10 @@ best_date_column <- function(sample) {
   first <- first & !seq_along(first) %in% fields & may_be_days(sample[, first])
   sample[, named] <- whole_digits(sample[, named])
   likeness <- date_likeness(sample)
+  # Without a header, eight digits after a column of symbols are dates too.
+  if (!any(named) && ncol(sample) > 2 && mean(grepl("^[[:alpha:]]", sample[, 1])) > 0.9) {
+    first[2] <- mean(grepl("^(19|20)\\d{6}$", sample[, 2], perl = TRUE)) > 0.8
+  }
   ticks <- lapply(seq_along(named), function(j) if (named[j] || first[j]) unix_ticks(sample[, j]))
   for (j in which(lengths(ticks) > 0)) likeness[, j] <- is_whole(sample[, j])
   scores <- (2 * colSums(likeness == 2) + colSums(likeness == 1) * (named | first)) *

@@ -49,7 +49,7 @@ workbook_grid <- function(file, sheet) {
 }
 
 sheet_remedy <- function(grid) {
-  if (length(grid$sheets) < 2) "" else "Or set `sheet`: the workbook has several."
+  if (length(grid$sheets) < 2) "" else " If the table is on another sheet, set `sheet`."
 }
 
 # What readxl does not tell about a sheet of an xlsx file, whose table has the dimensions `size`: the

@@ -14,7 +14,8 @@ read_series(
   encoding = NULL,
   sheet = 1,
   tz = NULL,
-  ...
+  ...,
+  quiet = FALSE
 )
 }
 \arguments{
@@ -22,7 +23,8 @@ read_series(
 Names on the paths name the files' series.}
 
 \item{columns}{The columns to read, by name in any letter case, or \code{NULL}. For a long table, the
-one that holds the values.}
+one that holds the values. Columns without names are \code{V1}, \code{V2} and so on. With several files,
+each name must be in at least one.}
 
 \item{symbol}{For a long table, the name of the column of symbols, if it is not found.}
 
@@ -40,6 +42,8 @@ one that holds the values.}
 \code{NULL} is UTC, except that daily stamps then keep the date that they show.}
 
 \item{...}{Must be empty.}
+
+\item{quiet}{Whether to leave out the message that says what was decided.}
 }
 \value{
 A data frame, oldest row first, with a column \code{date} and a numeric column for each
@@ -51,27 +55,39 @@ have to guess.
 }
 \details{
 \itemize{
-\item \strong{Files:} text with commas, semicolons, tabs, bars or spaces, plain or compressed, with any
-line ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and other text is taken as
-Windows-1252, with a message if that affects a name.
-\item \strong{Layout:} titles above the header, notes below the data and empty rows are skipped. A table
-may be wide, or long with a symbol in each row. Of several tables the first is read, and
-columns of text are left out, each with a message.
-From daily bars, as Yahoo Finance and Stooq write them, the adjusted close is taken, or else
-the close, and named after the file.
-\item \strong{Dates:} ISO, day-first, month-first, compact (\code{20200131}), with month names, spreadsheet
-serial numbers, and Unix times. A month stands for its first day, and two-digit years run from
-1969 to 2068. Times of day are kept only if some day has more than one; of rows that share
-such a time, the last is kept, with a message.
+\item \strong{Files:} text with commas, semicolons, tabs, bars or spaces, plain, compressed or alone in a
+zip archive, with any line ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and
+other text is taken as Windows-1252. Accents that are stored apart from their letters are
+joined to them, so that a symbol has one spelling.
+\item \strong{Layout:} titles, rows of metadata, notes below the data and empty rows are skipped. The
+header may be absent, lack a name for the row names, or have symbols on one row and fields on
+another. A table may be wide, or long with a symbol in each row. Of several tables the first is
+read. A row with more cells than the header is an error, and one with fewer is a warning.
+\item \strong{Columns:} text, flags, volumes and market values are left out. From price bars the adjusted
+close is taken, or else the close, and named after its symbol or else the file. Bars are known
+by their names, in many languages, or by their numbers: the high and low bound the open and
+close, and the open lies near the close before it. \code{columns} overrides all of this.
+\item \strong{Dates:} ISO, day-first, month-first, compact (\code{20200131}), with month names or East Asian
+signs, spreadsheet serial numbers, and Unix times. A month or a quarter stands for its first
+day. A two-digit year is the latest that is not in the future, unless the series runs on
+through today. Times of day are kept only if some day has more than one; of rows that share
+such a time, the last is kept.
 \item \strong{Numbers:} decimal points or commas, thousands separators, currency signs, and parentheses
-for negatives. A percent sign is dropped, so \verb{1.5\%} is 1.5.
-\item \strong{Missing values:} empty cells, \code{NA}, \code{N/A}, \verb{#N/A}, \code{NaN}, \code{null}, \code{ND}, \code{.} and \code{-}; and
-Kenneth French's \code{-99.99}, with \code{-999} in files of his layout. Any other cell that is not a
-number is an error.
+for negatives. A percent sign is dropped, so \verb{1.5\%} is 1.5. A workbook's cell that is only
+formatted as a percentage keeps the number that it stores, 0.015.
+\item \strong{Missing values:} empty cells, \code{NA}, \code{N/A}, \code{NaN}, \code{null}, \code{.}, \code{-} and the like; codes of
+one or two letters; spreadsheets' errors such as \verb{#DIV/0!}; Kenneth French's \code{-99.99}, with
+\code{-999} in files of his layout; and CRSP's codes for returns, such as \code{-66}. Any other cell that
+is not a number is an error.
 \item \strong{Damage:} a compressed file that stops short is an error, and so is a last line that has no
-line end and fewer cells or digits than the lines before it. A line may have a million bytes
-and 50,000 cells.
+line end and fewer cells or digits than the lines before it.
+\item \strong{Limits:} a line may have a million bytes and 50,000 cells. A file may have 500 MB after
+decompression: a quarter of \code{options(dyncov.max_bytes)}, or less if memory is short.
 }
+
+One message for each file says what was decided: the columns taken and left, the form of the
+dates, the decimal mark, the lines skipped, and how many codes and errors were read as \code{NA}. Its
+class is \code{dyncov_message_read}. The errors in an old \code{.xls} workbook are not counted.
 }
 \examples{
 file <- tempfile(fileext = ".csv")
