@@ -36,6 +36,10 @@ cpp_iso_days <- function(texts) {
     .Call(`_dyncov_cpp_iso_days`, texts)
 }
 
+cpp_iso_seconds <- function(texts) {
+    .Call(`_dyncov_cpp_iso_seconds`, texts)
+}
+
 cpp_dcc_likelihood <- function(form, residuals) {
     .Call(`_dyncov_cpp_dcc_likelihood`, form, residuals)
 }

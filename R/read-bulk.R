@@ -47,8 +47,7 @@ parse_columns <- function(table, columns, absent) {
   # The parser must be left to finish after a warning, or its next call warns too.
   parsed <- on_error(withCallingHandlers(
     {
-      width <- length(table$header)
-      writeBin(cpp_regular_lines(table$source, table$rows, table$separator, joiner, width), file)
+      write_regular_lines(table, joiner, file)
       data.table::fread(
         file = file, sep = joiner, dec = decimal, quote = "", header = FALSE, skip = 0,
         drop = table$date, na.strings = absent, integer64 = "double", logical01 = FALSE,
@@ -62,4 +61,16 @@ parse_columns <- function(table, columns, absent) {
     }
   ), function(condition) NULL)
   if (!complained && identical(dim(parsed), c(length(table$rows), length(columns)))) parsed
+}
+
+# Writes the table's rows with nothing for the parser to guess, about a megabyte at a time.
+write_regular_lines <- function(table, joiner, file) {
+  connection <- file(file, "wb")
+  on.exit(close(connection))
+  width <- length(table$header)
+  block <- ceiling(1e5 / width)
+  for (start in seq(1, length(table$rows), block)) {
+    rows <- table$rows[start:min(start + block - 1, length(table$rows))]
+    writeBin(cpp_regular_lines(table$source, rows, table$separator, joiner, width), connection)
+  }
 }

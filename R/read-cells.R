@@ -1,8 +1,8 @@
 # Reading a file into a "grid", which holds the `file` and, for each row that is not blank, its
 # position in the source (`rows`), its line (`lines`), the number of its cells (`widths`) and the
-# position of the last that is filled (`extents`). `grid_cells()` gives the text of any of its cells,
-# so a large file's numbers need never become R strings. A text file's grid also has its `source`
-# (see read-text.R), and a workbook's has its `cells` and `numbers` (see read-workbook.R).
+# position of the last that is filled (`extents`). `grid_cells()` gives the text of any of its
+# cells, so a large file's numbers need never become R strings. A text file's grid also has its
+# `source` (see read-text.R), and a workbook's has its `cells` and `numbers` (see read-workbook.R).
 
 read_grid <- function(file, options) {
   if (!file.exists(file) || dir.exists(file) || file.access(file, 4) != 0) {
@@ -36,7 +36,8 @@ grid_cells <- function(grid, rows = seq_along(grid$rows), columns = seq_len(max(
   }
   rising <- sort(unique(columns))
   cells <- cpp_split_cells(grid$source, grid$rows[rows], rising, grid$separator)
-  tidy_cells(if (identical(rising, columns)) cells else cells[, match(columns, rising), drop = FALSE])
+  if (!identical(rising, columns)) cells <- cells[, match(columns, rising), drop = FALSE]
+  tidy_cells(cells)
 }
 
 grid_column <- function(grid, column, rows = seq_along(grid$rows)) c(grid_cells(grid, rows, column))
@@ -48,8 +49,8 @@ sample_rows <- function(count, first = 30, spread = 40) {
 
 most_common <- function(counts) which.max(tabulate(counts))
 
-# Normalises Unicode spaces, dashes, apostrophes and accents, and removes the leading ' or the ="..."
-# with which spreadsheets keep a cell as text.
+# Normalises Unicode spaces, dashes, apostrophes and accents, and removes the leading ' or the
+# ="..." with which spreadsheets keep a cell as text.
 tidy_cells <- function(cells) {
   odd <- grep("[^ -~]|^['= ]| $", cells, perl = TRUE, useBytes = TRUE)
   if (length(odd) == 0) {

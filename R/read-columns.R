@@ -101,7 +101,8 @@ wide_columns <- function(table, columns, unfit, dates) {
 }
 
 # Of columns with names such as ABC.Close and ABC.Volume, returns each symbol's best price, and the
-# columns that belong to no symbol. It returns NULL if no symbol has a range or a size beside a price.
+# columns that belong to no symbol. It returns NULL if no symbol has a range or a size beside a
+# price.
 prefixed_columns <- function(table, columns) {
   parts <- split_names(table$header[columns])
   names <- table$header[columns]
@@ -201,8 +202,8 @@ symbol_column <- function(table, others, textual, repeats, given) {
   rank <- match(plain_name(table$header[others]), symbol_names)
   named <- others[order(rank, na.last = NA)]
   found <- if (repeats) {
-    varies <- vapply(textual, function(j) length(unique(grid_column(table, j))) > 1, NA)
-    c(named, textual[order(!varies)])
+    varies <- function(j) length(unique(grid_column(table, j))) > 1
+    if (length(named) > 0) named else c(Find(varies, textual), textual)
   } else {
     certain <- symbol_names[rank] %in% c("symbol", "ticker")
     c(others[certain], intersect(named, textual), others[symbol_names[rank] %in% "permno"])

@@ -73,7 +73,7 @@ date_shapes <- c(
 
 # For each cell, 2 if it can only be a date, 1 if it is a number that may be one, and else 0.
 date_likeness <- function(cells) {
-  iso <- grepl("^\\d{4}-\\d\\d-\\d\\d$", cells, perl = TRUE)
+  iso <- grepl("^\\d{4}-\\d\\d-\\d\\d([T ]\\d\\d:\\d\\d(:\\d\\d)?Z?)?$", cells, perl = TRUE)
   possible <- which(!iso & nchar(cells) >= 5 & nchar(cells) <= 60)
   not_price <- "^(?!-?\\d{1,4}[.]\\d+$).*[0-9\uff10-\uff19]"
   possible <- possible[grepl(not_price, cells[possible], perl = TRUE)]

@@ -25,7 +25,7 @@ read_one <- function(file, options) {
   notes <- c(
     table$notes, numbers$notes,
     repeated_rows = if (length(repeats) > 0) {
-      paste("rows that repeat a date or time replaced the earlier:", name_lines(table$lines[repeats]))
+      paste("the last row of a repeated date or time was kept:", name_lines(table$lines[repeats]))
     },
     encoding = if (!is.null(table$guessed) && any(is_beyond_ascii(c(names, table$header)))) {
       paste("read as", table$guessed, "(if the names look wrong, set `encoding`)")
@@ -67,8 +67,8 @@ read_symbols <- function(table, column) {
 check_price_signs <- function(table, columns, values) {
   if (any(unlist(values[lower_case(table$header[columns]) == "prc"]) < 0, na.rm = TRUE)) {
     warn(
-      "negative_prices", "In {basename(table$file)}, PRC has negative values, with which CRSP marks",
-      "the middle of a bid and an ask. Take their absolute values, or read RET."
+      "negative_prices", "In {basename(table$file)}, PRC has negative values, with which CRSP",
+      "marks the middle of a bid and an ask. Take their absolute values, or read RET."
     )
   }
 }

@@ -1,7 +1,8 @@
 # Finding a table's header among the rows above its data (see read-table.R).
 
 # Adds to the table its `header`, with "" for a column that has no name, and the `header_lines`. If
-# one row names fields and another their symbols, the header has the fields and `groups` the symbols.
+# one row names fields and another their symbols, the header has the fields and `groups` the
+# symbols.
 add_header <- function(table, above) {
   width <- max(table$extents, above$extents, table$date)
   rows <- utils::tail(seq_along(above$rows), 60)
@@ -148,8 +149,8 @@ spread_symbols <- function(symbols, date) {
   c("", symbols)[cummax(seq_along(symbols) * nzchar(symbols)) + 1]
 }
 
-# The names by which messages and `columns` know the columns. One without a name is V1, V2 and so on,
-# counting those that are not dates or times.
+# The names by which messages and `columns` know the columns. One without a name is V1, V2 and so
+# on, counting those that are not dates or times.
 column_labels <- function(table) {
   counts <- cumsum(!seq_along(table$header) %in% c(table$date, table$time))
   ifelse(nzchar(table$header), table$header, paste0("V", counts))

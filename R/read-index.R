@@ -57,10 +57,11 @@ is_whole <- function(text) grepl("^-?\\d+$", text, perl = TRUE)
 
 # Takes off what a spreadsheet's number format adds to a whole number: 20,200,131 or 20200131.0.
 whole_digits <- function(text) {
-  text <- sub("^(?|[(]([\\d,. ]+)[)]|(\\d+)-)$", "-\\1", text, perl = TRUE)
-  grouped <- grep("^-?[1-9]\\d{0,2}([,. ])\\d{3}(\\1\\d{3})*$", text, perl = TRUE)
-  text[grouped] <- gsub("[,. ]", "", text[grouped])
-  sub("^(-?\\d{5,}|0)[.,]0+$", "\\1", text, perl = TRUE)
+  odd <- grep("^(?!\\d{4}[-/]|\\d*$)", text, perl = TRUE)
+  plain <- sub("^(?|[(]([\\d,. ]+)[)]|(\\d+)-)$", "-\\1", text[odd], perl = TRUE)
+  grouped <- grep("^-?[1-9]\\d{0,2}([,. ])\\d{3}(\\1\\d{3})*$", plain, perl = TRUE)
+  plain[grouped] <- gsub("[,. ]", "", plain[grouped])
+  replace(text, odd, sub("^(-?\\d{5,}|0)[.,]0+$", "\\1", plain, perl = TRUE))
 }
 
 # Returns the ticks in a second if the cells are Unix times, and else NULL. Short ones could be any
@@ -82,11 +83,7 @@ unix_ticks <- function(text) {
 
 # Whether each text of the grid's column of dates has the form of one.
 is_dated_text <- function(text, grid) {
-  if (!is.null(grid$ticks)) {
-    return(is_whole(text))
-  }
-  distinct <- unique(text)
-  (date_likeness(distinct) > 0)[match(text, distinct)]
+  if (is.null(grid$ticks)) date_likeness(text) > 0 else is_whole(text)
 }
 
 # The table's dates, or its times if some day has more than one.
@@ -98,7 +95,10 @@ read_dates <- function(table, options) {
   if (!is.null(days) && !anyNA(days)) {
     return(.Date(days[rows]))
   }
-  stamps <- if (is.null(table$ticks)) {
+  seconds <- cpp_iso_seconds(distinct)
+  stamps <- if (!is.null(seconds)) {
+    list(local = seconds, marked = endsWith(distinct, "Z"), offset = 0)
+  } else if (is.null(table$ticks)) {
     read_stamps(distinct, table$file, options$date_order)
   } else {
     seconds <- as.double(distinct) / table$ticks

@@ -85,7 +85,8 @@ role_words <- lapply(list(
   ),
   date = c(
     "date dates datetime time timestamp day month period timeperiod observationdate index datum",
-    "tag zeit fecha data jour giorno dia tarih dato paivamaara \u0434\u0430\u0442\u0430 \u65e5\u4ed8",
+    "tag zeit fecha data jour giorno dia tarih dato paivamaara \u0434\u0430\u0442\u0430",
+    "\u65e5\u4ed8",
     "\u5e74\u6708\u65e5 \u65e5\u671f \u4ea4\u6613\u65e5\u671f \ub0a0\uc9dc \uc77c\uc790"
   ),
   symbol = c(

@@ -7,7 +7,8 @@ missing_texts <- c(
 
 # A spreadsheet's errors, in English, German, French and Spanish, and Bloomberg's forms of #N/A.
 error_pattern <- paste0(
-  "^#(n/a( .*)?|nv|n/d|\\W{0,2}(div/0|value|ref|num|null|spill|calc|wert|bezug|zahl|valeur|valor)!|",
+  "^#(n/a( .*)?|nv|n/d|",
+  "\\W{0,2}(div/0|value|ref|num|null|spill|calc|wert|bezug|zahl|valeur|valor)!|",
   "\\W{0,2}(name|nom|nombre)[?])$"
 )
 
@@ -50,7 +51,8 @@ evident_mark <- function(text, table) {
   marked <- grep("[.,]", text, perl = TRUE, useBytes = TRUE, value = TRUE)
   points <- is_number_with(marked, ".")
   commas <- is_number_with(marked, ",")
-  plain <- identical(table$separator, ",") && !any(grepl(",", marked[points | commas], fixed = TRUE))
+  numbers <- marked[points | commas]
+  plain <- identical(table$separator, ",") && !any(grepl(",", numbers, fixed = TRUE))
   if (any(points != commas) || (plain && any(points))) if (sum(commas) > sum(points)) "," else "."
 }
 

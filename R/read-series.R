@@ -91,7 +91,8 @@ read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, 
   used <- which(lengths(results) > 0)
   tables <- lapply(used, function(i) {
     table <- results[[i]]$data
-    generic <- results[[i]]$bars || (options$several && name_roles(names(table)[2]) %in% value_roles)
+    generic <- results[[i]]$bars ||
+      (options$several && name_roles(names(table)[2]) %in% value_roles)
     if (ncol(table) == 2 && (given[i] || (generic && is.null(columns)))) {
       names(table)[2] <- labels[i]
     }

@@ -4,13 +4,16 @@
 
 find_table <- function(grid) {
   grid <- c(grid, find_date_column(grid))
-  stamps <- whole_digits(grid_column(grid, grid$date))
-  dated <- is_dated_text(stamps, grid)
+  text <- grid_column(grid, grid$date)
+  distinct <- unique(text)
+  places <- match(text, distinct)
+  distinct <- whole_digits(distinct)
+  stamps <- distinct[places]
+  dated <- is_dated_text(distinct, grid)[places]
   starts_data <- function(row) isTRUE(dated[row + 1]) || has_number(grid, row)
   first <- Find(starts_data, which(dated)) %||% which.max(dated)
-  if (first > 1 && is_spoilt_date(stamps[first - 1], stamps[first]) && has_number(grid, first - 1)) {
-    abort_date(grid, first - 1)
-  }
+  spoilt <- first > 1 && is_spoilt_date(stamps[first - 1], stamps[first])
+  if (spoilt && has_number(grid, first - 1)) abort_date(grid, first - 1)
   last <- last_data_row(grid, stamps, dated, first)
   rows <- (first:last)[dated[first:last]]
   table <- grid_rows(grid, rows)
@@ -37,10 +40,10 @@ check_row_above <- function(grid, first) {
   text <- bare_numbers(c(grid_cells(grid, first - 1:0)[, -grid$date]))
   numbers <- matrix(spelt_numbers(text, evident_mark(text, grid) %||% "."), 2)
   ratios <- observed(numbers[1, ] / numbers[2, ])
-  if (length(ratios) > 0 && mean(abs(ratios - 1) < 0.2) >= 0.5 && any(numbers %% 1 > 0, na.rm = TRUE)) {
+  if (isTRUE(mean(abs(ratios - 1) < 0.2) >= 0.5) && any(numbers %% 1 > 0, na.rm = TRUE)) {
     warn(
-      "skipped_rows", "In {basename(grid$file)}, line {grid$lines[first - 1]} has numbers but no date,",
-      "so it was left out. If it belongs to the table, correct its date."
+      "skipped_rows", "In {basename(grid$file)}, line {grid$lines[first - 1]} has numbers but",
+      "no date, so it was left out. If it belongs to the table, correct its date."
     )
   }
 }

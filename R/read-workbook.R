@@ -52,8 +52,8 @@ sheet_remedy <- function(grid) {
   if (length(grid$sheets) < 2) "" else " If the table is on another sheet, set `sheet`."
 }
 
-# What readxl does not tell about a sheet of an xlsx file, whose table has the dimensions `size`: the
-# positions of the cells that hold `errors` or have a `percent` format, and the date system.
+# What readxl does not tell about a sheet of an xlsx file, whose table has the dimensions `size`:
+# the positions of the cells that hold `errors` or have a `percent` format, and the date system.
 sheet_details <- function(file, sheet, size) {
   entries <- zip_entries(file)
   part <- function(name) {
@@ -80,8 +80,8 @@ sheet_details <- function(file, sheet, size) {
   )
 }
 
-# Returns 1462 if readxl counts a sheet's days from 1900, and else 0. It compares the first date that
-# readxl gives with the number that is stored for it.
+# Returns 1462 if readxl counts a sheet's days from 1900, and else 0. It compares the first date
+# that readxl gives with the number that is stored for it.
 days_missed_by_readxl <- function(file, sheet) {
   read <- function(type) {
     table <- readxl::read_xlsx(

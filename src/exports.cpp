@@ -116,6 +116,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_iso_seconds
+SEXP cpp_iso_seconds(const Rcpp::CharacterVector& texts);
+RcppExport SEXP _dyncov_cpp_iso_seconds(SEXP textsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type texts(textsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_iso_seconds(texts));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_dcc_likelihood
 SEXP cpp_dcc_likelihood(const Rcpp::List& form, SEXP residuals);
 RcppExport SEXP _dyncov_cpp_dcc_likelihood(SEXP formSEXP, SEXP residualsSEXP) {
@@ -1149,6 +1159,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_copula_likelihood", (DL_FUNC) &_dyncov_cpp_copula_likelihood, 2},
     {"_dyncov_cpp_copula_process", (DL_FUNC) &_dyncov_cpp_copula_process, 4},
     {"_dyncov_cpp_iso_days", (DL_FUNC) &_dyncov_cpp_iso_days, 1},
+    {"_dyncov_cpp_iso_seconds", (DL_FUNC) &_dyncov_cpp_iso_seconds, 1},
     {"_dyncov_cpp_dcc_likelihood", (DL_FUNC) &_dyncov_cpp_dcc_likelihood, 2},
     {"_dyncov_cpp_aielli_target", (DL_FUNC) &_dyncov_cpp_aielli_target, 4},
     {"_dyncov_cpp_dcc_process", (DL_FUNC) &_dyncov_cpp_dcc_process, 3},

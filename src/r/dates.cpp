@@ -1,5 +1,6 @@
 // Reading ISO dates. R's own parser would take longer over a series' row names than a GARCH fit.
 #include <algorithm>
+#include <cmath>
 #include <string_view>
 
 #include "r/convert.h"
@@ -45,4 +46,26 @@ SEXP cpp_iso_days(const Rcpp::CharacterVector& texts) {
     days[i] = day_number(year, month, day);
   }
   return days;
+}
+
+// Seconds since 1970. NULL unless every text is a time that exists, in the form 2020-01-31 09:30
+// or 2020-01-31T09:30:00, with or without a final Z.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_iso_seconds(const Rcpp::CharacterVector& texts) {
+  Rcpp::NumericVector seconds(texts.size());
+  for (R_xlen_t i = 0; i < seconds.size(); ++i) {
+    std::string_view text = CHAR(STRING_ELT(texts, i));
+    if (!text.empty() && text.back() == 'Z') text.remove_suffix(1);
+    if (text.size() != 16 && (text.size() != 19 || text[16] != ':')) return R_NilValue;
+    if (text[4] != '-' || text[7] != '-' || text[13] != ':') return R_NilValue;
+    if (text[10] != ' ' && text[10] != 'T') return R_NilValue;
+    const int year = digits(text.substr(0, 4)), month = digits(text.substr(5, 2));
+    const double day = day_number(year, month, digits(text.substr(8, 2)));
+    const int hour = digits(text.substr(11, 2)), minute = digits(text.substr(14, 2));
+    const int second = text.size() == 19 ? digits(text.substr(17)) : 0;
+    if (std::isnan(day) || std::min({hour, minute, second}) < 0) return R_NilValue;
+    if (hour > 23 || std::max(minute, second) > 59) return R_NilValue;
+    seconds[i] = 86400 * day + 3600 * hour + 60 * minute + second;
+  }
+  return seconds;
 }

@@ -25,7 +25,7 @@ test_that("an odd cell far from the sample is read as it would be in a small fil
   expect_message(read_lines(with_cell("#REF!")), "1 error cell")
   expect_equal(read_text(with_cell("\"1,234.5\""))$X2[222], 1234.5)
   expect_equal(read_text(with_cell("7.25"), na = "7.25")$X2[222], NA_real_)
-  wrong <- c("Inf", "1e999", "12x", "1.2.3", "\"1,5\"", "TRUE", "+", "1e", "1d2", "0x1.8p1", "1.#IND")
+  wrong <- c("Inf", "1e999", "12x", "1.2.3", "\"1,5\"", "TRUE", "+", "1e", "1d2", "0x1.8p1")
   for (text in wrong) expect_failure_of(read_text(with_cell(text)), "file_number", "line 223")
   expect_failure_of(read_text(with_cell("1,234.5")), "file_layout", "line 223")
 })

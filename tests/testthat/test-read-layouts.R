@@ -72,7 +72,8 @@ test_that("bars are known by their numbers, in any order", {
   }
   expect_series(rows(days, open, high, low, close), V2 = high, arguments = list(columns = "V2"))
   expect_series(rows(days, open, high, low, close, 0.9 * close, volume), 0.9 * close)
-  expect_series(rows(days, open, high, low, close, volume, volume / 7, volume / 9, 99 * volume), close)
+  sizes <- rows(volume, volume / 7, volume / 9, 99 * volume)
+  expect_series(rows(days, open, high, low, close, sizes), close)
   expect_series(c("Date,High,Low,Final", rows(days, high, low, close)), close)
   expect_series(rows("A", format(days, "%Y%m%d"), open, high, low, close), close)
   twice <- rows(days, open, high, low, close, 3 * open, 3 * high, 3 * low, 3 * close)
@@ -134,7 +135,9 @@ test_that("the header is found among other rows", {
 test_that("a row that may have lost a cell or its date is reported", {
   lines <- c("date,A,B", rows(days, close, other))
   for (row in c(rows(days[4], other[4]), rows(days[4], "1,234.5,"))) {
-    expect_warning(read_text(replace(lines, 5, row)), "line 5", class = "dyncov_warning_ragged_rows")
+    expect_warning(
+      read_text(replace(lines, 5, row)), "line 5", class = "dyncov_warning_ragged_rows"
+    )
   }
   expect_warning(
     read_text(replace(lines, 2, rows("first", close[1], other[1]))), "line 2",
@@ -157,6 +160,9 @@ test_that("more forms of date are read", {
   expect_equal(
     read_text(c("date,A", "2020Q4,1", "2021-Q1,2"))$date, as.Date(c("2020-10-01", "2021-01-01"))
   )
+  for (bad in c("2021-02-30 09:00", "2021-03-10T09:60:00")) {
+    expect_failure_of(read_text(rows(c("2021-02-10 09:00", bad), 1:2)), "file_date", "line 2")
+  }
   timed <- read_text(rows("2021.03.10", c("09:00", "09:05"), 1:2))
   expect_equal(timed$date, as.POSIXct("2021-03-10 09:00", "UTC") + c(0, 300))
   expect_failure_of(read_text(c("date,A", rows(210310:210319, 1))), "file_date", "210313")
@@ -218,6 +224,7 @@ test_that("a symbol in two Unicode forms is one series", {
     expect_equal(x, setNames(data.frame(days, close), c("date", form[1])))
   }
   file <- text_file(c("date,symbol,close", rows(days[-30], "\u00e9", close[-30])))
-  writeBin(c(readBin(file, "raw", 1e4), charToRaw(rows(days[30], "")), as.raw(c(233, 44, 49, 10))), file)
+  stray <- c(charToRaw(rows(days[30], "")), as.raw(233), charToRaw(",1\n"))
+  writeBin(c(readBin(file, "raw", 1e4), stray), file)
   expect_named(read_path(file), c("date", "\u00e9"))
 })
