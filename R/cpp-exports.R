@@ -36,6 +36,10 @@ cpp_iso_days <- function(texts) {
     .Call(`_dyncov_cpp_iso_days`, texts)
 }
 
+cpp_iso_seconds <- function(texts) {
+    .Call(`_dyncov_cpp_iso_seconds`, texts)
+}
+
 cpp_dcc_likelihood <- function(form, residuals) {
     .Call(`_dyncov_cpp_dcc_likelihood`, form, residuals)
 }
@@ -290,6 +294,30 @@ cpp_whiten <- function(process, residuals, values, settings) {
 
 cpp_log_densities <- function(process, residuals, settings) {
     .Call(`_dyncov_cpp_log_densities`, process, residuals, settings)
+}
+
+cpp_is_ascii <- function(bytes) {
+    .Call(`_dyncov_cpp_is_ascii`, bytes)
+}
+
+cpp_find_records <- function(bytes, longest) {
+    .Call(`_dyncov_cpp_find_records`, bytes, longest)
+}
+
+cpp_count_cells <- function(source, rows, separator) {
+    .Call(`_dyncov_cpp_count_cells`, source, rows, separator)
+}
+
+cpp_split_cells <- function(source, rows, columns, separator) {
+    .Call(`_dyncov_cpp_split_cells`, source, rows, columns, separator)
+}
+
+cpp_regular_lines <- function(source, rows, separator, joiner, width) {
+    .Call(`_dyncov_cpp_regular_lines`, source, rows, separator, joiner, width)
+}
+
+cpp_is_finite_or_na <- function(values) {
+    .Call(`_dyncov_cpp_is_finite_or_na`, values)
 }
 
 cpp_survey_ticks <- function(series) {

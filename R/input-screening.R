@@ -48,6 +48,13 @@ describe_cases <- function(panel, cases, details) {
 split_ratios <- c(1.5, 2:10, 12, 15, 20, 25, 30, 40, 50, 100, 1000)
 
 warn_of_splits <- function(panel, jumps) {
+  # Returns within a day are so small that in percent they look like daily ones in decimals.
+  if (length(jumps$row) > 0 && inherits(panel$index, "POSIXct") &&
+    anyDuplicated(local_days(panel$index))) {
+    in_percent <- colMeans(abs(panel$values), na.rm = TRUE)[jumps$column] > 0.008
+    small <- abs(panel$values[cbind(jumps$row, jumps$column)]) < 10
+    jumps <- lapply(jumps, `[`, !(in_percent & small))
+  }
   ratios <- vapply(seq_along(jumps$row), function(i) {
     split_ratio(panel$values, jumps$row[i], jumps$column[i])
   }, 0)

@@ -4,7 +4,7 @@
 # are knitted only when the pattern names them.
 source("tools/setup.R")
 use_writable_library()
-stand_ins <- if (!nzchar(Sys.getenv("DYNCOV_DATA"))) c("qrmdata", "xts", "BEKKs", "highfrequency")
+stand_ins <- if (!nzchar(Sys.getenv("DYNCOV_DATA"))) c("qrmdata", "xts", "highfrequency")
 needed <- c("knitr", "MASS", stand_ins)
 install_missing(stats::setNames(rep("0.0", length(needed)), needed))
 

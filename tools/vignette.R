@@ -17,28 +17,6 @@ data_note <- if (has_market_data) {
   "This copy was computed from the stand-ins, so its figures differ from those that the text cites."
 }
 
-# A file from the data folder, or else its stand-in.
-market <- function(file, stand_in, ...) {
-  if (has_market_data) {
-    dyncov::read_series(file.path(Sys.getenv("DYNCOV_DATA"), file), ...)
-  } else {
-    stand_in
-  }
-}
-
-# Series from a package as one data frame. Each is a name, or a name and its columns.
-packaged <- function(span, ..., package = "qrmdata") {
-  loadNamespace("xts")
-  wanted <- list(...)
-  series <- lapply(wanted, function(each) {
-    x <- get(utils::data(list = each[1], package = package, envir = environment()))[span]
-    if (length(each) > 1) x[, each[-1]] else x
-  })
-  x <- do.call(merge, unname(series))
-  if (!is.null(names(wanted))) colnames(x) <- names(wanted)
-  data.frame(date = as.Date(format(zoo::index(x))), zoo::coredata(x))
-}
-
 # A table of our figures, each followed by the published one in brackets. `published` is text with
 # the numbers by rows, and NA where there is none.
 beside <- function(ours, published, digits = 3) {

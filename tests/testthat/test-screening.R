@@ -22,6 +22,13 @@ test_that("a split is named with its date, in any units and for simple returns",
   }
 })
 
+test_that("an overnight move among minutes in percent is not taken for a split", {
+  minutes <- as.POSIXct("2024-01-02 10:00", "UTC") + 60 * 1:1859
+  x <- replace(indices[, "FTSE"] / 40, 900, -0.69)
+  expect_no_warning(fit(cov_ewma(), data.frame(minutes, x)))
+  expect_one_warning(fit(cov_ewma(), data.frame(minutes, x = replace(x, 900, -69))), "split")
+})
+
 test_that("a crash is not taken for a split", {
   expect_no_warning(fit(vol_garch(), replace(indices, 900, -23)))
   expect_no_warning(fit(vol_garch(), replace(indices, cbind(900, 1:4), -c(69, 60, 75, 50))))
