@@ -86,7 +86,9 @@ bool search_among_kinks(const Problem& problem, const ParameterTransform& transf
       continue;
     }
     // The curvature is about one in these coordinates, so the slope is also the step to try.
-    for (double step = std::min(slope, 1.0); step > 2.0 * kRadius; step /= 4.0) {
+    for (int round = 0; round < 4; ++round) {
+      const double step = std::min(slope, 1.0) * std::pow(0.25, round);
+      if (step <= 2.0 * kRadius) break;
       Trial further = try_step(direction, step);
       if (!(further.value > trial.value)) continue;
       trial = std::move(further);
