@@ -35,7 +35,8 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [dyncov, risk, many-assets, rugarch, performance, performance-margins]
+    contents: [dyncov, risk, many-assets, rugarch, performance, performance-margins,
+               performance-desk]
   - title: The papers' tables
     navbar: The papers' tables
     contents: [novas-volatility, novas-correlation, regimes, kernel, lecture]

@@ -34,6 +34,7 @@ predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"
   type <- check_choice(type, "type")
   scale <- retype(object, margins[, k + seq_len(k), drop = FALSE], type)
   dimnames(scale) <- list(paste0("T+", seq_len(h)), names(object$margins))
+  warn_of_runaway_forecast(scale)
   origin <- row_keys(object$data, nobs(object))
   forecast <- list(
     format = fit_format, fit = object, h = h, origin = origin, type = type, scale = scale
@@ -48,6 +49,19 @@ predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"
 }
 
 max_horizon <- 1e6
+
+# Under very heavy tails, rare shocks can make up nearly all of an expected variance.
+warn_of_runaway_forecast <- function(scale) {
+  later <- scale[min(nrow(scale), 20), ]
+  runaway <- which(later > 100 * scale[1, ])
+  if (length(runaway) > 0) {
+    warn(
+      "runaway", "The forecast volatility of {enumerate(colnames(scale)[runaway])} grows over a",
+      "hundredfold within 20 steps, since very rare shocks dominate its expectation. Use",
+      "`value_at_risk()` or `simulate()`, or a margin such as `vol_gjr()`."
+    )
+  }
+}
 
 #' @rdname predict.dyncov_fit
 #' @export

@@ -1,6 +1,6 @@
 # Knits the slow vignettes with the installed dyncov, each in a process of its own.
 #   DYNCOV_DATA=folder Rscript tools/knit.R [pattern]
-# Without the folder they use their CRAN stand-ins. The two on performance run benchmarks, so they
+# Without the folder they use their CRAN stand-ins. Those on performance run benchmarks, so they
 # are knitted only when the pattern names them.
 source("tools/setup.R")
 use_writable_library()

@@ -110,6 +110,12 @@ test_that("an EGARCH forecast is the expected variance", {
   expect_close(h[3], exp(0.019) * h[1]^0.81 * factor(1) * factor(0.9), 1e-9)
 })
 
+test_that("a forecast that rare shocks dominate gets a warning", {
+  p <- c(omega = 0, alpha = 0, gamma = 2.5, beta = 0.5, nu = 2.5)
+  m <- fit(vol_egarch("zero", "t", p), ftse[1:200] / 4)
+  expect_one_warning(predict(m, 5), "runaway", "V1")
+})
+
 test_that("an APARCH forecast is the expected variance", {
   density <- twin_density("t", c(nu = 6))
   forecast <- function(delta, h) {
