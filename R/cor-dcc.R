@@ -40,7 +40,9 @@
 #' @param groups `NULL` for one set of parameters, `"each"` for a set for each series, or a label
 #'   for each column (by name or in order) for a set for each group. Coefficients then carry the
 #'   label, as in `a.Europe`; in `fixed`, a bare name holds every group's.
-#' @param likelihood `"full"` or `"composite"`. `"auto"` is composite above 50 series.
+#' @param likelihood `"full"` or `"composite"`. `"auto"` is composite above 50 series. With the
+#'   change of `target` there, that makes results step between 50 series and 51, by over 10% of a
+#'   portfolio's value at risk in some panels. Set both arguments to avoid the step.
 #' @param target How \eqn{C} is estimated: `"sample"` or `"shrink"` as in [cor_ccc()], or
 #'   `"aielli"` for the mean of \eqn{w_t w_t'} on a unit diagonal, which is consistent for the
 #'   corrected form. `"auto"` is `"shrink"` above 50 series, and otherwise `"aielli"` for that form

@@ -156,6 +156,10 @@ cpp_margin_likelihood <- function(form, returns, may_fuse) {
     .Call(`_dyncov_cpp_margin_likelihood`, form, returns, may_fuse)
 }
 
+cpp_pooled_likelihood <- function(form, series) {
+    .Call(`_dyncov_cpp_pooled_likelihood`, form, series)
+}
+
 cpp_is_fused <- function(form) {
     .Call(`_dyncov_cpp_is_fused`, form)
 }

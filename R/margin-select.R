@@ -54,10 +54,15 @@ usual_margins <- function() {
 
 check_candidates <- function(models) {
   if (inherits(models, "dyncov_model")) models <- list(models)
-  has_likelihood <- function(model) inherits(model, "dyncov_vol") && !resamples(model)
+  has_likelihood <- function(model) {
+    inherits(model, "dyncov_vol") && !resamples(model) && !isTRUE(model$pooled)
+  }
   if (!is.list(models) || is.object(models) || length(models) == 0 ||
     !all(vapply(models, has_likelihood, NA))) {
-    reject(models, "models", "a list of unfitted margins with a likelihood, like `vol_garch()`")
+    reject(
+      models, "models",
+      "a list of unfitted margins with a likelihood of their own, like `vol_garch()`"
+    )
   }
   name_entries(models, make.unique(vapply(models, describe, ""), " #"), "models")
 }

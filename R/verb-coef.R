@@ -51,7 +51,7 @@ nobs.dyncov_fit <- function(object, by_series = FALSE, ...) {
 logLik.dyncov_fit <- function(object, ...) {
   check_dots_empty(...)
   object <- check_fit(object)
-  estimated <- sum(vapply(fit_parts(object), estimated_count, 0))
+  estimated <- round(sum(vapply(fit_parts(object), estimated_count, 0)))
   values <- object$data$values
   rows <- nrow(values)
   if (is.null(object$dependence)) {
@@ -69,7 +69,10 @@ logLik.dyncov_fit <- function(object, ...) {
   structure(value, df = estimated, nobs = rows, class = "logLik")
 }
 
-estimated_count <- function(part) length(part$coefficients) - sum(is_fixed(part$held))
+# A part that shares coefficients with others has its own count, as `df`.
+estimated_count <- function(part) {
+  part$df %||% (length(part$coefficients) - sum(is_fixed(part$held)))
+}
 
 # Each series' log-likelihood under its own margin.
 margin_log_likelihoods <- function(fit) {

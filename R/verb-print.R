@@ -120,7 +120,9 @@ print.dyncov_fit <- function(x, digits = 4, ...) {
   }
   if (!is.null(x$joint_mean)) print_joint_mean(x, digits)
   causes <- by_term(x, function(part) part$held)
-  print_notes(x, causes[!causes %in% c(calibrated, smoothing_choice, moment_estimate)])
+  print_notes(
+    x, causes[!causes %in% c(calibrated, smoothing_choice, moment_estimate, pooled_estimate)]
+  )
   invisible(x)
 }
 

@@ -30,6 +30,12 @@
 #' @param integrated `TRUE` or `FALSE`: whether the last \eqn{\beta} is set to make the persistence
 #'   one. Such a model has no long-run level, so [simulate()][simulate.dyncov_fit] starts its
 #'   description from the level that it would have without shocks.
+#' @param pooled `TRUE` or `FALSE`: whether all the series share the coefficients of the dynamics
+#'   and the law, which maximise the sum of their likelihoods. Each then has its sample mean, and
+#'   the `omega` that gives it its sample variance in the long run. None has a standard error. With
+#'   many series, this removes noise that the optimiser of a portfolio would exploit. Sample
+#'   variances are noisy for short, persistent or heavy-tailed series, and that biases the shared
+#'   coefficients.
 #' @return A model description, for [fit()][fit.dyncov_model] or as the `margins` of a correlation
 #'   model.
 #' @seealso [vol_egarch()], [vol_aparch()], [select_margins()], [news_impact()]
@@ -44,18 +50,19 @@
 #' @export
 vol_garch <- function(mean = c("constant", "zero"),
                       dist = c("normal", "t", "skew_t", "ged", "skew_ged"), fixed = NULL, ...,
-                      order = c(1, 1), regressors = NULL, integrated = FALSE) {
+                      order = c(1, 1), regressors = NULL, integrated = FALSE, pooled = FALSE) {
   check_dots_empty(...)
-  new_margin("vol_garch", mean, dist, fixed, order, regressors, integrated)
+  with_pooling(new_margin("vol_garch", mean, dist, fixed, order, regressors, integrated), pooled)
 }
 
 #' @rdname vol_garch
 #' @export
 vol_gjr <- function(mean = c("constant", "zero"),
                     dist = c("normal", "t", "skew_t", "ged", "skew_ged"), fixed = NULL, ...,
-                    order = c(1, 1), regressors = NULL, integrated = FALSE) {
+                    order = c(1, 1), regressors = NULL, integrated = FALSE, pooled = FALSE) {
   check_dots_empty(...)
-  new_margin(c("vol_gjr", "vol_garch"), mean, dist, fixed, order, regressors, integrated)
+  model <- new_margin(c("vol_gjr", "vol_garch"), mean, dist, fixed, order, regressors, integrated)
+  with_pooling(model, pooled)
 }
 
 #' @export

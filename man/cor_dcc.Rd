@@ -33,7 +33,9 @@ of freedom.}
 for each column (by name or in order) for a set for each group. Coefficients then carry the
 label, as in \code{a.Europe}; in \code{fixed}, a bare name holds every group's.}
 
-\item{likelihood}{\code{"full"} or \code{"composite"}. \code{"auto"} is composite above 50 series.}
+\item{likelihood}{\code{"full"} or \code{"composite"}. \code{"auto"} is composite above 50 series. With the
+change of \code{target} there, that makes results step between 50 series and 51, by over 10\% of a
+portfolio's value at risk in some panels. Set both arguments to avoid the step.}
 
 \item{target}{How \eqn{C} is estimated: \code{"sample"} or \code{"shrink"} as in \code{\link[=cor_ccc]{cor_ccc()}}, or
 \code{"aielli"} for the mean of \eqn{w_t w_t'} on a unit diagonal, which is consistent for the

@@ -27,7 +27,9 @@ is \code{"sample"} up to 50 series, and \code{"shrink"} above. Or a correlation 
 form), or a label for each column (by name or in order). Coefficients then carry the label, as
 in \code{phi_a.Europe}; in \code{fixed}, a bare name holds every group's. \code{\link[=select_groups]{select_groups()}} finds groups.}
 
-\item{likelihood}{\code{"full"} or \code{"composite"}. \code{"auto"} is composite above 50 series.}
+\item{likelihood}{\code{"full"} or \code{"composite"}. \code{"auto"} is composite above 50 series. With the
+change of \code{target} there, that makes results step between 50 series and 51, by over 10\% of a
+portfolio's value at risk in some panels. Set both arguments to avoid the step.}
 
 \item{fixed}{A named numeric vector of parameters to hold, from \code{a}, \code{b}, \code{phi_a} and \code{phi_c}.}
 

@@ -12,7 +12,8 @@ vol_garch(
   ...,
   order = c(1, 1),
   regressors = NULL,
-  integrated = FALSE
+  integrated = FALSE,
+  pooled = FALSE
 )
 
 vol_gjr(
@@ -22,7 +23,8 @@ vol_gjr(
   ...,
   order = c(1, 1),
   regressors = NULL,
-  integrated = FALSE
+  integrated = FALSE,
+  pooled = FALSE
 )
 }
 \arguments{
@@ -45,6 +47,13 @@ regressor's name, followed by \verb{_variance} if the mean has that regressor to
 \item{integrated}{\code{TRUE} or \code{FALSE}: whether the last \eqn{\beta} is set to make the persistence
 one. Such a model has no long-run level, so \link[=simulate.dyncov_fit]{simulate()} starts its
 description from the level that it would have without shocks.}
+
+\item{pooled}{\code{TRUE} or \code{FALSE}: whether all the series share the coefficients of the dynamics
+and the law, which maximise the sum of their likelihoods. Each then has its sample mean, and
+the \code{omega} that gives it its sample variance in the long run. None has a standard error. With
+many series, this removes noise that the optimiser of a portfolio would exploit. Sample
+variances are noisy for short, persistent or heavy-tailed series, and that biases the shared
+coefficients.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()} or as the \code{margins} of a correlation

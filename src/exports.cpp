@@ -473,6 +473,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_pooled_likelihood
+SEXP cpp_pooled_likelihood(const Rcpp::List& form, const Rcpp::List& series);
+RcppExport SEXP _dyncov_cpp_pooled_likelihood(SEXP formSEXP, SEXP seriesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type series(seriesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pooled_likelihood(form, series));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_is_fused
 bool cpp_is_fused(const Rcpp::List& form);
 RcppExport SEXP _dyncov_cpp_is_fused(SEXP formSEXP) {
@@ -1211,6 +1222,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_linear_likelihood", (DL_FUNC) &_dyncov_cpp_linear_likelihood, 2},
     {"_dyncov_cpp_linear_process", (DL_FUNC) &_dyncov_cpp_linear_process, 3},
     {"_dyncov_cpp_margin_likelihood", (DL_FUNC) &_dyncov_cpp_margin_likelihood, 3},
+    {"_dyncov_cpp_pooled_likelihood", (DL_FUNC) &_dyncov_cpp_pooled_likelihood, 2},
     {"_dyncov_cpp_is_fused", (DL_FUNC) &_dyncov_cpp_is_fused, 1},
     {"_dyncov_cpp_margin_start", (DL_FUNC) &_dyncov_cpp_margin_start, 3},
     {"_dyncov_cpp_margin", (DL_FUNC) &_dyncov_cpp_margin, 3},

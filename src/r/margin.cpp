@@ -3,6 +3,7 @@
 #include "process/margin_model.h"
 #include "r/convert.h"
 #include "vol/fused_garch.h"
+#include "vol/pooled.h"
 
 using namespace dyncov;
 
@@ -32,6 +33,16 @@ SEXP cpp_margin_likelihood(const Rcpp::List& form, SEXP returns, bool may_fuse) 
   const Vector sample = as_vector(returns);
   std::unique_ptr<Likelihood> fused = may_fuse ? fused_garch_likelihood(own, sample) : nullptr;
   return to_r(fused ? std::move(fused) : margin_likelihood(own, sample));
+}
+
+// Each of `series` is a list of its `returns`, its `mean`'s parameters and its `level`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_pooled_likelihood(const Rcpp::List& form, const Rcpp::List& series) {
+  std::vector<PooledSeries> all;
+  for (const Rcpp::List each : series) {
+    all.push_back({as_vector(each["returns"]), as_vector(each["mean"]), number(each, "level")});
+  }
+  return to_r(pooled_likelihood(as_form(form), std::move(all)));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -66,7 +66,8 @@ contract_models <- c(
   contract_models, stats::setNames(sampled_models, paste0("sampled_", 1:6)),
   list(
     egarch = vol_egarch(dist = "t"), aparch = vol_aparch(fixed = c(delta = 1.5)),
-    dcc_var = cor_dcc(mean = mean_var(1)), ewma_var = cov_ewma(mean = mean_var(2))
+    dcc_var = cor_dcc(mean = mean_var(1)), ewma_var = cov_ewma(mean = mean_var(2)),
+    pooled = cor_dcc(vol_gjr(pooled = TRUE))
   )
 )
 
