@@ -4,6 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 Rscript tools/check-layers.R
+Rscript tools/check-names.R
 Rscript -e 'lints <- lintr::lint_dir(pattern = "[.](R|Rmd|orig)$"); print(lints)' \
   -e 'quit(status = as.integer(length(lints) > 0))'
 

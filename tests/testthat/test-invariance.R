@@ -32,11 +32,15 @@ expect_same_figures <- function(actual, expected, exact, simulated = exact) {
   expect_close(actual$simulated, expected$simulated, simulated)
 }
 
-# For a model that takes gaps, the same one with its joint coefficients fixed at their estimates.
+# For a model that takes gaps, the same one with its joint and pooled coefficients fixed at their
+# estimates.
 hold_joint <- function(model, x) {
   joint <- if (takes_gaps(model)) suppressWarnings(fit(model, x))$dependence$coefficients
   if (length(joint) > 0 && all(names(joint) %in% names(parameter_space(model, NULL)$lower))) {
     model$fixed <- joint
+  }
+  if (isTRUE(model$margins$pooled)) {
+    model$margins$fixed <- fit(model$margins, x)$margins[[1]]$coefficients[-(1:2)]
   }
   model
 }
