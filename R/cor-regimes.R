@@ -102,34 +102,3 @@ print_details.dyncov_regimes <- function(model, fit, digits) {
   cat_lines("", "Transition probabilities, expected durations in rows, and long-run shares:")
   print(regime_table(fit), digits = digits)
 }
-
-#' @export
-model_plots.dyncov_regimes <- function(model) {
-  plots <- with_view(NextMethod(), backdrop = regime_backdrop)
-  plots$regimes <- in_panels(draw_regimes)
-  plots
-}
-
-draw_regimes <- function(fit, view) {
-  paths <- regime_path(fit$dependence, devolatilised(fit), view$given)
-  kind <- c(past = "Predicted", present = "Filtered", all = "Smoothed")[[view$given]]
-  if (ncol(paths) == 2) paths <- paths[, 2, drop = FALSE]
-  draw_paths(fit_time(fit), paths, paste(kind, "probability"), cover = 0:1)
-}
-
-regime_backdrop <- function(fit) {
-  model <- fit$model
-  low <- max.col(regime_path(fit$dependence, devolatilised(fit), "all"), "first") == model$regimes
-  x <- as.numeric(fit_time(fit)$x)
-  edges <- c(x[1], (x[-1] + x[-length(x)]) / 2, x[length(x)])
-  turns <- diff(c(FALSE, low, FALSE))
-  draw <- function() {
-    limits <- graphics::par("usr")[3:4]
-    if (any(low)) {
-      graphics::rect(
-        edges[turns > 0], limits[1], edges[turns < 0], limits[2], col = "grey85", border = "grey85"
-      )
-    }
-  }
-  list(title = "Correlation, shaded where the lowest regime was the likeliest", draw = draw)
-}

@@ -126,26 +126,6 @@ process.cov_rm2006 <- function(model, part, state) {
 }
 
 #' @export
-model_plots.cov_ewma <- function(model) c(NextMethod(), weights = in_panels(draw_lag_weights))
-
-#' @export
-model_plots.cov_rm2006 <- model_plots.cov_ewma
-
-draw_lag_weights <- function(fit, view) {
-  lags <- 1:500
-  geometric <- function(lambda) (1 - lambda) * lambda^(lags - 1)
-  lambdas <- fit$model$lambdas %||% fit$dependence$coefficients[["lambda"]]
-  own <- drop(vapply(lambdas, geometric, lags + 0) %*% (fit$model$weights %||% 1))
-  cut <- fit$model$lags %||% 0
-  if (cut > 0) own <- ifelse(lags <= cut, own / (1 - lambdas^cut), NA)
-  paths <- log10(cbind("this model" = own, "RiskMetrics 1994, 0.94" = geometric(0.94)))
-  paths[paths < -6] <- NA
-  draw_paths(
-    list(x = lags, label = "Lag"), paths, "Weight of each lag", ylab = "log10 of the weight"
-  )
-}
-
-#' @export
 model_arguments.cov_ewma <- function(model) {
   lags <- if (model$lags > 0) model$lags else Inf
   list(lambda = model$fixed[["lambda"]], lags = lags, mean = cov_mean(model))

@@ -31,19 +31,3 @@ choose_bandwidths <- function(model, x) {
   }
   grid[best]
 }
-
-draw_bandwidth <- function(fit, view) {
-  x <- devolatilised(fit)[seq_len(estimation_rows(fit)), , drop = FALSE]
-  grid <- bandwidth_grid(x)
-  errors <- cross_validate(fit$model, x, grid)
-  colours <- plot_colours(2)
-  open_frame(
-    grid, errors, "Cross-validation", "Bandwidth, in rows", "Mean squared error", log = "x"
-  )
-  graphics::matlines(grid, errors, col = colours, lty = 1, lwd = 2)
-  graphics::abline(v = fit$dependence$coefficients[bandwidth_terms], col = colours, lty = 2:3)
-  draw_key(
-    c("one-sided", "two-sided", "bandwidths used"), col = c(colours, "grey40"), lwd = c(2, 2, 1),
-    lty = c(1, 1, 2)
-  )
-}

@@ -21,6 +21,7 @@
 #' @param groups `NULL`, or each series' group, in order or by name; or a named list with the series
 #'   of each group. The result then has a row for each group.
 #' @param x A result of `risk_contributions()`.
+#' @param ... For `plot()`, [graphical arguments][dyncov_plots]. Otherwise it must be empty.
 #' @return A data frame with a row for each `series` (or `group`): its `weight` (or `position`),
 #'   `marginal`, `contribution`, and `percent` of the total. For a backtest or a fit, it has those
 #'   rows for each `model` and `date` (or `row`). `plot()` draws the contributions as bars, or the
@@ -161,31 +162,6 @@ print.dyncov_contributions <- function(x, digits = 4, ...) {
         if (isTRUE(error > 0)) paste(", with a Monte Carlo error of", format(error, digits = 2))
       )
     }
-  )
-  invisible(x)
-}
-
-#' @rdname risk_contributions
-#' @export
-plot.dyncov_contributions <- function(x, ...) {
-  check_dots_empty(...)
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  labels <- x$group %||% x$series
-  what <- lower_case(attr(x, "meaning")$what %||% "risk")
-  if (is.null(x$model)) {
-    held <- x$contribution != 0
-    draw_bars(stats::setNames(x$contribution, labels)[held], paste("Contributions to the", what))
-    return(invisible(x))
-  }
-  own <- x$model == x$model[1]
-  paths <- matrix(x$percent[own], ncol = length(unique(labels)), byrow = TRUE)
-  colnames(paths) <- unique(labels)
-  times <- unique(x[[2]][own])
-  time <- if (names(x)[2] == "row") plot_time(NULL, times) else plot_time(times, seq_along(times))
-  held <- colSums(paths != 0, na.rm = TRUE) > 0
-  draw_paths(
-    time, paths[, held, drop = FALSE], paste0("Percent of the ", what, ", ", x$model[1]), cover = 0
   )
   invisible(x)
 }

@@ -13,7 +13,8 @@
 #'   weights, such as [min_variance()] or [risk_parity()].
 #' @param every A whole number: the rows between rebalancings. `Inf` buys once and holds.
 #' @param cost A number from 0 to 1: the cost of trading, as a share of the amount traded.
-#' @param ... Passed to `rule`, such as `bounds = c(0, 1)`.
+#' @param ... Passed to `rule`, such as `bounds = c(0, 1)`. For `plot()`,
+#'   [graphical arguments][dyncov_plots].
 #' @param units What the returns are, as in [value_at_risk()]. Without it, they are taken as log
 #'   returns: in percent if their typical size is over 0.2, and in decimals if it is under 0.05. The
 #'   result prints which.
@@ -197,16 +198,4 @@ tidy.dyncov_rebalance <- function(x, ...) {
     model = rep(colnames(x$returns), each = nrow(x$returns)), x$time, return = c(x$returns),
     gross = c(x$gross), turnover = c(x$turnover), cost = c(x$costs), value = c(x$value)
   )
-}
-
-#' @rdname rebalance
-#' @export
-plot.dyncov_rebalance <- function(x, ...) {
-  check_dots_empty(...)
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  draw_paths(
-    meaning_time(x$meaning, nrow(x$value)), x$value, "Value of one unit, after costs", "models"
-  )
-  invisible(x)
 }

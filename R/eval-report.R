@@ -1,4 +1,4 @@
-# Printing and drawing a backtest.
+# Printing and summarising a backtest.
 
 backtest_header <- function(x) {
   rows <- c(x$start, nobs_of(x$data))
@@ -48,7 +48,7 @@ print.dyncov_backtest <- function(x, ...) {
 #'   forecast throughout, or the first of those if some model has no correlations.
 #' @param level A number between 0 and 1, for the value at risk.
 #' @param loss As in [losses()].
-#' @param ... Must be empty.
+#' @param ... For `plot()`, [graphical arguments][dyncov_plots]. Otherwise it must be empty.
 #' @return `glance()` gives a data frame with a row for each model and horizon: its counts of
 #'   refits, and its mean [losses()] over the dates that every model forecasts. `min_variance_sd` is
 #'   the realized volatility of its minimum-variance portfolio. `summary()` prints that table.
@@ -95,61 +95,4 @@ glance.dyncov_backtest <- function(x, ...) {
     )
   })
   do.call(rbind, tables)
-}
-
-#' @rdname summary.dyncov_backtest
-#' @export
-plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weights = NULL,
-                                 level = 0.01, loss = "qlike", ...) {
-  check_dots_empty(...)
-  which <- check_choice(which, "which")
-  record <- as_record(x)
-  time <- plot_time(input_index(x$data), input_row(x$data, record$origins + record$h))
-  if (which != "loss") weights <- weights %||% default_weights(x)
-  book <- if (!is.null(weights)) as_book(record, weights, single = TRUE)
-  if (isFALSE(book$dated)) check_not_ended(book$weights, x$data, max(record$origins) + 1)
-  if (which == "var") {
-    level <- check_fraction(level, "level")
-    plot_breaches(time, book_returns(record, book), value_at_risk(x, weights, level), level)
-    return(invisible(x))
-  }
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  if (which == "loss") {
-    values <- losses(x, loss, weights = weights)
-    excess <- accumulate(na_to_zero(values - rowMeans(values)))
-    draw_paths(time, excess, "Cumulative loss, less the models' mean", "models")
-  } else {
-    variances <- list(function(forecasts, target) forecasts)
-    paths <- by_model(record, function(name) replay_losses(record, name, variances, NULL, book))
-    draw_paths(time, sqrt(paths), "Forecast volatility of the portfolio", "models")
-  }
-  invisible(x)
-}
-
-default_weights <- function(backtest) {
-  inactive <- panel_calendar(backtest$data, backtest$start:nobs_of(backtest$data))$inactive
-  seen <- !is.na(backtest$data$values[seq_len(backtest$start - 1), , drop = FALSE])
-  held <- colSums(seen) >= fewest_rows & if (is.null(inactive)) TRUE else colSums(inactive) == 0
-  if (any(vapply(backtest$models, inherits, NA, "dyncov_vol"))) held <- held & !duplicated(held)
-  if (!any(held)) abort("weights", "No series has a forecast throughout. Give `weights`.")
-  unname(held / sum(held))
-}
-
-plot_breaches <- function(time, returns, limits, level) {
-  old <- open_panels(ncol(limits), columns = ceiling(ncol(limits) / 3))
-  on.exit(graphics::par(old))
-  x <- as.numeric(time$x)
-  for (name in colnames(limits)) {
-    breach <- which(returns < limits[, name])
-    expected <- level * sum(!is.na(returns + limits[, name]))
-    title <- phrase(
-      "{name}: {length(breach)} breach{?es} of the {100 * level}% VaR,",
-      "{round(expected, 1)} expected"
-    )
-    open_frame(time$x, c(returns, limits), title, time$label)
-    graphics::segments(x, 0, x, returns, col = "grey65")
-    graphics::lines(x, limits[, name], col = plot_colours(1))
-    graphics::points(x[breach], returns[breach], pch = 19, cex = 0.8, col = plot_colours(2)[2])
-  }
 }

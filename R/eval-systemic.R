@@ -22,6 +22,7 @@
 #' @param method As in [value_at_risk()], but not `"evt"`.
 #' @param model For a backtest: the name of a model.
 #' @param x A result of one of these.
+#' @param ... For `plot()`, [graphical arguments][dyncov_plots]. Otherwise it must be empty.
 #' @return A matrix of dates (or steps) by series, which [carries its horizon][dyncov_result].
 #'   `plot()` draws the paths or, for one row, bars.
 #' @references Girardi and Ergun (2013), *Journal of Banking and Finance* 37, 3169-3180.
@@ -120,32 +121,3 @@ series_result <- function(values, subject, meaning) {
 }
 
 as_paths <- function(result) `class<-`(result, c("dyncov_paths", class(result)))
-
-#' @rdname cond_beta
-#' @export
-plot.dyncov_paths <- function(x, ...) {
-  check_dots_empty(...)
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  meaning <- meaning_of(x)
-  title <- describe_meaning(meaning)[1]
-  values <- plain_values(x)
-  if (nrow(values) == 1) {
-    draw_bars(stats::setNames(values[1, ], colnames(values)), title)
-  } else {
-    draw_paths(meaning_time(meaning, nrow(values)), values, title)
-  }
-  invisible(x)
-}
-
-# The horizontal axis for a result with this many rows.
-meaning_time <- function(meaning, count) {
-  if (is.null(meaning$rows)) {
-    return(list(x = seq_len(count), label = "Steps ahead"))
-  }
-  if (is.null(meaning$times)) {
-    plot_time(NULL, meaning$rows)
-  } else {
-    plot_time(meaning$times, seq_len(count))
-  }
-}

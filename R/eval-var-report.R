@@ -14,6 +14,7 @@
 #' @param weights One portfolio's weights, as in [value_at_risk()].
 #' @param level A number between 0 and 1.
 #' @param x A result of `var_report()`.
+#' @param ... For `plot()`, [graphical arguments][dyncov_plots]. Otherwise it must be empty.
 #' @return A data frame with a row for each `model`: the `dates` with both a figure and a return;
 #'   the `breaches`, the number `expected` and their `rate`; the `zone`; the p-values of Kupiec's
 #'   `coverage` test, Christoffersen's tests of `independence` and of both (`conditional`), and the
@@ -120,17 +121,5 @@ print.dyncov_var_report <- function(x, digits = 3, ...) {
     }
     cat_lines("", paste0("The columns ", enumerate(tests), " hold p-values.", blank))
   }
-  invisible(x)
-}
-
-#' @rdname var_report
-#' @export
-plot.dyncov_var_report <- function(x, ...) {
-  check_dots_empty(...)
-  limits <- attr(x, "limits")
-  if (is.null(limits)) reject(x, "x", "a whole result of `var_report()`")
-  meaning <- attr(x, "meaning")
-  time <- meaning_time(meaning, nrow(limits))
-  plot_breaches(time, attr(x, "returns"), limits[, x$model, drop = FALSE], meaning$level[[1]])
   invisible(x)
 }

@@ -100,25 +100,3 @@ normal_exceedance <- function(h, k, rho) {
   within <- stats::weighted.mean(spread^2 * (1 + cut * hazard - hazard^2), weights)
   moments[1, 2] / sqrt(moments[1, 1] * (moments[2, 2] + within))
 }
-
-#' @export
-plot.dyncov_exceedance <- function(x, ...) {
-  check_dots_empty(...)
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  title <- paste("Exceedance correlation of", paste(attr(x, "series"), collapse = " and "))
-  label <- if (isTRUE(attr(x, "by_value"))) "Threshold" else "Quantile"
-  open_frame(
-    x$threshold, c(unlist(x[c("correlation", "normal", "lower", "upper")]), 0), title, label
-  )
-  colours <- plot_colours(2)
-  for (side in split(as.data.frame(x), x$tail)) {
-    draw_band(side$threshold, side$lower, side$upper, shade(0.2))
-    graphics::lines(side$threshold, side$correlation, type = "o", pch = 19, col = colours[1])
-    graphics::lines(side$threshold, side$normal, col = colours[2], lwd = 2)
-  }
-  draw_key(
-    c("data", "normal law", "bootstrap band"), col = c(colours, shade(0.2)), lwd = c(2, 2, 8)
-  )
-  invisible(x)
-}

@@ -22,6 +22,7 @@ new_realized <- function(values, names, index, returns, counts, description, not
 #' @inheritParams cond_cov
 #' @param factors Series, by name or position.
 #' @param which What to draw; the default is volatilities above correlations.
+#' @param ... For `plot()`, [graphical arguments][dyncov_plots]. Otherwise it must be empty.
 #' @return `cond_cov()` and `cond_cor()` give arrays as for a fit, and `sigma()` a matrix with a row
 #'   for each date. `realized_beta()` gives an array of dates by series by factors, or a matrix for
 #'   one factor; it is `NA` where the factors' matrix is missing or singular.
@@ -77,28 +78,6 @@ cond_cor.dyncov_realized <- function(object, at = NULL, assets = NULL, ...) {
 sigma.dyncov_realized <- function(object, ...) {
   check_dots_empty(...)
   replace(check_fit(object)$returns, TRUE, sqrt(diagonals(object$values)))
-}
-
-#' @rdname realized_beta
-#' @export
-plot.dyncov_realized <- function(x, which = c("overview", "volatility", "correlation", "counts"),
-                                 assets = NULL, ...) {
-  check_dots_empty(...)
-  which <- check_choice(which, "which")
-  assets <- check_assets(assets, colnames(x$returns))
-  if (which == "correlation" && length(assets) < 2) reject(assets, "assets", "at least two series")
-  if (which == "overview") which <- c("volatility", if (length(assets) > 1) "correlation")
-  old <- open_panels(length(which), 1)
-  on.exit(graphics::par(old))
-  time <- plot_time(x$index, seq_along(x$index))
-  for (each in which) {
-    switch(each,
-      volatility = draw_paths(time, sigma(x)[, assets, drop = FALSE], "Realized volatility"),
-      counts = draw_paths(time, x$counts[, assets, drop = FALSE], "Prices in each period"),
-      draw_paths(time, pair_paths(cond_cor(x, assets = assets)), "Realized correlation", "pairs")
-    )
-  }
-  invisible(x)
 }
 
 #' @export

@@ -51,23 +51,3 @@ realized_signature <- function(prices, every = paste(c(1, 2, 3, 5, 10, 15, 20, 3
     do.call(rbind, tables), in_ticks = clock > 0, class = c("dyncov_signature", "data.frame")
   )
 }
-
-#' @export
-plot.dyncov_signature <- function(x, which = c("correlation", "r_squared", "covariance"), ...) {
-  check_dots_empty(...)
-  which <- check_choice(which, "which")
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  pair <- paste(x$asset1, x$asset2, sep = "-")
-  paths <- tapply(x[[which]], list(x$size, factor(pair, unique(pair))), mean)
-  ticks <- isTRUE(attr(x, "in_ticks"))
-  time <- list(
-    x = sort(unique(x$size)) / if (ticks) 1 else 60,
-    label = paste(if (ticks) "Ticks" else "Minutes", "between samples")
-  )
-  title <- c(
-    correlation = "Pseudo-correlation", r_squared = "R-squared", covariance = "Covariance"
-  )[[which]]
-  draw_paths(time, paths, paste(title, "signature"), "pairs", cover = 0)
-  invisible(x)
-}

@@ -13,7 +13,7 @@
 #' @param every A whole number: the rows between the ends of neighbouring windows.
 #' @param x A result of `spillover()`.
 #' @param which For rolling windows, the `"total"` or each series' `"net"`, `"to"` or `"from"`.
-#' @param ... Must be empty.
+#' @param ... For `plot()`, [graphical arguments][dyncov_plots]. Otherwise it must be empty.
 #' @return A list of percentages. In `table`, each row is a series and each column a source of its
 #'   variance. `from` and `to` are what each series receives from the others and gives to them,
 #'   `net` is `to` less `from`, and `total` is the mean of `from`. With a `window`, `total` has an
@@ -137,27 +137,4 @@ tidy.dyncov_spillover <- function(x, ...) {
     net = c(x$net),
     total = unname(x$total), row.names = NULL
   )
-}
-
-#' @rdname spillover
-#' @export
-plot.dyncov_spillover <- function(x, which = c("total", "net", "to", "from"), ...) {
-  check_dots_empty(...)
-  which <- check_choice(which, "which")
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  titles <- c(
-    total = "Total spillover", net = "Net spillover", to = "Spillover to others",
-    from = "Spillover from others"
-  )
-  if (is.null(x$window)) {
-    if (which == "total") which <- "net"
-    draw_bars(x[[which]], sprintf("%s, in percent (total %.1f)", titles[[which]], x$total))
-    return(invisible(x))
-  }
-  ends <- x$ends[[1]]
-  time <- if (names(x$ends) == "row") plot_time(NULL, ends) else plot_time(ends, seq_along(ends))
-  paths <- if (which == "total") cbind(total = x$total) else x[[which]]
-  draw_paths(time, paths, paste0(titles[[which]], ", in percent"))
-  invisible(x)
 }

@@ -1,177 +1,232 @@
-# The pieces that all plots share.
+# Laying out a figure on a base graphics device: the grid of panels, the text and the keys.
 
-# More series than this are drawn as bands.
-most_lines <- 8
+# The smallest panel that can be read, in inches across and down.
+smallest_panel <- c(1.1, 0.72)
 
-plot_colours <- function(n) {
-  colours <- c(
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6A3D9A", "#555555"
-  )
-  rep_len(colours, n)
-}
-
-shade <- function(opacity, colour = plot_colours(1)) grDevices::adjustcolor(colour, opacity)
-
-# Sets up `count` panels and returns the settings to put back. A single panel leaves the user's
-# layout alone.
-open_panels <- function(count, columns = ceiling(sqrt(count)), compact = count > 9) {
-  settings <- list(mar = c(3.2, 4, 3.2, 1), mgp = c(2.7, 0.6, 0), tcl = -0.3, las = 1, bty = "l")
-  if (compact) settings[c("mar", "mgp")] <- list(c(1.8, 2.8, 1.6, 0.4), c(1.8, 0.5, 0))
-  if (count > 1) settings <- c(list(mfrow = c(ceiling(count / columns), columns)), settings)
-  graphics::par(settings)
-}
-
-# Where rows go on the horizontal axis, and what to call it.
-plot_time <- function(index, rows) {
-  if (!is_dated(index)) {
-    return(list(x = rows, label = "Row"))
-  }
-  x <- index[rows]
-  list(x = if (inherits(x, c("Date", "POSIXct"))) x else as.numeric(x), label = "")
-}
-
-open_frame <- function(x, y, title, xlab = "", ylab = "", ...) {
-  graphics::plot(
-    x[c(which.min(x), which.max(x))], if (any(is.finite(y))) range(y, finite = TRUE) else 0:1,
-    type = "n", xlab = "", ylab = "", ...
-  )
-  graphics::abline(h = graphics::axTicks(2), col = "grey92")
-  size <- graphics::par("cex")
-  draw_title(title)
-  graphics::mtext(xlab %||% "", side = 1, line = 1.8, cex = size)
-  graphics::mtext(ylab, side = 2, line = graphics::par("mar")[2] - 1.1, las = 0, cex = size)
-}
-
-# The title shrinks to fit the plot's width.
-draw_title <- function(title) {
-  room <- graphics::par("pin")[1] / graphics::strwidth(title, "inches", font = 2)
-  size <- graphics::par("cex") * min(1, room)
-  graphics::mtext(title, line = graphics::par("mar")[3] - 1.4, adj = 0, font = 2, cex = size)
-}
-
-# A key in one row above the plot, where it hides no data.
-draw_key <- function(labels, ...) {
-  edges <- graphics::par("usr")
-  widths <- graphics::strwidth(paste0(labels, "  "))
-  room <- 0.95 * diff(edges[1:2]) / sum(widths + graphics::strwidth("MMM"))
-  size <- min(0.85, room)
-  graphics::legend(
-    graphics::grconvertX(0, "npc"), edges[4], labels,
-    horiz = TRUE, bty = "n", xpd = NA, yjust = 0.1, cex = size, text.width = widths * size,
-    seg.len = 1.2, x.intersp = 0.4, ...
-  )
-}
-
-draw_band <- function(x, lower, upper, colour) {
-  known <- is.finite(lower) & is.finite(upper)
-  x <- as.numeric(x)[known]
-  graphics::polygon(c(x, rev(x)), c(lower[known], rev(upper[known])), col = colour, border = NA)
-}
-
-# The columns of `paths` against time: a line each if they are few, else their spread at each date.
-# `background` draws behind them, and the vertical axis also takes in `cover`. `bands` has the
-# `lower` and `upper` limits of each line.
-draw_paths <- function(time, paths, title, what = "series", ylab = "", background = NULL,
-                       cover = NULL, bands = NULL) {
-  count <- ncol(paths)
-  if (count > most_lines) {
-    paths <- t(apply(paths, 1, stats::quantile, c(0.05, 0.25, 0.5, 0.75, 0.95), na.rm = TRUE))
-    title <- paste0(title, ", ", count, " ", what)
-  }
-  open_frame(time$x, c(paths, cover, bands$lower, bands$upper), title, time$label, ylab)
-  if (!is.null(background)) background()
-  type <- if (nrow(paths) == 1) "p" else "l"
-  if (count <= most_lines) {
-    colours <- plot_colours(count)
-    for (j in seq_len(count * !is.null(bands))) {
-      draw_band(time$x, bands$lower[, j], bands$upper[, j], shade(0.15, colours[j]))
-    }
-    graphics::matlines(as.numeric(time$x), paths, type = type, pch = 19, col = colours, lty = 1)
-    draw_key(colnames(paths), col = colours, lwd = 2)
-  } else {
-    draw_band(time$x, paths[, 1], paths[, 5], shade(0.2))
-    draw_band(time$x, paths[, 2], paths[, 4], shade(0.35))
-    graphics::lines(as.numeric(time$x), paths[, 3], type = type, col = "#08306B")
-    key <- c("median", "middle 50%", "middle 90%")
-    draw_key(key, col = c("#08306B", shade(0.5), shade(0.2)), lwd = c(2, 8, 8))
-  }
-}
-
-# One column for each pair, from an array of matrices.
-pair_paths <- function(matrices) {
-  names <- dimnames(matrices)[[1]]
-  cells <- lower.tri(diag(length(names)))
-  paths <- t(matrix(matrices, ncol = dim(matrices)[3])[c(cells), , drop = FALSE])
-  colnames(paths) <- pair_names(names, "-")
-  paths
-}
-
-# Evenly spaced rows, few enough that their matrices for k series stay small.
-thin_rows <- function(count, k) {
-  unique(round(seq(1, count, length.out = min(count, max(20, 5e6 %/% k^2)))))
-}
-
-check_pairs <- function(fit, assets) {
-  if (is.null(fit$dependence) || length(assets) < 2) {
-    abort(
-      "argument", "A plot of correlations needs a joint model, such as `cor_dcc()`, and at least",
-      "two `assets`. Try `which = \"volatility\"`."
-    )
-  }
-}
-
-draw_heatmap <- function(correlation, title) {
-  k <- nrow(correlation)
-  names <- rownames(correlation)
-  size <- min(0.9, 22 / k)
-  labelled <- k <= 50
-  inches <- max(graphics::strwidth(names, "inches", cex = size))
-  room <- if (labelled) min(8, inches / graphics::par("csi")) + 1 else 1
-  old <- graphics::par(mar = c(room, room, 2, 4))
+draw_figure <- function(figure, style) {
+  figure <- retitle(figure, style)
+  several <- length(figure$panels) > 1
+  # A single panel leaves the user's layout alone. Setting `mfrow` resets `cex` and `mex`, so it
+  # must be put back before them.
+  own <- list(mgp = c(2, 0.4, 0), tcl = -0.25, las = 1, bty = "l", adj = 0, cex.main = 1)
+  given <- style[intersect(names(style), par_arguments)]
+  changed <- c(if (several) c("mfrow", "oma"), "cex", "mex", "mar", names(own), names(given))
+  old <- graphics::par(unique(changed))
   on.exit(graphics::par(old))
-  colours <- grDevices::hcl.colors(41, "Blue-Red 3")
-  graphics::image(
-    seq_len(k), seq_len(k), correlation[, k:1],
-    zlim = c(-1, 1), col = colours, axes = FALSE, xlab = "", ylab = "", useRaster = !labelled
-  )
-  graphics::mtext(title, line = 0.5, adj = 0, font = 2, cex = graphics::par("cex"))
-  if (labelled) {
-    graphics::mtext(names, 1, 0.3, at = seq_len(k), las = 2, cex = size * graphics::par("cex"))
-    graphics::mtext(names, 2, 0.3, at = k:1, las = 1, cex = size * graphics::par("cex"))
+  grDevices::dev.hold()
+  on.exit(grDevices::dev.flush(), add = TRUE)
+  if (several) {
+    figure <- fit_grid(figure, graphics::par("din"))
+    graphics::par(mfrow = figure$grid)
   }
-  if (k <= 10) {
-    ink <- ifelse(abs(correlation) > 0.55, "white", "black")
-    graphics::text(row(correlation), k + 1 - col(correlation), sprintf("%.2f", correlation),
-      col = ink, cex = min(1, 7 / k)
-    )
+  inches <- if (several) graphics::par("din") / rev(figure$grid) else next_region()
+  size <- max(0.55, min(1, sqrt(inches / c(6.5, 3.6)))) * min(1, inches / smallest_panel)
+  graphics::par(c(list(cex = size * (style$cex %||% 1), mex = 1), own))
+  for (name in names(given)) {
+    on_error(graphics::par(given[name]), function(condition) {
+      reject(given[[name]], name, "a value that `par()` takes")
+    })
   }
-  draw_colour_scale(colours, k)
+  if (several) draw_panels(figure, style) else draw_alone(figure, style)
 }
 
-draw_colour_scale <- function(colours, k) {
-  edges <- seq(0.5, k + 0.5, length.out = length(colours) + 1)
-  x <- k + 0.5 + graphics::xinch(c(0.1, 0.25))
-  graphics::rect(x[1], edges[-length(edges)], x[2], edges[-1], col = colours, border = NA, xpd = NA)
-  graphics::text(x[2], 0.5 + k * 0:4 / 4, seq(-1, 1, 0.5), pos = 4, cex = 0.8, xpd = NA)
-}
-
-# Horizontal bars for the named `values`, largest first. Of many, only the largest are drawn.
-draw_bars <- function(values, title, most = 20) {
-  values <- observed(values)
-  if (length(values) > most) title <- paste0(title, ", largest ", most, " of ", length(values))
-  values <- rev(utils::head(values[order(-abs(values))], most))
-  size <- min(1, 0.8 * graphics::par("pin")[2] / graphics::par("csi") / max(length(values), 1))
-  room <- max(0, graphics::strwidth(names(values), "inches", cex = size)) / graphics::par("csi")
-  old <- graphics::par(mar = c(2.2, min(room, 10) + 1, 2.2, 1.5))
-  on.exit(graphics::par(old))
+# Moves to the next region of the user's layout, and gives its size in inches.
+next_region <- function() {
+  graphics::par(mar = rep(0, 4))
   graphics::plot.new()
-  graphics::plot.window(range(0, values), c(0.5, max(length(values), 1) + 0.5))
-  ticks <- graphics::axTicks(1)
-  graphics::abline(v = ticks, col = "grey92")
-  graphics::axis(1, ticks, format(ticks, big.mark = ",", scientific = FALSE, trim = TRUE))
-  rows <- seq_along(values)
-  colours <- plot_colours(2)[1 + (sign(values) != sign(sum(values)))]
-  graphics::rect(0 * rows, rows - 0.35, values, rows + 0.35, col = colours, border = NA)
-  graphics::mtext(names(values), 2, 0.3, at = rows, las = 1, cex = size * graphics::par("cex"))
-  draw_title(title)
+  graphics::par(new = TRUE)
+  graphics::par("fin")
+}
+
+# The figure with its `grid` of rows and columns, and only the panels that fit in `inches`.
+fit_grid <- function(figure, inches) {
+  count <- length(figure$panels)
+  room <- pmax(1, floor((inches - c(0, 0.35)) / smallest_panel))
+  if (figure$square) {
+    side <- min(room, figure$columns)
+    kept <- c(outer(seq_len(side), (seq_len(side) - 1) * figure$columns, "+"))
+    columns <- side
+  } else {
+    kept <- seq_len(min(count, prod(room)))
+    columns <- figure$columns %||% ceiling(sqrt(length(kept) * inches[1] / inches[2] / 1.5))
+    columns <- min(room[1], max(columns, ceiling(length(kept) / room[2])))
+  }
+  if (length(kept) < count && !is.language(figure$caption)) {
+    note <- phrase("There is room for {length(kept)} of {count} panels.")
+    figure$caption <- paste(c(figure$caption, note), collapse = " ")
+  }
+  figure$panels <- figure$panels[kept]
+  figure$grid <- c(ceiling(length(kept) / columns), columns)
+  figure
+}
+
+draw_alone <- function(figure, style) {
+  panel <- if (is.null(style$main)) only_panel(figure) else figure$panels[[1]]
+  panel$caption <- figure$caption
+  draw_panel(panel, style, label_room(list(panel), style))
+}
+
+# A key that is the same for all the panels that have one is drawn once, above them.
+draw_panels <- function(figure, style) {
+  keys <- unique(Filter(length, lapply(figure$panels, panel_key, style)))
+  width <- graphics::par("din")[1] - line_inches()
+  key <- lay_out_key(if (length(keys) == 1) keys[[1]], width)
+  if (length(keys) == 1) style$legend <- FALSE
+  title <- fit_text(figure$title, width, "main", 1.1)
+  caption <- fit_text(figure$caption, width, "sub", 0.9)
+  top <- title$height + key$height
+  graphics::par(oma = c(caption$height + 0.2, 0, top + 0.3, 0))
+  left <- label_room(figure$panels, style)
+  for (panel in figure$panels) draw_panel(panel, style, left)
+  edge <- 0.5 * line_inches()
+  height <- graphics::par("din")[2] - 0.3 * line_inches()
+  draw_text(title, edge, height, width)
+  draw_key(key, edge, height - title$height * line_inches())
+  draw_text(caption, edge, (caption$height + 0.1) * line_inches(), width)
+}
+
+draw_panel <- function(panel, style, left) {
+  switch(panel$type,
+    marks = draw_marks(panel, style, left),
+    bars = draw_bars(panel, style),
+    matrix = draw_matrix(panel, style)
+  )
+}
+
+# The height of a line of text.
+line_inches <- function() graphics::par("cin")[2] * graphics::par("cex")
+
+# The width of the widest text, in lines.
+text_lines <- function(text, size = 1) {
+  max(0, graphics::strwidth(text, "inches", cex = size)) / line_inches()
+}
+
+# Starts a panel and draws its title, key and labels. `margins` are the lines that its axes need,
+# in the order of `par("mar")`.
+open_panel <- function(panel, style, margins, x, y, log = "", ...) {
+  line <- line_inches()
+  region <- graphics::par("fin")
+  labels <- 1.1 * c(has_text(panel$xlab), has_text(panel$ylab)) * graphics::par("cex.lab")
+  margins[1:2] <- margins[1:2] + labels
+  indent <- min(margins[2], 4) * line
+  width <- region[1] - indent - 0.3 * line
+  title <- fit_text(panel$title, width, "main")
+  caption <- fit_text(panel$caption, width, "sub", 0.9)
+  key <- lay_out_key(panel_key(panel, style), width)
+  outer <- margins + c(caption$height, 0, title$height + key$height + 0.5, 0)
+  # However small the region is, the margins leave some of it for the data.
+  squeeze <- pmin(1, 0.8 * rev(region) / line / (outer[1:2] + outer[3:4]))
+  graphics::par(mar = style[["mar"]] %||% (outer * squeeze))
+  graphics::plot.new()
+  graphics::plot.window(x, y, log, ...)
+  left <- graphics::grconvertX(0, "nfc", "inches") + indent
+  bottom <- graphics::grconvertY(0, "nfc", "inches")
+  top <- bottom + region[2] - 0.3 * line
+  draw_text(title, left, top, width)
+  draw_key(key, left, top - title$height * line)
+  draw_text(caption, left, bottom + (caption$height + 0.1) * line, width)
+  for (side in which(labels > 0)) {
+    text <- panel[[c("xlab", "ylab")[side]]]
+    size <- 0.9 * graphics::par("cex.lab")
+    size <- size * max(0.7, min(1, graphics::par("pin")[side] / line / text_lines(text, size)))
+    graphics::mtext(
+      text, side, margins[side] - labels[side] - 0.15, las = 0, adj = 0.5,
+      cex = size * graphics::par("cex"), col = graphics::par("col.lab"),
+      font = graphics::par("font.lab")
+    )
+  }
+}
+
+# Text in the `role` "main" or "sub", shrunk a little and then wrapped to fit `width` inches. Its
+# `height` is in lines.
+fit_text <- function(text, width, role, size = 1) {
+  if (!has_text(text)) {
+    return(list(height = 0))
+  }
+  font <- graphics::par(paste0("font.", role))
+  size <- size * graphics::par(paste0("cex.", role))
+  room <- function(text) width / max(graphics::strwidth(text, "inches", cex = size, font = font))
+  if (is.character(text)) {
+    text <- strsplit(text, "\n", fixed = TRUE)[[1]]
+    if (room(text) < 0.85) text <- strwrap(text, max(nchar(text)) * max(room(text), 0.4) + 3)
+  }
+  size <- size * min(1, room(text))
+  list(
+    text = text, size = size, font = font, colour = graphics::par(paste0("col.", role)),
+    height = length(text) * size + 0.1
+  )
+}
+
+# Positions are in inches from the device's lower left corner.
+draw_text <- function(block, left, top, width) {
+  if (block$height > 0) {
+    adj <- graphics::par("adj")
+    y <- top - (seq_along(block$text) - 0.25) * block$size * line_inches()
+    graphics::text(
+      graphics::grconvertX(left + adj * width, "inches"), graphics::grconvertY(y, "inches"),
+      block$text, adj = c(adj, 0), cex = block$size, font = block$font, col = block$colour, xpd = NA
+    )
+  }
+}
+
+# The entries of a panel's key: marks without their data.
+panel_key <- function(panel, style) {
+  if (isFALSE(style$legend) || isFALSE(panel[["key"]])) {
+    return(list())
+  }
+  marks <- panel$marks %||% lapply(seq_along(panel$groups), function(i) {
+    band_mark(panel$groups[i], NULL, NULL, NULL, 1, colour = i)
+  })
+  lapply(Filter(function(mark) mark$key, marks), function(mark) {
+    styled_mark(mark, style)[c("kind", "name", "colour", "width", "dash", "symbol")]
+  })
+}
+
+# Places the entries in rows of `width` inches above the plot, where they hide no data.
+lay_out_key <- function(entries, width) {
+  if (length(entries) == 0) {
+    return(list(height = 0))
+  }
+  labels <- shorten(vapply(entries, `[[`, "", "name"), 28)
+  widths <- graphics::strwidth(labels, "inches") + 1.7 * line_inches()
+  size <- if (width / sum(widths) > 0.75) min(0.9, width / sum(widths)) else 0.85
+  widths <- widths * size
+  rows <- starts <- numeric(length(entries))
+  for (i in seq_along(entries)[-1]) {
+    start <- starts[i - 1] + widths[i - 1]
+    wraps <- start + widths[i] > width + 0.3 * line_inches()
+    rows[i] <- rows[i - 1] + wraps
+    starts[i] <- if (wraps) 0 else start
+  }
+  list(
+    entries = entries, labels = labels, rows = rows, starts = starts, size = size,
+    height = (max(rows) + 1) * size
+  )
+}
+
+# Long names lose their middle, since they often differ only at one end.
+shorten <- function(text, most) {
+  half <- (most - 2) %/% 2
+  cut <- paste0(substr(text, 1, half), "..", substring(text, nchar(text) - half + 1))
+  ifelse(nchar(text) > most, cut, text)
+}
+
+draw_key <- function(key, left, top) {
+  for (i in seq_along(key$entries)) {
+    entry <- key$entries[[i]]
+    line <- key$size * line_inches()
+    x <- graphics::grconvertX(left + key$starts[i] + c(0, 0.45, 0.9, 1.1) * line, "inches")
+    y <- graphics::grconvertY(top - (key$rows[i] + c(0.25, 0.5, 0.75)) * line, "inches")
+    switch(entry$kind,
+      band = graphics::rect(x[1], y[1], x[3], y[3], col = entry$colour, border = NA, xpd = NA),
+      point = graphics::points(
+        x[2], y[2], pch = entry$symbol, col = entry$colour, cex = key$size, xpd = NA
+      ),
+      graphics::segments(
+        x[1], y[2], x[3], y[2], col = entry$colour, lty = entry$dash, xpd = NA,
+        lwd = max(entry$width, if (entry$kind == "vertical") 1 else 2)
+      )
+    )
+    graphics::text(x[4], y[2], key$labels[i], adj = c(0, 0.5), cex = key$size, xpd = NA)
+  }
 }

@@ -3,10 +3,11 @@
 #' @param x A forecast, from [predict()][predict.dyncov_fit].
 #' @param which `"fan"` draws each series' cumulative return, measured from the origin: its recent
 #'   past, then the median and the central 50%, 80% and 98% of 2000 simulated paths. It shows the
-#'   first 30 series. `"volatility"` and `"correlation"` draw the recent past and the forecast.
+#'   first 30 series, or as many as the device has room for. `"volatility"` and `"correlation"`
+#'   draw the recent past and the forecast.
 #' @param assets The series to draw, by name or position, or `NULL` for all.
-#' @param ... Must be empty.
-#' @return `x`, invisibly.
+#' @param ... [Graphical arguments][dyncov_plots], such as `main`, `col`, `xlim` and `lwd`.
+#' @return `x`, invisibly, with what was drawn in its attribute `"plot_data"`. See [dyncov_plots].
 #' @examples
 #' f <- predict(fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE)), h = 20)
 #' plot(f)
@@ -14,19 +15,22 @@
 #' @export
 plot.dyncov_forecast <- function(x, which = c("fan", "volatility", "correlation"), assets = NULL,
                                  ...) {
-  check_dots_empty(...)
+  style <- plot_style(...)
   which <- check_choice(which, "which")
   x <- check_fit(x)
+  figure <- forecast_figure(x, which, check_assets(assets, names(x$fit$margins)))
+  show_figure(x, figure, style)
+}
+
+forecast_figure <- function(x, which, assets) {
   fit <- x$fit
-  assets <- check_assets(assets, names(fit$margins))
   past <- utils::tail(seq_len(nobs(fit)), max(20, 2 * x$h))
   time <- list(
     x = c(past - nobs(fit), seq_len(x$h)),
     label = paste("Steps from", row_label(fit$data, nobs(fit)))
   )
   if (which == "fan") {
-    plot_fans(x, utils::head(assets[!is.na(x$scale[1, assets])], 30), past, time)
-    return(invisible(x))
+    return(fans_figure(x, assets[!is.na(x$scale[1, assets])], past, time))
   }
   if (which == "volatility") {
     paths <- rbind(volatilities(fit)[past, assets, drop = FALSE], sigma(x)[, assets, drop = FALSE])
@@ -35,32 +39,30 @@ plot.dyncov_forecast <- function(x, which = c("fan", "volatility", "correlation"
     before <- cond_cor(fit, input_row(fit$data, past), assets)
     paths <- rbind(pair_paths(before), pair_paths(cond_cor(x, NULL, assets)))
   }
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  draw_paths(
+  one_panel(paths_panel(
     time, paths, paste("Forecast", which), if (which == "volatility") "series" else "pairs",
-    background = function() graphics::abline(v = 0, col = "grey50", lty = 2)
-  )
-  invisible(x)
+    behind = list(vertical_guide(0))
+  ))
 }
 
-plot_fans <- function(forecast, assets, past, time) {
+fans_figure <- function(forecast, assets, past, time) {
   fit <- forecast$fit
   paths <- simulate_parts(fit, nsim = 2000, seed = 1, h = forecast$h)
-  old <- open_panels(length(assets))
-  outer <- graphics::par(oma = c(if (length(assets) > 1) 1.5 else 0, 0, 0, 0))
-  on.exit(graphics::par(c(outer, old)))
-  caption <- paste0(time$label, ". Cumulative return, with 50%, 80% and 98% bands.")
-  for (j in assets) {
+  steps <- 0:forecast$h
+  panels <- lapply(unname(utils::head(assets, 30)), function(j) {
     history <- cumsum(na_to_zero(fit$data$values[past, j]))
-    history <- history - history[length(history)]
     totals <- accumulate(matrix(paths[, j, ], forecast$h))
     fan <- cbind(0, apply(totals, 1, stats::quantile, c(0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)))
-    steps <- 0:forecast$h
-    open_frame(time$x, c(history, fan), names(fit$margins)[j], if (length(assets) == 1) caption)
-    for (band in 1:3) draw_band(steps, fan[band, ], fan[8 - band, ], shade(0.22))
-    graphics::lines(steps, fan[4, ], col = plot_colours(1))
-    graphics::lines(time$x[seq_along(past)], history)
-  }
-  if (length(assets) > 1) graphics::mtext(caption, side = 1, line = 0.2, outer = TRUE, cex = 0.85)
+    bands <- lapply(1:3, function(i) {
+      band_mark(c("98%", "80%", "50%")[i], steps, fan[i, ], fan[8 - i, ], c(0.15, 0.25, 0.35)[i])
+    })
+    lines <- list(
+      line_mark("median", steps, fan[4, ]),
+      line_mark("past", past - nobs(fit), history - history[length(history)], colour = "black")
+    )
+    new_panel(list(x = time$x), c(bands, lines), names(fit$margins)[j])
+  })
+  title <- "Cumulative return"
+  if (length(assets) > 30) title <- paste0(title, ", ", length(assets), " series, from the first")
+  new_figure(panels, title, paste0(time$label, "."))
 }

@@ -12,54 +12,52 @@ model_plots.vol_novas <- function(model) {
     }
   }
   own <- list(
-    qq = in_panels(draw_novas_quantiles, count = 2, columns = 2),
-    transform = in_panels(draw_novas_transform, count = 3),
-    response = in_panels(draw_novas_response), objective = in_panels(draw_novas_objective)
+    qq = novas_quantiles_figure, transform = novas_transform_figure,
+    response = in_panels(novas_response_panel), objective = in_panels(novas_objective_panel)
   )
   c(NextMethod(), lapply(own, limited))
 }
 
-draw_novas_quantiles <- function(fit, view) {
-  colours <- plot_colours(length(view$assets))
-  for (after in c(FALSE, TRUE)) {
-    observed <- lapply(view$assets, function(j) {
-      sort(scale(if (after) matched_series(fit, j) else observed(fit$data$values[, j])))
-    })
-    expected <- lapply(lengths(observed), target_quantiles, model = fit$model)
-    title <- if (after) "After: W" else "Before: returns"
-    open_frame(
-      unlist(expected), unlist(observed), title, paste("Quantiles of the", novas_target(fit$model)),
-      "Standardised"
+novas_quantiles_figure <- function(fit, view) {
+  target <- function(p) target_quantiles(length(p), model = fit$model)
+  panels <- lapply(c(FALSE, TRUE), function(after) {
+    marks <- Map(function(j, colour) {
+      values <- scale(if (after) matched_series(fit, j) else observed(fit$data$values[, j]))
+      quantile_mark(names(fit$margins)[j], values, target, colour)
+    }, unname(view$assets), seq_along(view$assets))
+    against_quantiles(
+      marks, if (after) "After: W" else "Before: returns",
+      paste("Quantiles of the", novas_target(fit$model)), "Standardised"
     )
-    graphics::abline(0, 1, col = "grey50")
-    Map(graphics::points, expected, observed, col = colours, pch = 20, cex = 0.6)
-    draw_key(names(fit$margins)[view$assets], col = colours, pch = 19)
-  }
+  })
+  new_figure(panels, columns = 2)
 }
 
-draw_novas_transform <- function(fit, view) {
+novas_transform_figure <- function(fit, view) {
   local <- margin_scales(fit, "present")
-  draw <- function(values, title) {
-    draw_paths(fit_time(fit), values[, view$assets, drop = FALSE], title)
+  panel <- function(values, title) {
+    paths_panel(fit_time(fit), values[, view$assets, drop = FALSE], title)
   }
-  draw(fit$data$values, "Returns")
-  draw(local, "Local volatility, with the day's own return")
-  draw(raw_residuals(fit) / local, "W")
+  panels <- list(
+    panel(fit$data$values, "Returns"), panel(local, "Local volatility, with the day's own return"),
+    panel(raw_residuals(fit) / local, "W")
+  )
+  new_figure(panels, columns = 1)
 }
 
-draw_novas_response <- function(fit, view) {
+novas_response_panel <- function(fit, view) {
   frequencies <- seq(0, 0.5, length.out = 501)
   gains <- vapply(fit$margins[view$assets], function(part) {
     weights <- cpp_novas_weights(part$model, novas_slots(part$coefficients))
     c(Mod(exp(-2i * pi * outer(frequencies, seq_along(weights))) %*% weights)^2)
   }, frequencies)
-  draw_paths(
+  paths_panel(
     list(x = frequencies, label = "Cycles a row"), gains,
     "Squared frequency response of the weights"
   )
 }
 
-draw_novas_objective <- function(fit, view) {
+novas_objective_panel <- function(fit, view) {
   model <- fit$model
   name <- c(exponential = "b", simple = "p", kernel = "a0")[[model$weights]]
   parts <- fit$margins[view$assets]
@@ -82,8 +80,8 @@ draw_novas_objective <- function(fit, view) {
     }
     vapply(grid, function(value) abs(mismatch(value)[["mismatch", 1]]), 0)
   }, grid + 0)
-  marks <- function() graphics::abline(v = chosen, col = plot_colours(length(parts)), lty = 2)
-  draw_paths(
-    list(x = grid, label = name), curves, "Mismatch, with the choice dashed", background = marks
+  guides <- lapply(seq_along(chosen), function(j) vertical_guide(chosen[j], colour = j))
+  paths_panel(
+    list(x = grid, label = name), curves, "Mismatch, with the choice dashed", behind = guides
   )
 }

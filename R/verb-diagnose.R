@@ -189,28 +189,3 @@ print.dyncov_diagnostics <- function(x, ...) {
   note_hidden(ncol(x$residuals), "tidy() gives")
   invisible(x)
 }
-
-#' @export
-plot.dyncov_diagnostics <- function(x, absolute = FALSE, ...) {
-  check_dots_empty(...)
-  z <- x$residuals[, seq_len(min(5, ncol(x$residuals))), drop = FALSE]
-  names <- colnames(z)
-  if (check_flag(absolute, "absolute")) {
-    z <- abs(z)
-    names <- paste0("|", names, "|")
-  }
-  values <- cross_correlations(z, x$lags)[-1, , , drop = FALSE]
-  limit <- stats::qnorm(0.975) / sqrt(nrow(z))
-  old <- open_panels(ncol(z)^2, ncol(z), compact = ncol(z) > 1)
-  on.exit(graphics::par(old))
-  for (i in seq_along(names)) {
-    for (j in seq_along(names)) {
-      open_frame(seq_len(x$lags), c(values, -limit, limit), paste(names[i], "on past", names[j]))
-      draw_band(c(-1, 2 * x$lags), rep(-limit, 2), rep(limit, 2), "#00000014")
-      graphics::segments(
-        seq_len(x$lags), 0, seq_len(x$lags), values[, i, j], col = plot_colours(1), lwd = 2
-      )
-    }
-  }
-  invisible(x)
-}

@@ -9,7 +9,7 @@
 #'   which span five of its standard deviations on each side of zero.
 #' @inheritParams cond_cov
 #' @param x A result of `news_impact()`.
-#' @param ... Must be empty.
+#' @param ... For `plot()`, [graphical arguments][dyncov_plots]. Otherwise it must be empty.
 #' @return A data frame with a row for each `series` and `shock`, and the `variance` that follows.
 #'   `plot()` draws it.
 #' @references Engle and Ng (1993), *Journal of Finance* 48, 1749-1778.
@@ -53,24 +53,4 @@ settled_margin <- function(part, x) {
     return(part_process(part, part$start))
   }
   part_process(part, cpp_margin_start(margin_form(part$model, part$xreg), part$coefficients, NULL))
-}
-
-#' @rdname news_impact
-#' @export
-plot.dyncov_news_impact <- function(x, ...) {
-  check_dots_empty(...)
-  old <- open_panels(1)
-  on.exit(graphics::par(old))
-  curves <- split(as.data.frame(x), factor(x$series, unique(x$series)))
-  few <- length(curves) <= most_lines
-  colours <- if (few) plot_colours(length(curves)) else rep(shade(0.3), length(curves))
-  title <- if (few) "News impact" else paste("News impact,", length(curves), "series")
-  open_frame(x$shock, c(0, x$variance), title, "Residual", "Next variance")
-  graphics::abline(v = 0, col = "grey80")
-  for (i in seq_along(curves)) {
-    curve <- curves[[i]][order(curves[[i]]$shock), ]
-    graphics::lines(curve$shock, curve$variance, col = colours[i], lwd = if (few) 2 else 1)
-  }
-  if (few) draw_key(names(curves), col = colours, lwd = 2)
-  invisible(x)
 }

@@ -41,17 +41,3 @@ impulse_response <- function(object, shock = NULL, h = 100, at = NULL, ...) {
   class(response) <- c("dyncov_response", class(response))
   response
 }
-
-#' @export
-plot.dyncov_response <- function(x, ...) {
-  check_dots_empty(...)
-  k <- nrow(x)
-  old <- open_panels(min(k, 2), 1)
-  on.exit(graphics::par(old))
-  time <- list(x = seq_len(dim(x)[3]), label = "Steps after the shock")
-  variances <- diagonals(x)
-  colnames(variances) <- rownames(x)
-  draw_paths(time, variances, "Response of the variances", cover = 0)
-  if (k > 1) draw_paths(time, pair_paths(x), "Response of the covariances", "pairs", cover = 0)
-  invisible(x)
-}

@@ -21,7 +21,7 @@
 volatilities for a \verb{vol_*} model.
 \itemize{
 \item \code{"volatility"}, \code{"correlation"}: their paths.
-\item \code{"returns"}: the data, with a band of two volatilities for a single series.
+\item \code{"returns"}: the data, with a band of two volatilities for each of up to eight series.
 \item \code{"heatmap"}: the correlation matrix at one date.
 \item \code{"forecast"}: a fan of future returns, as in \code{\link[=plot.dyncov_forecast]{plot.dyncov_forecast()}}.
 \item \code{"residuals"}: the standardised residuals' quantiles against the model's law, and the
@@ -42,10 +42,10 @@ row t too, \code{"all"} for the whole sample. They are the same for models, such
 in which the past settles the covariance. For NoVaS and the moving averages, \code{"all"} is
 \code{"present"}.}
 
-\item{...}{Must be empty.}
+\item{...}{\link[=dyncov_plots]{Graphical arguments}, such as \code{main}, \code{col}, \code{xlim} and \code{lwd}.}
 }
 \value{
-\code{x}, invisibly.
+\code{x}, invisibly, with what was drawn in its attribute \code{"plot_data"}. See \link{dyncov_plots}.
 }
 \description{
 Up to eight series or pairs are drawn as lines. More are drawn as their median and spread at

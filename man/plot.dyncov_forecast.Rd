@@ -11,14 +11,15 @@
 
 \item{which}{\code{"fan"} draws each series' cumulative return, measured from the origin: its recent
 past, then the median and the central 50\%, 80\% and 98\% of 2000 simulated paths. It shows the
-first 30 series. \code{"volatility"} and \code{"correlation"} draw the recent past and the forecast.}
+first 30 series, or as many as the device has room for. \code{"volatility"} and \code{"correlation"}
+draw the recent past and the forecast.}
 
 \item{assets}{The series to draw, by name or position, or \code{NULL} for all.}
 
-\item{...}{Must be empty.}
+\item{...}{\link[=dyncov_plots]{Graphical arguments}, such as \code{main}, \code{col}, \code{xlim} and \code{lwd}.}
 }
 \value{
-\code{x}, invisibly.
+\code{x}, invisibly, with what was drawn in its attribute \code{"plot_data"}. See \link{dyncov_plots}.
 }
 \description{
 Plot a forecast

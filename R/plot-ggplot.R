@@ -1,0 +1,199 @@
+#' Plots with ggplot2
+#'
+#' When ggplot2 is installed, its `autoplot()` takes whatever [`plot()`][dyncov_plots] takes, and
+#' also the results of [value_at_risk()], [expected_shortfall()] and their
+#' [relatives][dyncov_result]. It shows the same numbers as `plot()`, with a facet for each panel.
+#'
+#' @param object A fit, a forecast, a backtest or another result.
+#' @param ... The arguments of the object's `plot()` method, such as `which` and `assets`, and the
+#'   graphical arguments `main`, `sub`, `xlab`, `ylab`, `xlim`, `ylim`, `col`, `lwd` and `legend`.
+#'   For anything else, add to the plot in ggplot2's own way.
+#' @return A ggplot, whose `data` is the table described in [dyncov_plots].
+#' @examples
+#' if (requireNamespace("ggplot2", quietly = TRUE)) {
+#'   m <- fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE))
+#'   print(ggplot2::autoplot(m, "volatility"))
+#'   print(ggplot2::autoplot(value_at_risk(predict(m, h = 10), rep(0.25, 4))))
+#' }
+#' @name dyncov_autoplot
+#' @aliases autoplot.dyncov_fit
+#' @exportS3Method ggplot2::autoplot
+autoplot.dyncov_fit <- function(object, ...) plot(object, ..., .ggplot = TRUE)
+
+#' @rdname dyncov_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.dyncov_result <- function(object, ...) {
+  style <- plot_style(..., .ggplot = TRUE)
+  show_figure(object, one_panel(result_panel(object)), style)
+}
+
+# These classes have a plot method too, so they share the method for fits.
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_forecast, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_backtest, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_contributions, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_var_report, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_rebalance, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_spillover, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_news_impact, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_matrices, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_diagnostics, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_exceedance, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_realized, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_signature, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_mcs, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_pca, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_tails, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_margins, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_groups, autoplot.dyncov_fit)
+#' @rawNamespace S3method(ggplot2::autoplot, dyncov_novas_choice, autoplot.dyncov_fit)
+NULL
+
+ggplot_arguments <- c("main", "sub", "xlab", "ylab", "xlim", "ylim", "col", "lwd", "legend")
+
+# A mapping of aesthetics to the columns that these strings name.
+map_columns <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
+
+figure_ggplot <- function(figure, style) {
+  table <- figure_table(figure)
+  panels <- figure$panels
+  several <- length(panels) > 1
+  titles <- panel_titles(figure)
+  table$panel <- factor(table$panel, titles)
+  if (panels[[1]]$type == "bars") panels[[1]] <- first_bars(panels[[1]], 20)
+  first <- panels[[1]]
+  layers <- switch(first$type,
+    marks = marks_layers(figure, style),
+    bars = bars_layers(first, style),
+    matrix = matrix_layers(first, style)
+  )
+  label <- function(name) {
+    own <- setdiff(vapply(panels, `[[`, "", name), "")
+    style[[name]] %||% if (length(own) > 0) paste(own, collapse = "; ")
+  }
+  title <- paste(c(figure$title, if (!several) first$title), collapse = ": ")
+  ggplot2::ggplot(table) + ggplot2::theme_minimal() + layers +
+    ggplot2::labs(
+      title = style$main %||% if (nzchar(title)) title, caption = style$sub %||% figure$caption,
+      x = label("xlab"), y = label("ylab"), colour = NULL, fill = NULL
+    ) +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(), plot.title.position = "plot",
+      plot.title = ggplot2::element_text(size = ggplot2::rel(1), face = "bold")
+    ) +
+    if (isFALSE(style$legend)) ggplot2::theme(legend.position = "none")
+}
+
+marks_layers <- function(figure, style) {
+  panels <- figure$panels
+  titles <- panel_titles(figure)
+  like <- shared_axis(figure)
+  marks <- unlist(Map(panel_pieces, panels, titles, is.null(like)), recursive = FALSE)
+  marks <- lapply(marks, styled_mark, style)
+  field <- function(name, type) vapply(marks, function(mark) mark[[name]] %||% "", type)
+  keyed <- field("key", NA) & vapply(panels, `[[`, NA, "key")[match(field("panel", ""), titles)]
+  # A scale of the marks' names gives each its colour, and its breaks are the entries of the key.
+  manual <- function(scale, own) {
+    names <- field("name", "")[own]
+    colours <- stats::setNames(field("colour", "")[own], names)[!duplicated(names)]
+    if (any(own)) scale(values = colours, breaks = unique(names[keyed[own]]))
+  }
+  bands <- field("kind", "") == "band"
+  # Marks of the same kind and width share a layer.
+  sorts <- paste(field("kind", ""), field("width", 0))
+  layers <- lapply(split(marks, factor(sorts, unique(sorts))), marks_layer)
+  c(
+    unlist(Map(guide_layers, panels, titles, MoreArgs = list(titles, like, style)), FALSE),
+    unname(layers),
+    list(
+      manual(ggplot2::scale_colour_manual, !bands), manual(ggplot2::scale_fill_manual, bands),
+      if (grepl("x", panels[[1]]$log)) ggplot2::scale_x_log10(),
+      ggplot2::coord_cartesian(
+        if (!is.null(style$xlim)) as_axis(axis_limits(style$xlim, like), like), style$ylim
+      ),
+      if (length(panels) > 1) ggplot2::facet_wrap("panel", ncol = figure$columns, scales = "free"),
+      ggplot2::theme(legend.position = "bottom")
+    )
+  )
+}
+
+# One layer for the rows of the plot's data that belong to these marks.
+marks_layer <- function(marks) {
+  first <- marks[[1]]
+  own <- vapply(marks, function(mark) paste(mark$panel, mark$name), "")
+  rows <- function(table) {
+    table <- table[table$kind == first$kind & paste(table$panel, table$series) %in% own, ]
+    table$series <- factor(table$series, unique(table$series))
+    table$zero <- numeric(nrow(table))
+    table
+  }
+  path <- map_columns(x = "x", y = "value", colour = "series")
+  switch(first$kind,
+    line = ggplot2::geom_line(path, rows, linewidth = 0.4 * first$width, na.rm = TRUE),
+    point = ggplot2::geom_point(path, rows, size = 1.5 * first$size, na.rm = TRUE),
+    spike = ggplot2::geom_linerange(
+      map_columns(x = "x", ymin = "zero", ymax = "value", colour = "series"), rows,
+      linewidth = 0.4 * first$width, na.rm = TRUE
+    ),
+    band = ggplot2::geom_ribbon(
+      map_columns(x = "x", ymin = "lower", ymax = "upper", fill = "series"), rows, na.rm = TRUE
+    )
+  )
+}
+
+guide_layers <- function(panel, title, titles, like, style) {
+  guides <- Filter(function(mark) mark$kind %in% guide_kinds, panel$marks)
+  lapply(lapply(guides, styled_mark, style), function(mark) {
+    rows <- function(...) data.frame(panel = factor(title, titles), ...)
+    switch(mark$kind,
+      vertical = ggplot2::geom_vline(
+        map_columns(xintercept = "x"), rows(x = mark$x), colour = mark$colour, linetype = mark$dash
+      ),
+      diagonal = ggplot2::geom_abline(
+        map_columns(intercept = "a", slope = "b"), rows(a = 0, b = 1), colour = mark$colour
+      ),
+      stripe = if (length(mark$lower) > 0) {
+        ggplot2::geom_rect(
+          map_columns(xmin = "from", xmax = "to"),
+          rows(from = as_axis(mark$lower, like), to = as_axis(mark$upper, like)),
+          ymin = -Inf, ymax = Inf, fill = mark$colour
+        )
+      }
+    )
+  })
+}
+
+bars_layers <- function(panel, style) {
+  shown <- seq_along(panel$values)
+  groups <- panel$groups %||% c("1", "2")
+  rows <- function(table) cbind(table[shown, ], group = groups[panel$colour])
+  list(
+    ggplot2::geom_col(
+      map_columns(x = "value", y = "x", fill = "group"), rows, orientation = "y", width = 0.7,
+      show.legend = !is.null(panel$groups)
+    ),
+    if (!is.null(panel$guide)) ggplot2::geom_vline(xintercept = panel$guide, linetype = 2),
+    ggplot2::scale_y_reverse(breaks = shown, labels = names(panel$values)),
+    ggplot2::scale_fill_manual(
+      values = stats::setNames(series_colours(seq_along(groups), style), groups)
+    ),
+    ggplot2::coord_cartesian(style$xlim),
+    ggplot2::theme(legend.position = "bottom")
+  )
+}
+
+matrix_layers <- function(panel, style) {
+  names <- dimnames(panel$values)
+  kept <- lapply(lengths(names), function(count) seq(1, count, ceiling(count / 25)))
+  list(
+    ggplot2::geom_raster(map_columns(x = "x", y = "series", fill = "value")),
+    ggplot2::scale_x_continuous(
+      breaks = kept[[2]], labels = names[[2]][kept[[2]]], expand = c(0, 0)
+    ),
+    ggplot2::scale_y_discrete(limits = rev(names[[1]]), breaks = names[[1]][kept[[1]]]),
+    ggplot2::scale_fill_gradientn(
+      colours = scale_colours(panel$limits, style), limits = panel$limits * (1 + 1e-8),
+      na.value = "white"
+    ),
+    ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5))
+  )
+}

@@ -1,0 +1,219 @@
+#' Plots
+#'
+#' Every `plot()` method takes the same graphical arguments, fits its text and margins to the
+#' device, and puts back the settings of [par()] that it changes. A plot of one panel takes its
+#' place in your own layout. The colours are those of Okabe and Ito, which colour-blind readers can
+#' tell apart.
+#'
+#' Up to eight series are drawn as lines, and more as their median and spread at each date. If the
+#' device has no room for all the panels or bars, the first are drawn and the plot says so.
+#'
+#' @section Graphical arguments:
+#' * `main`, `sub`, `xlab`, `ylab`: the titles. With several panels, `main` goes above them all or,
+#'   if it has one element for each, replaces their titles.
+#' * `xlim`, `ylim`, `log`: the axes of every panel of lines or points. Dates may be given as text.
+#'   With `xlim` alone, the vertical axis fits what is in view. Bars take `xlim`.
+#' * `col`, `lwd`, `lty`, `pch`: recycled over the series. For a heat map, `col` gives the colours
+#'   of the scale, from low to high.
+#' * `type`: as in [plot.default()], for what would be a line.
+#' * `cex`: the size of text and symbols, as a multiple of the usual size.
+#' * `legend`, `axes`, `ann`, `frame.plot`: `TRUE` or `FALSE`, for the key, the axes, the titles and
+#'   the frame.
+#' * `adj`, `bg`, `bty`, `family`, `fg`, `las`, `lend`, `ljoin`, `mar`, `mgp`, `tck`, `tcl`, `xaxs`,
+#'   `xaxt`, `yaxs`, `yaxt`, and `cex.`, `col.` or `font.` followed by `axis`, `lab`, `main` or
+#'   `sub`: as in [par()].
+#'
+#' Any other argument is an error.
+#'
+#' @section The data of a plot:
+#' `plot()` returns `x` invisibly. A data frame or an array is its own data, and comes back
+#' unchanged. Any other object, such as a fit, comes back with the attribute `"plot_data"`, and
+#' works as before. The attribute is a data frame with a row for each point, bar or cell:
+#' * `panel`: the panel's title.
+#' * `kind`: `"line"`, `"point"`, `"spike"`, `"band"`, `"bar"` or `"cell"`.
+#' * `series`: the name of the line, band or bar, or of a cell's row.
+#' * `x`: the place on the horizontal axis, a bar's position or a cell's column. Dates are years
+#'   with a fraction if some other panel is not over dates.
+#' * `value`, or `lower` and `upper` for a band.
+#'
+#' @param x A result to draw.
+#'   * From [mcs()]: each model's p-value, against the level of the set.
+#'   * From [pca_factors()]: see `which`.
+#'   * From [tail_dependence()]: a heat map, with the lower tail below the diagonal.
+#'   * From [select_margins()] or [select_novas()]: how many series chose each model.
+#'   * From [select_groups()]: the information criteria at each step of the search.
+#'   * From [cond_cov()] or [cond_cor()]: each pair's path, or a heat map of a single matrix.
+#' @param which For principal components: the `"variance"` that they explain, the `"loadings"` of
+#'   the first four, the cumulative returns of those `"factors"`, or the `"criteria"` for their
+#'   number.
+#' @param ... Graphical arguments, as below.
+#' @return `x`, invisibly, with the data that were drawn.
+#' @seealso [plot.dyncov_fit()], [plot.dyncov_forecast()], and [dyncov_autoplot] for ggplot2.
+#' @examples
+#' r <- log_returns(EuStockMarkets, percent = TRUE)
+#' drawn <- plot(fit(vol_garch(), r), "volatility", main = "Four indices", xlim = c(1997, 1999))
+#' head(attr(drawn, "plot_data"))
+#' plot(pca_factors(r), "loadings")
+#' @name dyncov_plots
+NULL
+
+# The graphical arguments that go straight to `par()`.
+par_arguments <- c(
+  "adj", "bg", "bty", "family", "fg", "las", "lend", "ljoin", "mar", "mgp", "tck", "tcl", "xaxs",
+  "xaxt", "yaxs", "yaxt", outer(c("cex.", "col.", "font."), c("axis", "lab", "main", "sub"), paste0)
+)
+
+# For each of the other graphical arguments, a test of its value and the rule in words.
+style_rules <- function() {
+  passes <- function(code) !inherits(try(code, silent = TRUE), "try-error")
+  text <- list(function(x) is.atomic(x) || is.language(x), "text")
+  flag <- list(function(x) isTRUE(x) || isFALSE(x), "TRUE or FALSE")
+  code <- list(function(x) (is.numeric(x) || is.character(x)) && !anyNA(x), "numbers or text")
+  pair <- function(x) length(x) == 2 && !anyNA(x)
+  list(
+    main = text, sub = text, xlab = text, ylab = text, lty = code, pch = code,
+    xlim = list(pair, "two numbers or dates"),
+    ylim = list(function(x) pair(x) && is.numeric(x) && all(is.finite(x)), "two numbers"),
+    col = list(function(x) passes(grDevices::col2rgb(x)), "colours"),
+    lwd = list(function(x) is.numeric(x) && isTRUE(all(x >= 0)), "positive numbers"),
+    cex = list(function(x) is_number(x) && x > 0, "one positive number"),
+    log = list(function(x) is_one_of(x, c("", "x", "y", "xy", "yx")), "\"x\", \"y\" or \"xy\""),
+    type = list(
+      function(x) is_one_of(x, c("l", "p", "b", "o", "c", "h", "s", "S", "n")),
+      "a type of line, such as \"l\" or \"p\""
+    ),
+    legend = flag, axes = flag, ann = flag, frame.plot = flag
+  )
+}
+
+# Checks the graphical arguments of the calling method, and returns them as a list. `autoplot()`
+# passes `.ggplot` along with them.
+plot_style <- function(..., .ggplot = FALSE) {
+  rules <- style_rules()
+  given <- ...names() %||% character(...length())
+  unknown <- setdiff(given, if (.ggplot) ggplot_arguments else c(names(rules), par_arguments))
+  if (length(unknown) > 0) {
+    unknown <- ifelse(unknown %in% c(NA, ""), "one without a name", paste0("`", unknown, "`"))
+    known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+    topic <- if (.ggplot) "dyncov_autoplot" else "dyncov_plots"
+    abort(
+      "unknown_argument", "Unknown argument: {enumerate(unknown)}.",
+      "The arguments are {toString(paste0('`', known, '`'))} and the graphical ones in `?{topic}`."
+    )
+  }
+  given <- Filter(length, list(...))
+  for (name in intersect(names(given), names(rules))) {
+    if (!rules[[name]][[1]](given[[name]])) reject(given[[name]], name, rules[[name]][[2]])
+  }
+  # Every name is present, so that `style$col` cannot match `col.axis`.
+  style <- lapply(rules, function(rule) NULL)
+  style[names(given)] <- given
+  c(style, ggplot = .ggplot)
+}
+
+# Draws the figure of `x`, and gives what the plot method returns.
+show_figure <- function(x, figure, style) {
+  if (length(figure$panels) == 0) {
+    abort("argument", "These `assets` have nothing to draw. Choose others.")
+  }
+  if (style$ggplot) {
+    return(figure_ggplot(figure, style))
+  }
+  draw_figure(figure, style)
+  if (!is.data.frame(x) && !is.array(x)) attr(x, "plot_data") <- figure_table(figure)
+  invisible(x)
+}
+
+# The figure with the user's titles in place of its own.
+retitle <- function(figure, style) {
+  count <- length(figure$panels)
+  label <- function(x) if (is.language(x)) as.expression(x) else ifelse(is.na(x), "", paste(x))
+  main <- if (!is.null(style$main)) label(style$main)
+  if (length(main) > 0 && length(main) != count) figure$title <- main[1]
+  if (!is.null(style$sub)) figure$caption <- label(style$sub)[1]
+  for (i in seq_len(count)) {
+    if (length(main) == count) figure$panels[[i]]$title <- main[i]
+    for (name in c("xlab", "ylab")) {
+      if (!is.null(style[[name]])) figure$panels[[i]][[name]] <- label(style[[name]])[1]
+    }
+    if (isFALSE(style$ann)) figure$panels[[i]][c("title", "xlab", "ylab")] <- ""
+  }
+  if (isFALSE(style$ann)) figure[c("title", "caption")] <- NULL
+  figure
+}
+
+has_text <- function(x) is.language(x) || any(nzchar(x))
+
+# The palette of Okabe and Ito (2008), without its yellow, which is faint on white.
+plot_palette <- c(
+  "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"
+)
+
+recycled <- function(values, position) values[(position - 1) %% length(values) + 1]
+
+series_colours <- function(position, style) recycled(style$col %||% plot_palette, position)
+
+# The mark with its colour, width, dash and symbol as they will be drawn.
+styled_mark <- function(mark, style) {
+  mark$symbol <- 19
+  if (is.numeric(mark$colour)) {
+    position <- mark$colour
+    mark$colour <- series_colours(position, style)
+    if (!mark$kind %in% guide_kinds) {
+      mark$width <- recycled(style$lwd %||% mark$width, position)
+      mark$dash <- recycled(style$lty %||% mark$dash, position)
+      mark$symbol <- recycled(style$pch %||% 19, position)
+    }
+  }
+  mark$colour <- grDevices::adjustcolor(mark$colour, mark$opacity)
+  mark
+}
+
+# The colours of a heat map's scale, from low to high.
+scale_colours <- function(limits, style) {
+  if (!is.null(style$col)) {
+    ends <- grDevices::adjustcolor(c(if (length(style$col) == 1) "white", style$col))
+    return(grDevices::colorRampPalette(ends)(41))
+  }
+  both <- grDevices::hcl.colors(81, "Blue-Red 3")
+  if (limits[1] < 0) both[seq(1, 81, 2)] else both[41:81]
+}
+
+# The user's `xlim` as numbers, for an axis that holds values such as `like`.
+axis_limits <- function(xlim, like) {
+  convert <- function() {
+    if (is.numeric(xlim)) {
+      xlim
+    } else if (inherits(like, "Date")) {
+      as.Date(xlim)
+    } else if (inherits(like, "POSIXct")) {
+      text <- if (inherits(xlim, "Date")) format(xlim) else xlim
+      as.POSIXct(text, tz = attr(like, "tzone")[1] %||% "")
+    } else {
+      NA
+    }
+  }
+  limits <- on_error(as.numeric(convert()), function(condition) NA)
+  if (!all(is.finite(limits))) {
+    reject(xlim, "xlim", if (is_calendar(like)) "two dates" else "two numbers")
+  }
+  limits
+}
+
+# The ranges `x` and `y` of a panel's axes, and which of them are on a `log` scale.
+panel_limits <- function(panel, style) {
+  log <- style$log %||% panel$log
+  span <- function(values, axis, given) {
+    if (grepl(axis, log)) {
+      if (any(given <= 0)) reject(given, paste0(axis, "lim"), "positive on a log scale")
+      values <- values[values > 0]
+    }
+    given %||% if (any(is.finite(values))) range(values, finite = TRUE) else c(0.1, 1)
+  }
+  x <- span(as.numeric(panel$x), "x", if (!is.null(style$xlim)) axis_limits(style$xlim, panel$x))
+  seen <- lapply(data_marks(panel), function(mark) {
+    inside <- length(mark$x) == 2 | (mark$x >= min(x) & mark$x <= max(x))
+    c(mark$y[inside], mark$lower[inside], mark$upper[inside])
+  })
+  list(x = x, y = span(c(unlist(seen), panel$cover), "y", style$ylim), log = log)
+}
