@@ -45,7 +45,7 @@ risk_contributions <- function(object, weights = NULL, measure = c("sd", "var", 
   request <- risk_request(
     book, one_level(level), method, nsim, seed, if (measure == "sd") "none" else measure
   )
-  groups <- series_groups(groups, subject_series(subject), held_names(book$weights))
+  groups <- contribution_groups(groups, subject_series(subject), held_names(book$weights))
   if (measure == "sd") {
     marginals <- volatility_marginals(subject, request)
     meaning <- with_book(subject_meaning(subject, "Volatility"), book)
@@ -80,7 +80,7 @@ volatility_marginals <- function(subject, request) {
 }
 
 # A factor with each series' group, or NULL. Series that are not held may have none.
-series_groups <- function(groups, names, held) {
+contribution_groups <- function(groups, names, held) {
   if (is.null(groups)) {
     return(NULL)
   }
