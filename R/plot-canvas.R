@@ -19,8 +19,9 @@ draw_figure <- function(figure, style) {
     figure <- fit_grid(figure, graphics::par("din"))
     graphics::par(mfrow = figure$grid)
   }
-  inches <- if (several) graphics::par("din") / rev(figure$grid) else next_region()
-  size <- max(0.55, min(1, sqrt(inches / c(6.5, 3.6)))) * min(1, inches / smallest_panel)
+  inches <- if (several) graphics::par("din") else next_region()
+  size <- max(0.55, min(1, sqrt(inches / c(6.5, 4))) * length(figure$panels)^-0.13)
+  size <- size * min(1, inches / smallest_panel)
   graphics::par(c(list(cex = size * (style$cex %||% 1), mex = 1), own))
   for (name in names(given)) {
     on_error(graphics::par(given[name]), function(condition) {
@@ -130,7 +131,7 @@ open_panel <- function(panel, style, margins, x, y, log = "", ...) {
     size <- 0.9 * graphics::par("cex.lab")
     size <- size * max(0.7, min(1, graphics::par("pin")[side] / line / text_lines(text, size)))
     graphics::mtext(
-      text, side, margins[side] - labels[side] - 0.15, las = 0, adj = 0.5,
+      text, side, margins[side] - labels[side] - c(0.15, 0)[side], las = 0, adj = 0.5,
       cex = size * graphics::par("cex"), col = graphics::par("col.lab"),
       font = graphics::par("font.lab")
     )
@@ -148,9 +149,11 @@ fit_text <- function(text, width, role, size = 1) {
   room <- function(text) width / max(graphics::strwidth(text, "inches", cex = size, font = font))
   if (is.character(text)) {
     text <- strsplit(text, "\n", fixed = TRUE)[[1]]
-    if (room(text) < 0.85) text <- strwrap(text, max(nchar(text)) * max(room(text), 0.4) + 3)
+    if (room(text) < 0.85) text <- strwrap(text, max(nchar(text)) * max(room(text), 0.4) + 1)
   }
   size <- size * min(1, room(text))
+  # Some devices round the size of a font, so the text is measured again.
+  if (room(text) < 1) size <- size * 0.93
   list(
     text = text, size = size, font = font, colour = graphics::par(paste0("col.", role)),
     height = length(text) * size + 0.1
@@ -223,7 +226,7 @@ draw_key <- function(key, left, top) {
         x[2], y[2], pch = entry$symbol, col = entry$colour, cex = key$size, xpd = NA
       ),
       graphics::segments(
-        x[1], y[2], x[3], y[2], col = entry$colour, lty = entry$dash, xpd = NA,
+        x[1], y[2], x[3], y[2], col = entry$colour, lty = entry$dash, xpd = NA, lend = 1,
         lwd = max(entry$width, if (entry$kind == "vertical") 1 else 2)
       )
     )

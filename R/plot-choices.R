@@ -21,7 +21,7 @@ plot.dyncov_margins <- function(x, ...) {
   style <- plot_style(...)
   table <- attr(x, "criteria")
   if (is.null(table)) reject(x, "x", "a whole result of `select_margins()`")
-  title <- paste("Margins chosen by", c(aic = "AIC", bic = "BIC")[[attr(x, "criterion")]])
+  title <- paste("Margins chosen by", attr(x, "criterion"))
   show_figure(x, choices_figure(table$model, table$chosen, title), style)
 }
 

@@ -101,7 +101,7 @@ bars_panel <- function(values, title, xlab = "", groups = NULL, guide = NULL, so
   kept <- if (sorted) seq_along(values) else order(-abs(values))
   kept <- kept[!is.na(values[kept])]
   values <- values[kept]
-  opposed <- values * (if (sum(values) < 0) -1 else 1) < 0
+  opposed <- values * (if (sum(values) < -1e-8 * sum(abs(values))) -1 else 1) < 0
   list(
     type = "bars", values = values, title = title, xlab = xlab, ylab = "", guide = guide,
     colour = if (is.null(groups)) 1 + opposed else as.integer(groups)[kept],
@@ -134,14 +134,14 @@ plot_time <- function(index, rows) {
     return(list(x = rows, label = "Row"))
   }
   x <- index[rows]
-  list(x = if (is_calendar(x)) x else as.numeric(x), label = "")
+  list(x = if (holds_dates(x)) x else as.numeric(x), label = "")
 }
 
-is_calendar <- function(x) inherits(x, c("Date", "POSIXct"))
+holds_dates <- function(x) inherits(x, c("Date", "POSIXct"))
 
 # The numbers `x` as dates or times, if `like` is one of those.
 as_axis <- function(x, like) {
-  if (is_calendar(like)) structure(x, class = class(like), tzone = attr(like, "tzone")) else x
+  if (holds_dates(like)) structure(x, class = class(like), tzone = attr(like, "tzone")) else x
 }
 
 # The horizontal axis for a result with this many rows.
@@ -186,7 +186,7 @@ panel_titles <- function(figure) make.unique(vapply(figure$panels, `[[`, "", "ti
 
 # A value from the horizontal axis if all panels have the same class there, and else NULL.
 shared_axis <- function(figure) {
-  axes <- lapply(figure$panels, function(panel) if (is_calendar(panel$x)) panel$x[1] else 0)
+  axes <- lapply(figure$panels, function(panel) if (holds_dates(panel$x)) panel$x[1] else 0)
   if (length(unique(lapply(axes, class))) == 1) axes[[1]]
 }
 
@@ -199,7 +199,7 @@ panel_pieces <- function(panel, title, in_years) {
     matrix = list(list(kind = "cell", name = rownames(values), x = c(col(values)), y = c(values)))
   )
   lapply(pieces, function(piece) {
-    if (in_years && is_calendar(panel$x)) {
+    if (in_years && holds_dates(panel$x)) {
       piece$x <- 1970 + piece$x / 365.2425 / if (inherits(panel$x, "Date")) 1 else 86400
     }
     c(piece, panel = title)

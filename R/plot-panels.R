@@ -6,9 +6,8 @@ axis_size <- function() 0.9 * graphics::par("cex.axis")
 axis_ticks <- function(limits, count, log = FALSE, like = 0) {
   limits <- sort(limits)
   if (limits[1] == limits[2] && !log) limits <- limits + c(-0.4, 0.4) * max(abs(limits[1]), 1e-8)
-  if (is_calendar(like)) {
-    at <- pretty(as_axis(limits, like), count)
-    return(list(at = as.numeric(at), labels = attr(at, "labels") %||% format(at)))
+  if (holds_dates(like)) {
+    return(calendar_ticks(as_axis(limits, like), count))
   }
   wider <- grDevices::extendrange(if (log) log10(limits) else limits, f = 0.04)
   inside <- function(count) Filter(function(x) x >= wider[1] && x <= wider[2], pretty(wider, count))
@@ -20,6 +19,31 @@ axis_ticks <- function(limits, count, log = FALSE, like = 0) {
     drop0trailing = log
   )
   list(at = at, labels = labels)
+}
+
+# Ticks at years, months, days or times. There are two or more if the limits allow it, and the label
+# of a month or a day has its year.
+calendar_ticks <- function(limits, count) {
+  inside <- function(at) at[at >= limits[1] & at <= limits[2]]
+  years <- as.POSIXlt(limits)$year + 1900
+  if (diff(years) >= 2) {
+    steps <- c(1, 2, 5, 10, 20, 50, 100, 1000)
+    step <- steps[c(which(diff(years) / steps <= count + 1), length(steps))[1]]
+    years <- seq(years[1] - years[1] %% step, years[2], step)
+    at <- inside(as_axis(axis_limits(sprintf("%04d-01-01", years), limits), limits))
+    return(list(at = as.numeric(at), labels = format(at, "%Y")))
+  }
+  for (more in 0:3) {
+    at <- inside(pretty(limits, count + more))
+    if (length(at) > 1) break
+  }
+  parts <- as.POSIXlt(at)
+  form <- if (any(parts$hour + parts$min + parts$sec > 0)) {
+    paste0(if (length(unique(parts$yday)) > 1) "%b %d ", "%H:%M", if (any(parts$sec > 0)) ":%S")
+  } else {
+    if (all(parts$mday == 1)) "%Y-%m" else "%Y-%m-%d"
+  }
+  list(at = as.numeric(at), labels = format(at, form))
 }
 
 # How many intervals suit an axis along `side`, in a panel that has not been opened yet.
@@ -62,7 +86,7 @@ draw_mark <- function(mark, type) {
   path <- function(type) {
     graphics::lines(
       mark$x, mark$y, type = type, col = mark$colour, lwd = mark$width, lty = mark$dash,
-      pch = mark$symbol, cex = mark$size
+      pch = mark$symbol, cex = mark$size, lend = if (type == "h") "butt" else graphics::par("lend")
     )
   }
   edges <- graphics::grconvertY(0:1, "npc")
@@ -113,7 +137,8 @@ draw_bars <- function(panel, style) {
   rows <- rev(seq_along(values))
   ticks <- axis_ticks(limits, tick_count(1), like = values)
   margins <- c(1.4, text_lines(names, axis_size()) + 0.8, 0, 1.2)
-  open_panel(panel, style, margins, limits, c(0.5, max(rows, 1) + 0.5))
+  spare <- 0.5 + max(0, 3 - length(rows)) / 2
+  open_panel(panel, style, margins, limits, c(1 - spare, length(rows) + spare))
   graphics::abline(v = ticks$at, col = "grey92", lty = 1)
   colours <- series_colours(panel$colour, style)
   graphics::rect(0 * rows, rows - 0.35, values, rows + 0.35, col = colours, border = NA)

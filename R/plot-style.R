@@ -71,7 +71,8 @@ style_rules <- function() {
   code <- list(function(x) (is.numeric(x) || is.character(x)) && !anyNA(x), "numbers or text")
   pair <- function(x) length(x) == 2 && !anyNA(x)
   list(
-    main = text, sub = text, xlab = text, ylab = text, lty = code, pch = code,
+    main = text, sub = text, xlab = text, ylab = text, pch = code,
+    lty = list(is_line_type, "line types, such as 2 or \"dashed\""),
     xlim = list(pair, "two numbers or dates"),
     ylim = list(function(x) pair(x) && is.numeric(x) && all(is.finite(x)), "two numbers"),
     col = list(function(x) passes(grDevices::col2rgb(x)), "colours"),
@@ -84,6 +85,11 @@ style_rules <- function() {
     ),
     legend = flag, axes = flag, ann = flag, frame.plot = flag
   )
+}
+
+is_line_type <- function(x) {
+  names <- "blank|solid|dashed|dotted|dotdash|longdash|twodash"
+  is.atomic(x) && all(grepl(paste0("^(", names, "|([1-9A-F]{2}){1,4})$"), x) | x %in% 0:99)
 }
 
 # Checks the graphical arguments of the calling method, and returns them as a list. `autoplot()`
@@ -195,7 +201,7 @@ axis_limits <- function(xlim, like) {
   }
   limits <- on_error(as.numeric(convert()), function(condition) NA)
   if (!all(is.finite(limits))) {
-    reject(xlim, "xlim", if (is_calendar(like)) "two dates" else "two numbers")
+    reject(xlim, "xlim", if (holds_dates(like)) "two dates" else "two numbers")
   }
   limits
 }

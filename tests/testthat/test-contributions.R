@@ -168,7 +168,9 @@ test_that("spillovers are the generalised decomposition of a VAR", {
   expect_equal(rolling$total[[format(m$data$index[400])]], ours$total)
   expect_identical(nrow(tidy(rolling)), 3L * 1460L)
   withr::local_pdf(NULL)
-  for (each in list(ours, rolling, spillover(m))) expect_identical(plot(each, "net"), each)
+  for (each in list(ours, rolling, spillover(m))) {
+    expect_returns_itself(plot(each, "net"), each)
+  }
 })
 
 test_that("spillovers match Diebold and Yilmaz's total", {
