@@ -6,15 +6,21 @@ smallest_panel <- c(1.1, 0.72)
 draw_figure <- function(figure, style) {
   figure <- retitle(figure, style)
   several <- length(figure$panels) > 1
-  # A single panel leaves the user's layout alone. Setting `mfrow` resets `cex` and `mex`, so it
-  # must be put back before them.
   own <- list(mgp = c(2, 0.4, 0), tcl = -0.25, las = 1, bty = "l", adj = 0, cex.main = 1)
   given <- style[intersect(names(style), par_arguments)]
+  # A single panel leaves the user's layout alone. Setting `mfrow` resets `cex` and `mex`, so it
+  # must be put back before them.
   changed <- c(if (several) c("mfrow", "oma"), "cex", "mex", "mar", names(own), names(given))
-  old <- graphics::par(unique(changed))
-  on.exit(graphics::par(old))
+  old <- graphics::par(unique(c(changed, "col"))) # `fg` changes `col`
+  on.exit(graphics::par(c(old, new = FALSE)))
   grDevices::dev.hold()
   on.exit(grDevices::dev.flush(), add = TRUE)
+  graphics::par(own)
+  for (name in names(given)) {
+    on_error(graphics::par(given[name]), function(condition) {
+      reject(given[[name]], name, "a value that `par()` takes")
+    })
+  }
   if (several) {
     figure <- fit_grid(figure, graphics::par("din"))
     graphics::par(mfrow = figure$grid)
@@ -22,12 +28,7 @@ draw_figure <- function(figure, style) {
   inches <- if (several) graphics::par("din") else next_region()
   size <- max(0.55, min(1, sqrt(inches / c(6.5, 4))) * length(figure$panels)^-0.13)
   size <- size * min(1, inches / smallest_panel)
-  graphics::par(c(list(cex = size * (style$cex %||% 1), mex = 1), own))
-  for (name in names(given)) {
-    on_error(graphics::par(given[name]), function(condition) {
-      reject(given[[name]], name, "a value that `par()` takes")
-    })
-  }
+  graphics::par(cex = size * (style$cex %||% 1), mex = 1)
   if (several) draw_panels(figure, style) else draw_alone(figure, style)
 }
 

@@ -121,6 +121,9 @@ first_bars <- function(panel, most) {
 
 # A heat map. The `limits` of its scale either start at zero or are symmetric about it.
 matrix_panel <- function(values, title, limits = NULL) {
+  dimnames(values) <- list(
+    rownames(values) %||% seq_len(nrow(values)), colnames(values) %||% seq_len(ncol(values))
+  )
   if (is.null(limits)) {
     top <- max(pretty(c(0, abs(values[is.finite(values)]))), 1e-300)
     limits <- c(if (any(values < 0, na.rm = TRUE)) -top else 0, top)

@@ -71,7 +71,8 @@ in_panels <- function(...) {
 with_bands <- function(parm, make) {
   function(fit, view) {
     panel <- make(fit, view)
-    rows <- thin_rows(nobs(fit), if (parm == "correlation") length(view$assets) else 1)
+    rows <- seq_len(nobs(fit))
+    if (parm == "correlation") rows <- thin_rows(nobs(fit), length(view$assets))
     bands <- if (!is.null(view$bands)) view$bands(fit, parm, rows, view)
     if (is.null(bands)) {
       return(one_panel(panel))

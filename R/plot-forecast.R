@@ -63,6 +63,6 @@ fans_figure <- function(forecast, assets, past, time) {
     new_panel(list(x = time$x), c(bands, lines), names(fit$margins)[j])
   })
   title <- "Cumulative return"
-  if (length(assets) > 30) title <- paste0(title, ", ", length(assets), " series, from the first")
+  if (length(assets) > 30) title <- paste0(title, ", first series of ", length(assets))
   new_figure(panels, title, paste0(time$label, "."))
 }

@@ -87,9 +87,11 @@ bandwidth_panel <- function(fit, view) {
   colnames(errors) <- c("one-sided", "two-sided")
   used <- fit$dependence$coefficients[bandwidth_terms]
   guides <- lapply(1:2, function(j) vertical_guide(used[j], colour = j, dash = j + 1))
-  paths_panel(
+  panel <- paths_panel(
     list(x = grid, label = "Bandwidth, in rows"), errors,
     "Cross-validation, with the choices dashed", ylab = "Mean squared error", behind = guides,
     log = "x"
   )
+  panel$x <- range(grid, used)
+  panel
 }

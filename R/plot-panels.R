@@ -5,9 +5,8 @@ axis_size <- function() 0.9 * graphics::par("cex.axis")
 # Where an axis over `limits` has its ticks, and their labels. `like` is a value on that axis.
 axis_ticks <- function(limits, count, log = FALSE, like = 0) {
   limits <- sort(limits)
-  if (limits[1] == limits[2] && !log) limits <- limits + c(-0.4, 0.4) * max(abs(limits[1]), 1e-8)
   if (holds_dates(like)) {
-    return(calendar_ticks(as_axis(limits, like), count))
+    return(calendar_ticks(as_axis(grDevices::extendrange(limits, f = 0.02), like), count))
   }
   wider <- grDevices::extendrange(if (log) log10(limits) else limits, f = 0.04)
   inside <- function(count) Filter(function(x) x >= wider[1] && x <= wider[2], pretty(wider, count))
@@ -64,7 +63,8 @@ label_room <- function(panels, style) {
 draw_axis <- function(side, ticks, style) {
   if (!isFALSE(style$axes)) {
     graphics::axis(
-      side, ticks$at, ticks$labels, lwd = 0, lwd.ticks = 1, cex.axis = axis_size(), gap.axis = 0.3,
+      side, ticks$at, ticks$labels, lwd = 0, lwd.ticks = 1, cex.axis = axis_size(),
+      gap.axis = if (side == 1) 0.8 else 0.3,
       mgp = style[["mgp"]] %||% c(2, if (side == 1) 0.2 else 0.45, 0)
     )
   }
@@ -74,7 +74,8 @@ draw_marks <- function(panel, style, left) {
   limits <- panel_limits(panel, style)
   across <- axis_ticks(limits$x, tick_count(1), grepl("x", limits$log), panel$x)
   up <- vertical_ticks(limits)
-  open_panel(panel, style, c(1.4, left, 0, 0.9), limits$x, limits$y, limits$log)
+  right <- max(0.9, text_lines(across$labels, axis_size()) / 2 - 0.3)
+  open_panel(panel, style, c(1.4, left, 0, right), limits$x, limits$y, limits$log)
   graphics::abline(h = up$at, col = "grey92", lty = 1)
   for (mark in panel$marks) draw_mark(styled_mark(mark, style), style$type %||% "l")
   draw_axis(1, across, style)
@@ -132,7 +133,7 @@ draw_bars <- function(panel, style) {
   panel <- first_bars(panel, max(3, min(20, floor((lines[2] - 5) / 0.9))))
   values <- panel$values
   names <- shorten(names(values), max(8, floor(lines[1] * 1.2)))
-  limits <- range(0, values, panel$guide)
+  limits <- with_width(range(0, values, panel$guide))
   if (!is.null(style$xlim)) limits <- axis_limits(style$xlim, 0)
   rows <- rev(seq_along(values))
   ticks <- axis_ticks(limits, tick_count(1), like = values)
@@ -173,7 +174,7 @@ draw_matrix <- function(panel, style) {
   # Where the names would overlap, only some are written. Values are written where they fit.
   cell <- graphics::par("pin") / rev(shape) / line_inches()
   for (side in 1:2) {
-    kept <- seq(1, shape[3 - side], ceiling(0.8 * size / cell[side]))
+    kept <- seq(1, shape[3 - side], if (cell[side] > 0.8 * size) 1 else ceiling(1.1 / cell[side]))
     draw_names(names[[3 - side]][kept], side, if (side == 1) kept else y[kept], size, style)
   }
   if (max(shape) <= 12) draw_cell_values(x, y, values, cells, cell)

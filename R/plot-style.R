@@ -221,5 +221,15 @@ panel_limits <- function(panel, style) {
     inside <- length(mark$x) == 2 | (mark$x >= min(x) & mark$x <= max(x))
     c(mark$y[inside], mark$lower[inside], mark$upper[inside])
   })
-  list(x = x, y = span(c(unlist(seen), panel$cover), "y", style$ylim), log = log)
+  y <- span(c(unlist(seen), panel$cover), "y", style$ylim)
+  if (x[1] == x[2]) x <- if (holds_dates(panel$x)) x + c(-1, 1) else with_width(x)
+  list(x = x, y = with_width(y), log = log)
+}
+
+# Widens limits that differ by no more than rounding.
+with_width <- function(limits) {
+  if (abs(diff(limits)) > 1e-10 * abs(limits[1])) {
+    return(limits)
+  }
+  if (limits[1] == 0) c(-1, 1) else limits[1] + c(-0.1, 0.1) * abs(limits[1])
 }
