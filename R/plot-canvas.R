@@ -208,11 +208,12 @@ lay_out_key <- function(entries, width) {
   )
 }
 
-# Long names lose their middle, since they often differ only at one end.
+# Long names lose their middle or, if some would then be the same, letters throughout.
 shorten <- function(text, most) {
   half <- (most - 2) %/% 2
   cut <- paste0(substr(text, 1, half), "..", substring(text, nchar(text) - half + 1))
-  ifelse(nchar(text) > most, cut, text)
+  cut <- ifelse(nchar(text) > most, cut, text)
+  if (anyDuplicated(cut) > 0) unname(suppressWarnings(abbreviate(text, most))) else cut
 }
 
 draw_key <- function(key, left, top) {

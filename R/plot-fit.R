@@ -173,6 +173,7 @@ residuals_figure <- function(fit, view) {
     abort("argument", "`which = \"residuals\"` judges the forecasts. Drop `given`.")
   }
   residuals <- (raw_residuals(fit) / volatilities(fit))[, view$assets, drop = FALSE]
+  if (all(is.na(residuals))) abort("argument", "These `assets` have no estimate. Choose others.")
   laws <- lapply(view$assets, function(j) series_law(fit, j))
   panels <- list(
     paths_panel(fit_time(fit), residuals, "Standardised residuals"),

@@ -67,8 +67,8 @@ figure_ggplot <- function(figure, style) {
     matrix = matrix_layers(first, style)
   )
   label <- function(name) {
-    own <- setdiff(vapply(panels, `[[`, "", name), "")
-    style[[name]] %||% if (length(own) > 0) paste(own, collapse = "; ")
+    own <- unique(vapply(panels, `[[`, "", name))
+    style[[name]] %||% if (length(own) == 1 && nzchar(own)) own
   }
   title <- paste(c(figure$title, if (!several) first$title), collapse = ": ")
   ggplot2::ggplot(table) + ggplot2::theme_minimal() + layers +
@@ -88,6 +88,7 @@ marks_layers <- function(figure, style) {
   titles <- panel_titles(figure)
   like <- shared_axis(figure)
   marks <- unlist(Map(panel_pieces, panels, titles, is.null(like)), recursive = FALSE)
+  marks <- Filter(function(mark) any(is.finite(c(mark$y, mark$lower))), marks)
   marks <- lapply(marks, styled_mark, style)
   field <- function(name, type) vapply(marks, function(mark) mark[[name]] %||% "", type)
   keyed <- field("key", NA) & vapply(panels, `[[`, NA, "key")[match(field("panel", ""), titles)]
@@ -111,8 +112,18 @@ marks_layers <- function(figure, style) {
         if (!is.null(style$xlim)) as_axis(axis_limits(style$xlim, like), like), style$ylim
       ),
       if (length(panels) > 1) ggplot2::facet_wrap("panel", ncol = figure$columns, scales = "free"),
+      ggplot2::geom_blank(map_columns(y = "value"), covered_values(panels, titles)),
+      ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)),
       ggplot2::theme(legend.position = "bottom")
     )
+  )
+}
+
+# The values that each panel's vertical axis must take in.
+covered_values <- function(panels, titles) {
+  covers <- lapply(panels, `[[`, "cover")
+  data.frame(
+    panel = factor(rep(titles, lengths(covers)), titles), value = as.numeric(unlist(covers))
   )
 }
 
