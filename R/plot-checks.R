@@ -24,7 +24,8 @@ plot.dyncov_diagnostics <- function(x, absolute = FALSE, ...) {
   show_figure(x, figure, style)
 }
 
-#' @rdname news_impact
+#' @name news_impact
+#' @order 2
 #' @export
 plot.dyncov_news_impact <- function(x, ...) {
   style <- plot_style(...)

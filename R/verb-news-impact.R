@@ -17,6 +17,7 @@
 #' m <- fit(vol_gjr(), log_returns(EuStockMarkets, percent = TRUE))
 #' news_impact(m, shocks = c(-2, 0, 2), assets = "DAX")
 #' plot(news_impact(m))
+#' @order 1
 #' @export
 news_impact <- function(object, shocks = NULL, assets = NULL, ...) {
   check_dots_empty(...)
