@@ -52,8 +52,8 @@
 #'
 #' @section Plots:
 #' `plot(m, which = "bandwidth")` draws the cross-validation curves, and `"innovations"` the
-#' quantiles against the normal and the fitted law. Volatilities and correlations of up to four
-#' series come with the bands of [confint()][confint.cov_kernel_fit].
+#' quantiles against the normal and the fitted law. For up to four series, `"volatility"` and
+#' `"correlation"` give each path a panel, with the bands of [confint()][confint.cov_kernel_fit].
 #'
 #' @param bandwidth `"cv"`, `"plugin"`, or a number of rows up to 10,000.
 #' @param kernel `"gaussian"` or `"exponential"`.

@@ -79,6 +79,10 @@ draw_panels <- function(figure, style) {
   top <- title$height + key$height
   graphics::par(oma = c(caption$height + 0.2, 0, top + 0.3, 0))
   left <- label_room(figure$panels, style)
+  # Stacked panels share the label of the lowest one's horizontal axis.
+  if (figure$grid[2] == 1) {
+    for (i in seq_len(length(figure$panels) - 1)) figure$panels[[i]]$xlab <- ""
+  }
   for (panel in figure$panels) draw_panel(panel, style, left)
   edge <- 0.5 * line_inches()
   height <- graphics::par("din")[2] - 0.3 * line_inches()

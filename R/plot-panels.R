@@ -12,7 +12,8 @@ axis_ticks <- function(limits, count, log = FALSE, like = 0) {
   inside <- function(count) Filter(function(x) x >= wider[1] && x <= wider[2], pretty(wider, count))
   at <- if (log) grDevices::axisTicks(wider, TRUE, nint = count) else inside(count)
   if (!log && length(at) < 2) at <- inside(count + 2)
-  if (is.integer(like) && any(at == round(at))) at <- at[at == round(at)]
+  whole <- abs(at - round(at)) < 1e-8
+  if (is.integer(like) && any(whole)) at <- at[whole]
   labels <- format(
     at, big.mark = if (any(abs(at) >= 1e4)) "," else "", scientific = 3, trim = TRUE,
     drop0trailing = log

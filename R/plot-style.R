@@ -55,6 +55,7 @@
 #' head(attr(drawn, "plot_data"))
 #' plot(pca_factors(r), "loadings")
 #' @name dyncov_plots
+#' @order 1
 NULL
 
 # The graphical arguments that go straight to `par()`.

@@ -101,8 +101,8 @@ rescaled, so give all the series the same units.
 \section{Plots}{
 
 \code{plot(m, which = "bandwidth")} draws the cross-validation curves, and \code{"innovations"} the
-quantiles against the normal and the fitted law. Volatilities and correlations of up to four
-series come with the bands of \link[=confint.cov_kernel_fit]{confint()}.
+quantiles against the normal and the fitted law. For up to four series, \code{"volatility"} and
+\code{"correlation"} give each path a panel, with the bands of \link[=confint.cov_kernel_fit]{confint()}.
 }
 
 \examples{
