@@ -4,7 +4,7 @@ template:
 reference:
   - title: Start here
     contents: [dyncov-package, read_series, log_returns, fit.dyncov_model, missing_values,
-               xreg, dyncov_result]
+               xreg, dyncov_result, dyncov_plots, dyncov_autoplot]
   - title: Models
     contents:
       - starts_with("vol_")

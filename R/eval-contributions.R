@@ -31,8 +31,8 @@
 #' parts <- risk_contributions(f, c(0.4, 0.3, 0.4, -0.1), "es", level = 0.025)
 #' parts
 #' plot(parts)
-#' risk_contributions(f, rep(0.25, 4), groups = list(euro = c("DAX", "CAC"), other = c("SMI",
-#' "FTSE")))
+#' regions <- list(euro = c("DAX", "CAC"), other = c("SMI", "FTSE"))
+#' risk_contributions(f, rep(0.25, 4), groups = regions)
 #' @export
 risk_contributions <- function(object, weights = NULL, measure = c("sd", "var", "es"), level = 0.01,
                                ..., groups = NULL, positions = NULL, units = NULL,

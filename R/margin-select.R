@@ -12,8 +12,9 @@
 #'   `AIC` and `BIC`, and whether it `converged` and was `chosen`.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
-#' best <- select_margins(r, list(vol_garch(dist = "t"), vol_gjr(dist = "t"), vol_egarch(dist =
-#' "t"))) best
+#' models <- list(vol_garch(dist = "t"), vol_gjr(dist = "t"), vol_egarch(dist = "t"))
+#' best <- select_margins(r, models)
+#' best
 #' fit(cor_dcc(margins = best, dist = "t"), r)
 #' @export
 select_margins <- function(data, models = NULL, criterion = c("aic", "bic"), ...,

@@ -17,7 +17,7 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
     return(show_figure(x, breaches_figure(time, book_returns(record, book), limits, level), style))
   }
   if (which == "loss") {
-    values <- losses(x, loss, weights = weights)
+    values <- losses(x, loss, weights = if (identical(loss, "quantile")) weights)
     excess <- accumulate(na_to_zero(values - rowMeans(values)))
     panel <- paths_panel(time, excess, "Cumulative loss, less the models' mean", "models")
   } else {

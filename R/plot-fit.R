@@ -20,7 +20,7 @@
 #' @param h For the fan: a whole number of steps.
 #' @inheritParams sigma.dyncov_fit
 #' @param ... [Graphical arguments][dyncov_plots], such as `main`, `col`, `xlim` and `lwd`.
-#' @return `x`, invisibly, with what was drawn in its attribute `"plot_data"`. See [dyncov_plots].
+#' @return `x`, invisibly. [plot_data()] gives what was drawn, as a data frame.
 #' @examples
 #' m <- fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE))
 #' plot(m)

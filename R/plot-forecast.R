@@ -7,7 +7,7 @@
 #'   draw the recent past and the forecast.
 #' @param assets The series to draw, by name or position, or `NULL` for all.
 #' @param ... [Graphical arguments][dyncov_plots], such as `main`, `col`, `xlim` and `lwd`.
-#' @return `x`, invisibly, with what was drawn in its attribute `"plot_data"`. See [dyncov_plots].
+#' @return `x`, invisibly. [plot_data()] gives what was drawn, as a data frame.
 #' @examples
 #' f <- predict(fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE)), h = 20)
 #' plot(f)

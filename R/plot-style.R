@@ -26,9 +26,8 @@
 #' Any other argument is an error.
 #'
 #' @section The data of a plot:
-#' `plot()` returns `x` invisibly. A data frame or an array is its own data, and comes back
-#' unchanged. Any other object, such as a fit, comes back with the attribute `"plot_data"`, and
-#' works as before. The attribute is a data frame with a row for each point, bar or cell:
+#' `plot()` returns `x`, which holds its data, invisibly and unchanged. `plot_data()` takes the same
+#' arguments, draws nothing, and gives a data frame with a row for each point, bar or cell:
 #' * `panel`: the panel's title.
 #' * `kind`: `"line"`, `"point"`, `"spike"`, `"band"`, `"bar"` or `"cell"`.
 #' * `series`: the name of the line, band or bar, or of a cell's row.
@@ -47,16 +46,32 @@
 #'   the first four, the cumulative returns of those `"factors"`, or the `"criteria"` for their
 #'   number.
 #' @param ... Graphical arguments, as below.
-#' @return `x`, invisibly, with the data that were drawn.
+#' @return `plot()` gives `x`, invisibly, and `plot_data()` a data frame.
 #' @seealso [plot.dyncov_fit()], [plot.dyncov_forecast()], and [dyncov_autoplot] for ggplot2.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
-#' drawn <- plot(fit(vol_garch(), r), "volatility", main = "Four indices", xlim = c(1997, 1999))
-#' head(attr(drawn, "plot_data"))
+#' m <- fit(vol_garch(), r)
+#' plot(m, "volatility", main = "Four indices", xlim = c(1997, 1999))
+#' head(plot_data(m, "volatility"))
 #' plot(pca_factors(r), "loadings")
 #' @name dyncov_plots
 #' @order 1
 NULL
+
+#' @rdname dyncov_plots
+#' @export
+plot_data <- function(x, ...) {
+  has_plot <- function(class) !is.null(utils::getS3method("plot", class, optional = TRUE))
+  if (!any(vapply(grep("^dyncov_", class(x), value = TRUE), has_plot, NA))) {
+    reject(x, "x", "a result of dyncov that has a plot")
+  }
+  # A figure's panels depend on the size of the device, and asking for that would open one.
+  if (grDevices::dev.cur() == 1) {
+    grDevices::pdf(NULL)
+    on.exit(grDevices::dev.off())
+  }
+  plot(x, ..., .table = TRUE)
+}
 
 # The graphical arguments that go straight to `par()`.
 par_arguments <- c(
@@ -94,8 +109,8 @@ is_line_type <- function(x) {
 }
 
 # Checks the graphical arguments of the calling method, and returns them as a list. `autoplot()`
-# passes `.ggplot` along with them.
-plot_style <- function(..., .ggplot = FALSE) {
+# passes `.ggplot` along with them, and `plot_data()` passes `.table`.
+plot_style <- function(..., .ggplot = FALSE, .table = FALSE) {
   rules <- style_rules()
   given <- ...names() %||% character(...length())
   unknown <- setdiff(given, if (.ggplot) ggplot_arguments else c(names(rules), par_arguments))
@@ -115,7 +130,7 @@ plot_style <- function(..., .ggplot = FALSE) {
   # Every name is present, so that `style$col` cannot match `col.axis`.
   style <- lapply(rules, function(rule) NULL)
   style[names(given)] <- given
-  c(style, ggplot = .ggplot)
+  c(style, ggplot = .ggplot, table = .table)
 }
 
 # Draws the figure of `x`, and gives what the plot method returns.
@@ -126,8 +141,10 @@ show_figure <- function(x, figure, style) {
   if (style$ggplot) {
     return(figure_ggplot(figure, style))
   }
+  if (style$table) {
+    return(figure_table(figure))
+  }
   draw_figure(figure, style)
-  if (!is.data.frame(x) && !is.array(x)) attr(x, "plot_data") <- figure_table(figure)
   invisible(x)
 }
 

@@ -10,6 +10,7 @@
 \alias{plot.dyncov_matrices}
 \alias{plot.dyncov_pca}
 \alias{plot.dyncov_tails}
+\alias{plot_data}
 \title{Plots}
 \usage{
 \method{plot}{dyncov_mcs}(x, ...)
@@ -25,6 +26,8 @@
 \method{plot}{dyncov_pca}(x, which = c("variance", "loadings", "factors", "criteria"), ...)
 
 \method{plot}{dyncov_tails}(x, ...)
+
+plot_data(x, ...)
 }
 \arguments{
 \item{x}{A result to draw.
@@ -44,7 +47,7 @@ the first four, the cumulative returns of those \code{"factors"}, or the \code{"
 number.}
 }
 \value{
-\code{x}, invisibly, with the data that were drawn.
+\code{plot()} gives \code{x}, invisibly, and \code{plot_data()} a data frame.
 }
 \description{
 Every \code{plot()} method takes the same graphical arguments, fits its text and margins to the
@@ -79,9 +82,8 @@ Any other argument is an error.
 
 \section{The data of a plot}{
 
-\code{plot()} returns \code{x} invisibly. A data frame or an array is its own data, and comes back
-unchanged. Any other object, such as a fit, comes back with the attribute \code{"plot_data"}, and
-works as before. The attribute is a data frame with a row for each point, bar or cell:
+\code{plot()} returns \code{x}, which holds its data, invisibly and unchanged. \code{plot_data()} takes the same
+arguments, draws nothing, and gives a data frame with a row for each point, bar or cell:
 \itemize{
 \item \code{panel}: the panel's title.
 \item \code{kind}: \code{"line"}, \code{"point"}, \code{"spike"}, \code{"band"}, \code{"bar"} or \code{"cell"}.
@@ -94,8 +96,9 @@ with a fraction if some other panel is not over dates.
 
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)
-drawn <- plot(fit(vol_garch(), r), "volatility", main = "Four indices", xlim = c(1997, 1999))
-head(attr(drawn, "plot_data"))
+m <- fit(vol_garch(), r)
+plot(m, "volatility", main = "Four indices", xlim = c(1997, 1999))
+head(plot_data(m, "volatility"))
 plot(pca_factors(r), "loadings")
 }
 \seealso{

@@ -45,7 +45,7 @@ in which the past settles the covariance. For NoVaS and the moving averages, \co
 \item{...}{\link[=dyncov_plots]{Graphical arguments}, such as \code{main}, \code{col}, \code{xlim} and \code{lwd}.}
 }
 \value{
-\code{x}, invisibly, with what was drawn in its attribute \code{"plot_data"}. See \link{dyncov_plots}.
+\code{x}, invisibly. \code{\link[=plot_data]{plot_data()}} gives what was drawn, as a data frame.
 }
 \description{
 Up to eight series or pairs are drawn as lines. More are drawn as their median and spread at

@@ -19,7 +19,7 @@ draw the recent past and the forecast.}
 \item{...}{\link[=dyncov_plots]{Graphical arguments}, such as \code{main}, \code{col}, \code{xlim} and \code{lwd}.}
 }
 \value{
-\code{x}, invisibly, with what was drawn in its attribute \code{"plot_data"}. See \link{dyncov_plots}.
+\code{x}, invisibly. \code{\link[=plot_data]{plot_data()}} gives what was drawn, as a data frame.
 }
 \description{
 Plot a forecast

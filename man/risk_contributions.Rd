@@ -93,6 +93,6 @@ f <- predict(fit(cor_dcc(dist = "t"), log_returns(EuStockMarkets, percent = TRUE
 parts <- risk_contributions(f, c(0.4, 0.3, 0.4, -0.1), "es", level = 0.025)
 parts
 plot(parts)
-risk_contributions(f, rep(0.25, 4), groups = list(euro = c("DAX", "CAC"), other = c("SMI",
-"FTSE")))
+regions <- list(euro = c("DAX", "CAC"), other = c("SMI", "FTSE"))
+risk_contributions(f, rep(0.25, 4), groups = regions)
 }

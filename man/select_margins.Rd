@@ -49,7 +49,8 @@ the lowest information criterion. A fit that does not converge is passed over, w
 }
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)
-best <- select_margins(r, list(vol_garch(dist = "t"), vol_gjr(dist = "t"), vol_egarch(dist =
-"t"))) best
+models <- list(vol_garch(dist = "t"), vol_gjr(dist = "t"), vol_egarch(dist = "t"))
+best <- select_margins(r, models)
+best
 fit(cor_dcc(margins = best, dist = "t"), r)
 }

@@ -133,5 +133,5 @@ test_that("a backtest prints and plots", {
     summary(bt)
   })
   withr::local_pdf(NULL)
-  for (which in c("volatility", "var", "loss")) expect_returns_itself(plot(bt, which), bt)
+  for (which in c("volatility", "var", "loss")) expect_identical(plot(bt, which), bt)
 })

@@ -169,7 +169,7 @@ test_that("spillovers are the generalised decomposition of a VAR", {
   expect_identical(nrow(tidy(rolling)), 3L * 1460L)
   withr::local_pdf(NULL)
   for (each in list(ours, rolling, spillover(m))) {
-    expect_returns_itself(plot(each, "net"), each)
+    expect_identical(plot(each, "net"), each)
   }
 })
 

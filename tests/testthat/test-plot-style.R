@@ -24,11 +24,6 @@ pdf_lines <- function(code, width = 7, height = 5) {
   readLines(file, warn = FALSE, encoding = "latin1")
 }
 
-table_of <- function(...) {
-  withr::local_pdf(NULL)
-  attr(plot(...), "plot_data")
-}
-
 test_that("every plot uses the graphical arguments, and names a misspelt one", {
   for (name in names(drawable)) {
     x <- drawable[[name]]
@@ -92,22 +87,20 @@ test_that("a plot returns its data invisibly, in an object that works as before"
   for (x in drawable) {
     result <- withVisible(plot(x))
     expect_false(result$visible)
-    expect_returns_itself(result$value, x)
+    expect_identical(result$value, x)
   }
-  drawn <- plot(joint, "volatility")
-  table <- attr(drawn, "plot_data")
+  table <- plot_data(joint, "volatility")
   expect_equal(table$value, unlist(sigma(joint)[colnames(X)], use.names = FALSE))
   expect_equal(table$x, rep(plotted$date, ncol(X)))
-  expect_identical(cond_cov(predict(drawn)), cond_cov(predict(joint)))
-  expect_equal(table_of(drawable$set)$value, rev(drawable$set$table$p.value))
+  expect_equal(plot_data(drawable$set)$value, rev(drawable$set$table$p.value))
 })
 
 test_that("many series become a band, small multiples or a heat map", {
   many <- fit(cov_ewma(), normal_matrix(100, 20))
-  expect_setequal(table_of(many)$series, c("median", "middle 50%", "middle 90%"))
-  expect_equal(table_of(many, "heatmap")$value, c(cond_cor(many, at = 100)))
+  expect_setequal(plot_data(many)$series, c("median", "middle 50%", "middle 90%"))
+  expect_equal(plot_data(many, "heatmap")$value, c(cond_cor(many, at = 100)))
   expect_match(pdf_lines(plot(predict(many)), 3.5, 2.6), "room for 9 of 20", all = FALSE)
-  bands <- table_of(fit(cov_kernel(20), plotted), "correlation")
+  bands <- plot_data(fit(cov_kernel(20), plotted), "correlation")
   expect_length(unique(bands$panel[bands$kind == "band"]), choose(ncol(X), 2))
 })
 
@@ -122,7 +115,7 @@ test_that("autoplot() draws the data of plot()", {
   for (x in drawable) {
     drawn <- ggplot2::autoplot(x)
     expect_no_warning(ggplot2::ggplot_build(drawn))
-    table <- attr(plot(x), "plot_data")
+    table <- plot_data(x)
     if (!is.null(table)) expect_identical(drawn$data[-1], table[-1])
   }
   expect_identical(ggplot2::autoplot(joint, "heatmap", main = "Mine")$labels$title, "Mine")

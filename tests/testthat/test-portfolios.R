@@ -60,7 +60,7 @@ test_that("a portfolio drifts between rebalancings, and pays for them", {
   )
   expect_identical(nrow(tidy(run)), 1000L)
   withr::local_pdf(NULL)
-  expect_returns_itself(plot(run), run)
+  expect_identical(plot(run), run)
 })
 
 test_that("a rule sees only the series that have a forecast", {

@@ -54,7 +54,7 @@ calls <- list(
   rebalance = list(run, every = 10), refit = list(m), risk_parity = list(ahead),
   risk_contributions = list(ahead, c(1, 1), "es", nsim = 50), spillover = list(abs(returns)),
   stress_test = list(ahead, c(A = -0.1), c(1, 1)), var_report = list(run, c(1, 1)),
-  mean_arma = list(), mean_var = list(), news_impact = list(m),
+  plot_data = list(m), mean_arma = list(), mean_var = list(), news_impact = list(m),
   select_margins = list(returns, vol_garch()),
   var_test = list(one, rep(-0.02, 160)), vcov = list(m), wald_test = list(m, c(A.mu = 0))
 )

@@ -77,7 +77,7 @@ test_that("every plot draws, at 2 series and at 30, and leaves the settings alon
     withr::with_pdf(file.path(folder, "%02d.pdf"), onefile = FALSE, {
       before <- par("mar", "mfrow", "oma", "las")
       plots <- names(model_plots(fitted$model))
-      for (which in plots) expect_returns_itself(plot(fitted, which), fitted)
+      for (which in plots) expect_identical(plot(fitted, which), fitted)
       for (which in c("fan", "volatility", "correlation")) plot(predict(fitted), which)
       expect_identical(par("mar", "mfrow", "oma", "las"), before)
     })
