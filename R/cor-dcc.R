@@ -182,9 +182,7 @@ process.cor_dcc <- function(model, part, state) {
   if (!is.null(model$groups)) {
     return(cpp_flexible_process(flexible_form(model, part$constants), part$coefficients, state))
   }
-  cpp_dcc_process(
-    dcc_form(model, part$constants), part$coefficients, matrix(state, part_dimension(part))
-  )
+  cpp_dcc_process(dcc_form(model, part$constants), part$coefficients, state)
 }
 
 is_plain_dcc <- function(model) !model$corrected && !model$asymmetric && is.null(model$groups)

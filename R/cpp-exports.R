@@ -172,6 +172,10 @@ cpp_margin <- function(form, parameters, state) {
     .Call(`_dyncov_cpp_margin`, form, parameters, state)
 }
 
+cpp_margins <- function(form, parameters, states) {
+    .Call(`_dyncov_cpp_margins`, form, parameters, states)
+}
+
 cpp_margin_persistence <- function(form, parameters) {
     .Call(`_dyncov_cpp_margin_persistence`, form, parameters)
 }
@@ -222,6 +226,10 @@ cpp_expected_crossproduct <- function(x, reference, settings) {
 
 cpp_spread <- function(x, centre) {
     .Call(`_dyncov_cpp_spread`, x, centre)
+}
+
+cpp_stack <- function(top, bottom) {
+    .Call(`_dyncov_cpp_stack`, top, bottom)
 }
 
 cpp_column <- function(x, j) {

@@ -54,7 +54,7 @@ check_units <- function(units, panel) {
 
 # The median over the series of their mean absolute return, on their latest rows.
 typical_size <- function(panel) {
-  recent <- utils::tail(panel$values, 250)
+  recent <- panel$values[max(1, nobs_of(panel) - 249):nobs_of(panel), , drop = FALSE]
   stats::median(colMeans(abs(recent), na.rm = TRUE), na.rm = TRUE)
 }
 
@@ -82,8 +82,9 @@ check_holdings <- function(book, subject) {
     return(invisible())
   }
   if (is_forecast(subject)) {
-    check_not_ended(book$weights, subject$fit$data)
-    return(warn_of_no_forecast(intersect(held_names(book$weights), without_forecast(subject))))
+    lacking <- intersect(without_forecast(subject), held_names(book$weights))
+    if (length(lacking) > 0) check_not_ended(book$weights, subject$fit$data)
+    return(warn_of_no_forecast(lacking))
   }
   if (!book$dated) check_not_ended(book$weights, subject$data, max(subject$origins) + 1)
   if (!anyNA(subject$data$values) || (subject$from == "start" && !book$dated)) {

@@ -13,7 +13,7 @@ append_rows <- function(panel, newdata) {
     replaced <- is_empty_row(old$values) & as.numeric(old$index) >= first_time(index, old)
     old <- panel_rows(old, !replaced %in% TRUE)
   }
-  old$values <- rbind(old$values, new$values)
+  old$values <- cpp_stack(old$values, new$values)
   if (!is.null(index)) old$index <- join_indexes(old$index, index)
   drop_empty_rows(old)
 }

@@ -38,6 +38,12 @@ part_process <- function(part, state = part$state) process(part$model, part, sta
 
 # Pointers to the margins at their "start" or "state". `xreg` has the regressors from there on.
 margin_processes <- function(margins, from, xreg) {
+  # Many margins of one model that is made of pieces are built in one call.
+  models <- if (length(margins) > 3) unique(lapply(margins, `[[`, "model"))
+  if (length(models) == 1 && !is.null(models[[1]]$dist)) {
+    field <- function(name) lapply(margins, `[[`, name)
+    return(cpp_margins(margin_form(models[[1]], xreg), field("coefficients"), field(from)))
+  }
   lapply(margins, function(part) {
     part$xreg <- xreg
     part_process(part, part[[from]])

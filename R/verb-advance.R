@@ -64,7 +64,7 @@ advance_fit <- function(fit, rows) {
     fit$dependence$state <- joint$state
     if (!is.null(fit$volatility)) fit$volatility <- rbind(fit$volatility, joint$sigma * run$scale)
   }
-  fit$scale <- rbind(fit$scale, run$scale)
+  fit$scale <- cpp_stack(fit$scale, run$scale)
   fit$mean <- rbind(fit[["mean"]], run$mean)
   fit
 }

@@ -151,13 +151,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_dcc_process
-SEXP cpp_dcc_process(const Rcpp::List& form, SEXP parameters, SEXP state);
+SEXP cpp_dcc_process(const Rcpp::List& form, SEXP parameters, const Rcpp::NumericVector& state);
 RcppExport SEXP _dyncov_cpp_dcc_process(SEXP formSEXP, SEXP parametersSEXP, SEXP stateSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
     Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type state(stateSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_dcc_process(form, parameters, state));
     return rcpp_result_gen;
 END_RCPP
@@ -518,6 +518,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_margins
+Rcpp::List cpp_margins(const Rcpp::List& form, const Rcpp::List& parameters, const Rcpp::List& states);
+RcppExport SEXP _dyncov_cpp_margins(SEXP formSEXP, SEXP parametersSEXP, SEXP statesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type states(statesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_margins(form, parameters, states));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_margin_persistence
 Rcpp::List cpp_margin_persistence(const Rcpp::List& form, SEXP parameters);
 RcppExport SEXP _dyncov_cpp_margin_persistence(SEXP formSEXP, SEXP parametersSEXP) {
@@ -662,6 +674,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
     Rcpp::traits::input_parameter< double >::type centre(centreSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_spread(x, centre));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_stack
+Rcpp::NumericMatrix cpp_stack(const Rcpp::NumericMatrix& top, const Rcpp::NumericMatrix& bottom);
+RcppExport SEXP _dyncov_cpp_stack(SEXP topSEXP, SEXP bottomSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type top(topSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type bottom(bottomSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stack(top, bottom));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1226,6 +1249,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_is_fused", (DL_FUNC) &_dyncov_cpp_is_fused, 1},
     {"_dyncov_cpp_margin_start", (DL_FUNC) &_dyncov_cpp_margin_start, 3},
     {"_dyncov_cpp_margin", (DL_FUNC) &_dyncov_cpp_margin, 3},
+    {"_dyncov_cpp_margins", (DL_FUNC) &_dyncov_cpp_margins, 3},
     {"_dyncov_cpp_margin_persistence", (DL_FUNC) &_dyncov_cpp_margin_persistence, 2},
     {"_dyncov_cpp_news_impact", (DL_FUNC) &_dyncov_cpp_news_impact, 2},
     {"_dyncov_cpp_constant_margin", (DL_FUNC) &_dyncov_cpp_constant_margin, 2},
@@ -1239,6 +1263,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 3},
     {"_dyncov_cpp_expected_crossproduct", (DL_FUNC) &_dyncov_cpp_expected_crossproduct, 3},
     {"_dyncov_cpp_spread", (DL_FUNC) &_dyncov_cpp_spread, 2},
+    {"_dyncov_cpp_stack", (DL_FUNC) &_dyncov_cpp_stack, 2},
     {"_dyncov_cpp_column", (DL_FUNC) &_dyncov_cpp_column, 2},
     {"_dyncov_cpp_profile", (DL_FUNC) &_dyncov_cpp_profile, 1},
     {"_dyncov_cpp_screen", (DL_FUNC) &_dyncov_cpp_screen, 1},

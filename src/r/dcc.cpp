@@ -37,8 +37,12 @@ SEXP cpp_aielli_target(const Rcpp::List& form, SEXP parameters, SEXP residuals,
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_dcc_process(const Rcpp::List& form, SEXP parameters, SEXP state) {
-  return to_r(dcc_process(as_form(form), as_vector(parameters), as_matrix(state)));
+SEXP cpp_dcc_process(const Rcpp::List& form, SEXP parameters, const Rcpp::NumericVector& state) {
+  const DccForm own = as_form(form);
+  const Index k = own.target.rows();
+  if (state.size() != k * k) Rcpp::stop("wrong size of state");
+  return to_r(
+      dcc_process(own, as_vector(parameters), {k, k, static_cast<const double*>(state.begin())}));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -58,6 +58,18 @@ SEXP cpp_margin(const Rcpp::List& form, SEXP parameters, SEXP state) {
   return to_r(make_margin(as_form(form).pieces(as_vector(parameters)), as_vector(state)));
 }
 
+// The same for many margins of one form. Each of `parameters` and `states` is a list.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_margins(const Rcpp::List& form, const Rcpp::List& parameters,
+                       const Rcpp::List& states) {
+  const MarginForm own = as_form(form);
+  Rcpp::List margins(parameters.size());
+  for (R_xlen_t j = 0; j < margins.size(); ++j) {
+    margins[j] = to_r(make_margin(own.pieces(as_vector(parameters[j])), as_vector(states.at(j))));
+  }
+  return margins;
+}
+
 // The variance equation's persistence as its `value`, the `gradient` of that in all the margin's
 // parameters, and whether the pieces are `valid`.
 // [[Rcpp::export(rng = false)]]

@@ -49,6 +49,21 @@ SEXP cpp_spread(const Rcpp::NumericVector& x, double centre) {
   return to_r(Vector{total / count, centre, std::sqrt(largest)});
 }
 
+// One matrix above another, several times sooner than `rbind()`. The first gives the column names,
+// and has no row names.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_stack(const Rcpp::NumericMatrix& top, const Rcpp::NumericMatrix& bottom) {
+  if (top.ncol() != bottom.ncol()) Rcpp::stop("wrong column count");
+  Rcpp::NumericMatrix out = Rcpp::no_init(top.nrow() + bottom.nrow(), top.ncol());
+  double* next = out.begin();
+  for (Index j = 0; j < top.ncol(); ++j) {
+    next = std::copy_n(top.begin() + j * top.nrow(), top.nrow(), next);
+    next = std::copy_n(bottom.begin() + j * bottom.nrow(), bottom.nrow(), next);
+  }
+  out.attr("dimnames") = top.attr("dimnames");
+  return out;
+}
+
 // Column j of a matrix, several times sooner than R's subsetting gives it.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_column(const Rcpp::NumericMatrix& x, SEXP j) {
