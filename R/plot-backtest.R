@@ -8,7 +8,7 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
   which <- check_choice(which, "which")
   record <- as_record(x)
   time <- plot_time(input_index(x$data), input_row(x$data, record$origins + record$h))
-  if (which != "loss") weights <- weights %||% default_weights(x)
+  if (which != "loss") weights <- weights %||% default_weights(record)
   book <- if (!is.null(weights)) as_book(record, weights, single = TRUE)
   if (isFALSE(book$dated)) check_not_ended(book$weights, x$data, max(record$origins) + 1)
   if (which == "var") {
@@ -18,8 +18,10 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
   }
   if (which == "loss") {
     values <- losses(x, loss, weights = if (identical(loss, "quantile")) weights)
-    excess <- accumulate(na_to_zero(values - rowMeans(values)))
-    panel <- paths_panel(time, excess, "Cumulative loss, less the models' mean", "models")
+    several <- ncol(values) > 1
+    totals <- accumulate(na_to_zero(values - if (several) rowMeans(values) else 0))
+    title <- paste0("Cumulative loss", if (several) ", less the models' mean")
+    panel <- paths_panel(time, totals, title, "models")
   } else {
     variances <- list(function(forecasts, target) forecasts)
     paths <- by_model(record, function(name) replay_losses(record, name, variances, NULL, book))
@@ -28,11 +30,9 @@ plot.dyncov_backtest <- function(x, which = c("volatility", "var", "loss"), weig
   show_figure(x, one_panel(panel), style)
 }
 
-default_weights <- function(backtest) {
-  inactive <- panel_calendar(backtest$data, backtest$start:nobs_of(backtest$data))$inactive
-  seen <- !is.na(backtest$data$values[seq_len(backtest$start - 1), , drop = FALSE])
-  held <- colSums(seen) >= fewest_rows & if (is.null(inactive)) TRUE else colSums(inactive) == 0
-  if (any(vapply(backtest$models, inherits, NA, "dyncov_vol"))) held <- held & !duplicated(held)
+default_weights <- function(record) {
+  held <- colSums(lacks_forecast(record)) == 0
+  if (any(vapply(record$models, inherits, NA, "dyncov_vol"))) held <- held & !duplicated(held)
   if (!any(held)) abort("weights", "No series has a forecast throughout. Give `weights`.")
   unname(held / sum(held))
 }

@@ -53,11 +53,7 @@ fit_grid <- function(figure, inches) {
     columns <- figure$columns %||% ceiling(sqrt(length(kept) * inches[1] / inches[2] / 1.5))
     columns <- min(room[1], max(columns, ceiling(length(kept) / room[2])))
   }
-  if (length(kept) < count && !is.language(figure$caption)) {
-    note <- phrase("There is room for {length(kept)} of {count} panels.")
-    figure$caption <- paste(c(figure$caption, note), collapse = " ")
-  }
-  figure$panels <- figure$panels[kept]
+  figure <- keep_panels(figure, kept)
   figure$grid <- c(ceiling(length(kept) / columns), columns)
   figure
 }

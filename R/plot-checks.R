@@ -21,7 +21,7 @@ plot.dyncov_diagnostics <- function(x, absolute = FALSE, ...) {
   }, pairs$now, pairs$past)
   caption <- "Correlation of one series with the other's past, by lag."
   figure <- new_figure(panels, caption = caption, columns = length(names), square = TRUE)
-  show_figure(x, figure, style)
+  show_figure(x, note_series_left_out(figure, ncol(z), ncol(x$residuals)), style)
 }
 
 #' @name news_impact

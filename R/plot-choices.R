@@ -36,7 +36,14 @@ plot.dyncov_novas_choice <- function(x, ...) {
 
 choices_figure <- function(models, chosen, title) {
   counts <- vapply(split(chosen, factor(models, unique(models))), sum, 0L)
-  one_panel(bars_panel(counts, title, "Series"))
+  # What the models' names have in common is said once, so that the rest has room.
+  parts <- strsplit(names(counts), ", ", fixed = TRUE)
+  common <- Reduce(intersect, parts)
+  own <- vapply(parts, function(part) toString(setdiff(part, common)), "")
+  shared <- length(common) > 0 && all(nzchar(own))
+  if (shared) names(counts) <- own
+  caption <- if (shared) paste0("In every model: ", toString(common), ".")
+  new_figure(list(bars_panel(counts, title, "Series")), caption = caption)
 }
 
 #' @rdname dyncov_plots

@@ -12,6 +12,26 @@ new_figure <- function(panels, title = NULL, caption = NULL, columns = NULL, squ
 
 one_panel <- function(panel) new_figure(list(panel))
 
+with_note <- function(figure, note) {
+  if (!is.language(figure$caption)) figure$caption <- paste(c(figure$caption, note), collapse = " ")
+  figure
+}
+
+# Says so if the figure leaves some of the `count` series out.
+note_series_left_out <- function(figure, shown, count) {
+  if (shown < count) with_note(figure, phrase("First {shown} of {count} series.")) else figure
+}
+
+# The figure with only the panels that are `kept`.
+keep_panels <- function(figure, kept) {
+  count <- length(figure$panels)
+  figure$panels <- figure$panels[kept]
+  if (length(kept) == count) {
+    return(figure)
+  }
+  with_note(figure, phrase("There is room for {length(kept)} of {count} panels."))
+}
+
 # The panel of a figure that has just one, with the figure's title in front of its own.
 only_panel <- function(figure) {
   panel <- figure$panels[[1]]
@@ -119,13 +139,16 @@ first_bars <- function(panel, most) {
   panel
 }
 
-# A heat map. The `limits` of its scale either start at zero or are symmetric about it.
+# A heat map. The `limits` of its scale either start at zero or are symmetric about it. A few cells
+# of a large matrix would leave the rest without colour, so one in a thousand may lie beyond them.
 matrix_panel <- function(values, title, limits = NULL) {
   dimnames(values) <- list(
     rownames(values) %||% seq_len(nrow(values)), colnames(values) %||% seq_len(ncol(values))
   )
   if (is.null(limits)) {
-    top <- max(pretty(c(0, abs(values[is.finite(values)]))), 1e-300)
+    sizes <- sort(abs(values[is.finite(values)]), decreasing = TRUE)
+    top <- max(pretty(c(0, sizes[seq_along(sizes) > length(sizes) %/% 1000])), 1e-300)
+    if (any(sizes > top)) title <- paste0(title, ", colours capped at ", format(top))
     limits <- c(if (any(values < 0, na.rm = TRUE)) -top else 0, top)
   }
   list(type = "matrix", values = values, title = title, limits = limits, xlab = "", ylab = "")

@@ -158,7 +158,9 @@ correlation_panel <- function(fit, view) {
   rows <- thin_rows(nobs(fit), length(view$assets))
   paths <- pair_paths(cond_cor(fit, input_row(fit$data, rows), view$assets, view$given))
   backdrop <- if (is.null(view$backdrop)) list(title = "Correlation") else view$backdrop(fit)
-  paths_panel(fit_time(fit, rows), paths, backdrop$title, "pairs", behind = backdrop$marks)
+  panel <- paths_panel(fit_time(fit, rows), paths, backdrop$title, "pairs", behind = backdrop$marks)
+  if (length(rows) < nobs(fit)) panel$title <- paste(panel$title, "at", length(rows), "dates")
+  panel
 }
 
 heatmap_panel <- function(fit, view) {

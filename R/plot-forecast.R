@@ -62,7 +62,6 @@ fans_figure <- function(forecast, assets, past, time) {
     )
     new_panel(list(x = time$x), c(bands, lines), names(fit$margins)[j])
   })
-  title <- "Cumulative return"
-  if (length(assets) > 30) title <- paste0(title, ", first series of ", length(assets))
-  new_figure(panels, title, paste0(time$label, "."))
+  figure <- new_figure(panels, "Cumulative return", paste0(time$label, "."))
+  note_series_left_out(figure, length(panels), length(assets))
 }

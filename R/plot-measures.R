@@ -45,10 +45,13 @@ plot.dyncov_signature <- function(x, which = c("correlation", "r_squared", "cova
   style <- plot_style(...)
   which <- check_choice(which, "which")
   pair <- paste(x$asset1, x$asset2, sep = "-")
-  paths <- tapply(x[[which]], list(x$size, factor(pair, unique(pair))), mean)
+  pairs <- unique(pair)
+  sizes <- sort(unique(x$size))
+  paths <- matrix(NA_real_, length(sizes), length(pairs), dimnames = list(NULL, pairs))
+  paths[cbind(match(x$size, sizes), match(pair, pairs))] <- x[[which]]
   ticks <- isTRUE(attr(x, "in_ticks"))
   time <- list(
-    x = sort(unique(x$size)) / if (ticks) 1 else 60,
+    x = sizes / if (ticks) 1 else 60,
     label = paste(if (ticks) "Ticks" else "Minutes", "between samples")
   )
   title <- c(

@@ -11,7 +11,7 @@ regimes_panel <- function(fit, view) {
   paths <- regime_path(fit$dependence, devolatilised(fit), view$given)
   kind <- c(past = "Predicted", present = "Filtered", all = "Smoothed")[[view$given]]
   if (ncol(paths) == 2) paths <- paths[, 2, drop = FALSE]
-  paths_panel(fit_time(fit), paths, paste(kind, "probability"), cover = 0:1)
+  paths_panel(fit_time(fit), paths, paste(kind, "probability of the regime"), cover = 0:1)
 }
 
 regime_backdrop <- function(fit) {
@@ -41,9 +41,12 @@ lag_weights_panel <- function(fit, view) {
   if (cut > 0) own <- ifelse(lags <= cut, own / (1 - lambdas^cut), NA)
   paths <- log10(cbind("this model" = own, "RiskMetrics 1994, 0.94" = geometric(0.94)))
   paths[paths < -6] <- NA
-  paths_panel(
-    list(x = lags, label = "Lag"), paths, "Weight of each lag", ylab = "log10 of the weight"
-  )
+  lags <- lags[rowSums(!is.na(paths)) > 0]
+  # The two lines may coincide, so the second is dashed.
+  marks <- lapply(1:2, function(j) {
+    line_mark(colnames(paths)[j], lags, paths[lags, j], colour = j, width = 2, dash = j)
+  })
+  new_panel(list(x = lags, label = "Lag"), marks, "Weight of each lag", "log10 of the weight")
 }
 
 #' @export
@@ -77,7 +80,8 @@ innovations_figure <- function(fit, view) {
     )
     against_quantiles(marks, colnames(z)[j], "", "")
   })
-  new_figure(panels, "Innovations", "Observed quantiles against those of each law.")
+  figure <- new_figure(panels, "Innovations", "Observed quantiles against those of each law.")
+  note_series_left_out(figure, length(assets), length(view$assets))
 }
 
 bandwidth_panel <- function(fit, view) {

@@ -4,11 +4,12 @@
 model_plots.vol_novas <- function(model) {
   limited <- function(plot) {
     function(fit, view) {
-      view$assets <- utils::head(novas_assets(fit, view$assets), 6)
+      assets <- novas_assets(fit, view$assets)
+      view$assets <- utils::head(assets, 6)
       if (length(view$assets) == 0) {
         abort("argument", "These `assets` have no estimate. Choose others.")
       }
-      plot(fit, view)
+      note_series_left_out(plot(fit, view), length(view$assets), length(assets))
     }
   }
   own <- list(

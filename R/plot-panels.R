@@ -31,19 +31,30 @@ calendar_ticks <- function(limits, count) {
     step <- steps[c(which(diff(years) / steps <= count + 1), length(steps))[1]]
     years <- seq(years[1] - years[1] %% step, years[2], step)
     at <- inside(as_axis(axis_limits(sprintf("%04d-01-01", years), limits), limits))
-    return(list(at = as.numeric(at), labels = format(at, "%Y")))
+    return(list(at = as.numeric(at), labels = calendar_labels(at)))
   }
   for (more in 0:3) {
     at <- inside(pretty(limits, count + more))
     if (length(at) > 1) break
   }
-  parts <- as.POSIXlt(at)
+  list(at = as.numeric(at), labels = calendar_labels(at))
+}
+
+calendar_labels <- function(at) {
+  parts <- as.POSIXlt(at[!is.na(at)])
   form <- if (any(parts$hour + parts$min + parts$sec > 0)) {
     paste0(if (length(unique(parts$yday)) > 1) "%b %d ", "%H:%M", if (any(parts$sec > 0)) ":%S")
   } else {
-    if (all(parts$mday == 1)) "%Y-%m" else "%Y-%m-%d"
+    if (all(parts$yday == 0)) "%Y" else if (all(parts$mday == 1)) "%Y-%m" else "%Y-%m-%d"
   }
-  list(at = as.numeric(at), labels = format(at, form))
+  format(at, form)
+}
+
+# Keeps every second or third tick if their labels would touch on an axis of this many `lines`.
+spaced_ticks <- function(ticks, limits, lines) {
+  gap <- min(diff(ticks$at), Inf) / abs(diff(limits)) * lines / 1.08
+  step <- max(1, ceiling((text_lines(ticks$labels, axis_size()) + 0.5) / max(gap, 0.1)))
+  lapply(ticks, `[`, (seq_along(ticks$at) - 1) %% step == 0)
 }
 
 # How many intervals suit an axis along `side`, in a panel that has not been opened yet.
@@ -75,8 +86,11 @@ draw_marks <- function(panel, style, left) {
   limits <- panel_limits(panel, style)
   across <- axis_ticks(limits$x, tick_count(1), grepl("x", limits$log), panel$x)
   up <- vertical_ticks(limits)
-  right <- max(0.9, text_lines(across$labels, axis_size()) / 2 - 0.3)
+  right <- max(0.9, text_lines(across$labels, axis_size()) / 2)
   open_panel(panel, style, c(1.4, left, 0, right), limits$x, limits$y, limits$log)
+  if (holds_dates(panel$x)) {
+    across <- spaced_ticks(across, limits$x, graphics::par("pin")[1] / line_inches())
+  }
   graphics::abline(h = up$at, col = "grey92", lty = 1)
   for (mark in panel$marks) draw_mark(styled_mark(mark, style), style$type %||% "l")
   draw_axis(1, across, style)
@@ -120,11 +134,12 @@ draw_band <- function(mark) {
 }
 
 # Labels for the rows or columns of a panel.
-draw_names <- function(names, side, at, size, style) {
+draw_names <- function(names, side, at, size, style, upright = FALSE) {
   if (!isFALSE(style$axes) && length(names) > 0) {
     graphics::mtext(
-      names, side, 0.3, at = at, las = 2, adj = 1, cex = size * graphics::par("cex"),
-      col = graphics::par("col.axis"), font = graphics::par("font.axis")
+      names, side, if (upright) 0.15 else 0.3, at = at, las = 2 - upright, adj = 1 - upright / 2,
+      cex = size * graphics::par("cex"), col = graphics::par("col.axis"),
+      font = graphics::par("font.axis")
     )
   }
 }
@@ -158,13 +173,12 @@ draw_matrix <- function(panel, style) {
   room <- vapply(names, text_lines, 0, size) + 0.8
   scale <- axis_ticks(panel$limits, 4)
   right <- if (isFALSE(style$legend)) 0.5 else text_lines(scale$labels, axis_size()) + 2
+  upright <- room[2] * shape[2] < lines[1] - room[1] - right
   open_panel(
-    panel, style, c(room[2], room[1], 0, right), c(0.5, shape[2] + 0.5), c(0.5, shape[1] + 0.5),
-    xaxs = "i", yaxs = "i"
+    panel, style, c(if (upright) 1.4 else room[2], room[1], 0, right), c(0.5, shape[2] + 0.5),
+    c(0.5, shape[1] + 0.5), xaxs = "i", yaxs = "i"
   )
-  colours <- scale_colours(panel$limits, style)
-  steps <- round(1 + 40 * (values - panel$limits[1]) / diff(panel$limits))
-  cells <- matrix(colours[pmin(pmax(steps, 1), 41)], shape[1])
+  cells <- cell_colours(panel, style)
   x <- col(values)
   y <- shape[1] + 1 - row(values)
   if (max(shape) > 50) {
@@ -176,19 +190,19 @@ draw_matrix <- function(panel, style) {
   cell <- graphics::par("pin") / rev(shape) / line_inches()
   for (side in 1:2) {
     kept <- seq(1, shape[3 - side], if (cell[side] > 0.8 * size) 1 else ceiling(1.1 / cell[side]))
-    draw_names(names[[3 - side]][kept], side, if (side == 1) kept else y[kept], size, style)
+    at <- if (side == 1) kept else y[kept]
+    draw_names(names[[3 - side]][kept], side, at, size, style, upright && side == 1)
   }
   if (max(shape) <= 12) draw_cell_values(x, y, values, cells, cell)
-  if (!isFALSE(style$legend)) draw_colour_scale(colours, panel$limits, scale)
+  if (!isFALSE(style$legend)) {
+    draw_colour_scale(scale_colours(panel$limits, style), panel$limits, scale)
+  }
 }
 
 draw_cell_values <- function(x, y, values, colours, cell) {
-  top <- max(abs(values), 1e-300, na.rm = TRUE)
-  text <- if (top > 0.1 && top < 100) sprintf("%.2f", values) else sprintf("%.2g", values)
+  text <- cell_text(values)
   if (text_lines(text, 0.9) < 0.9 * cell[1] && cell[2] > 0.9) {
-    dark <- colSums(grDevices::col2rgb(colours) * c(0.3, 0.59, 0.11)) < 130
-    text[is.na(values)] <- ""
-    graphics::text(x, y, text, col = ifelse(dark, "white", "black"), cex = 0.9, adj = c(0.5, 0.5))
+    graphics::text(x, y, text, col = text_colours(colours), cex = 0.9, adj = c(0.5, 0.5))
   }
 }
 

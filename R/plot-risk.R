@@ -28,13 +28,25 @@ plot.dyncov_contributions <- function(x, ...) {
 #' @export
 plot.dyncov_paths <- function(x, ...) {
   style <- plot_style(...)
-  show_figure(x, one_panel(result_panel(x)), style)
+  show_figure(x, result_figure(x), style)
+}
+
+#' @rdname dyncov_plots
+#' @export
+plot.dyncov_pairs <- function(x, ...) {
+  style <- plot_style(...)
+  show_figure(x, result_figure(cond_beta(x)), style)
 }
 
 # A result that carries its meaning: a path for each of its columns, or bars if it has one row.
-result_panel <- function(x) {
+result_figure <- function(x) {
   meaning <- meaning_of(x)
-  title <- if (is.null(meaning)) "Values" else describe_meaning(meaning)[1]
+  words <- if (is.null(meaning)) "Values" else describe_meaning(meaning)
+  horizon <- if (length(words) > 1) paste0(words[2], ".")
+  new_figure(list(result_panel(x, meaning, words[1])), caption = horizon)
+}
+
+result_panel <- function(x, meaning, title) {
   values <- plain_values(x)
   columns <- expand.grid(Filter(length, dimnames(values)[-1]), stringsAsFactors = FALSE)
   labels <- row_names(values)
@@ -48,7 +60,7 @@ result_panel <- function(x) {
     return(bars_panel(stats::setNames(values[1, ], colnames(values)), title))
   }
   # A subset keeps the meaning of the whole, so its rows are found by their names.
-  known <- meaning$labels %||% paste0("t+", meaning$h)
+  known <- meaning$labels %||% paste0("T+", meaning$h)
   rows <- if (length(known) == nrow(values) && (is.null(labels) || all(labels == known))) {
     seq_along(known)
   } else {

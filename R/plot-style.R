@@ -26,8 +26,8 @@
 #' Any other argument is an error.
 #'
 #' @section The data of a plot:
-#' `plot()` returns `x`, which holds its data, invisibly and unchanged. `plot_data()` takes the same
-#' arguments, draws nothing, and gives a data frame with a row for each point, bar or cell:
+#' `plot_data()` takes the same arguments as `plot()`, draws nothing, and gives a data frame with a
+#' row for each point, bar or cell:
 #' * `panel`: the panel's title.
 #' * `kind`: `"line"`, `"point"`, `"spike"`, `"band"`, `"bar"` or `"cell"`.
 #' * `series`: the name of the line, band or bar, or of a cell's row.
@@ -35,18 +35,25 @@
 #'   with a fraction if some other panel is not over dates.
 #' * `value`, or `lower` and `upper` for a band.
 #'
+#' `plot()` returns that table invisibly. The exceptions return `x` itself, so that they can stand
+#' in a pipeline: fits, forecasts, backtests, covariance and correlation matrices, realized measures
+#' and their signatures, and the results of [diagnose()], [impulse_response()] and
+#' [exceedance_cor()].
+#'
 #' @param x A result to draw.
 #'   * From [mcs()]: each model's p-value, against the level of the set.
 #'   * From [pca_factors()]: see `which`.
 #'   * From [tail_dependence()]: a heat map, with the lower tail below the diagonal.
 #'   * From [select_margins()] or [select_novas()]: how many series chose each model.
 #'   * From [select_groups()]: the information criteria at each step of the search.
+#'   * From [fit_pairs()]: each series' beta on the series that is in every pair.
 #'   * From [cond_cov()] or [cond_cor()]: each pair's path, or a heat map of a single matrix.
 #' @param which For principal components: the `"variance"` that they explain, the `"loadings"` of
 #'   the first four, the cumulative returns of those `"factors"`, or the `"criteria"` for their
 #'   number.
 #' @param ... Graphical arguments, as below.
-#' @return `plot()` gives `x`, invisibly, and `plot_data()` a data frame.
+#' @return A data frame of what is drawn, which `plot()` gives invisibly. See "The data of a plot"
+#'   for the methods that give `x`.
 #' @seealso [plot.dyncov_fit()], [plot.dyncov_forecast()], and [dyncov_autoplot] for ggplot2.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
@@ -133,6 +140,12 @@ plot_style <- function(..., .ggplot = FALSE, .table = FALSE) {
   c(style, ggplot = .ggplot, table = .table)
 }
 
+# The classes whose plot methods return their argument. Programs rely on that, so the list is fixed.
+returned_classes <- paste0("dyncov_", c(
+  "fit", "forecast", "backtest", "matrices", "realized", "signature", "diagnostics", "response",
+  "exceedance"
+))
+
 # Draws the figure of `x`, and gives what the plot method returns.
 show_figure <- function(x, figure, style) {
   if (length(figure$panels) == 0) {
@@ -145,7 +158,7 @@ show_figure <- function(x, figure, style) {
     return(figure_table(figure))
   }
   draw_figure(figure, style)
-  invisible(x)
+  invisible(if (inherits(x, returned_classes)) x else figure_table(figure))
 }
 
 # The figure with the user's titles in place of its own.
@@ -201,6 +214,21 @@ scale_colours <- function(limits, style) {
   }
   both <- grDevices::hcl.colors(81, "Blue-Red 3")
   if (limits[1] < 0) both[seq(1, 81, 2)] else both[41:81]
+}
+
+cell_colours <- function(panel, style) {
+  steps <- round(1 + 40 * (panel$values - panel$limits[1]) / diff(panel$limits))
+  matrix(scale_colours(panel$limits, style)[pmin(pmax(steps, 1), 41)], nrow(steps))
+}
+
+cell_text <- function(values) {
+  top <- max(abs(values), 1e-300, na.rm = TRUE)
+  replace(sprintf(if (top > 0.1 && top < 100) "%.2f" else "%.2g", values), is.na(values), "")
+}
+
+# Black or white, whichever is easier to read on each of these colours.
+text_colours <- function(behind) {
+  ifelse(colSums(grDevices::col2rgb(behind) * c(0.3, 0.59, 0.11)) < 130, "white", "black")
 }
 
 # The user's `xlim` as numbers, for an axis that holds values such as `like`.

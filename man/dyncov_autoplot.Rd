@@ -25,6 +25,12 @@ When ggplot2 is installed, its \code{autoplot()} takes whatever \code{\link[=dyn
 also the results of \code{\link[=value_at_risk]{value_at_risk()}}, \code{\link[=expected_shortfall]{expected_shortfall()}} and their
 \link[=dyncov_result]{relatives}. It shows the same numbers as \code{plot()}, with a facet for each panel.
 }
+\details{
+A ggplot does not know the size at which it will be drawn, so its text is set at 9 points, which
+can be read from 3.5 by 2.6 inches upwards. For larger text, add
+\code{theme(text = element_text(size = 11))}. It has at most 20 bars, and 12 facets unless they form a
+matrix. Its title or caption says if some are left out.
+}
 \examples{
 if (requireNamespace("ggplot2", quietly = TRUE)) {
   m <- fit(cor_dcc(), log_returns(EuStockMarkets, percent = TRUE))

@@ -83,7 +83,7 @@ test_that("contributions take groups and backtests, and plot", {
   expect_equal(c(tapply(past$contribution, past[c("date", "model")], sum)), c(value_at_risk(bt, w)))
   parity <- risk_contributions(bt, risk_parity(bt, model = "b"), model = "b")
   expect_equal(parity$percent, rep(25, 36))
-  for (x in list(parts, grouped, past)) expect_identical(plot(x), x)
+  for (x in list(parts, grouped, past)) expect_identical(plot(x), plot_data(x))
 })
 
 test_that("a beta is a covariance over a variance", {
@@ -130,7 +130,7 @@ test_that("CoVaR and marginal ES match simulation", {
   apart <- predict(fit(cor_ccc(target = diag(4)), indices))
   expect_close(covar(apart, "DAX")[1, "SMI"], value_at_risk(apart, c(DAX = 1), 0.05), 1e-8)
   withr::local_pdf(NULL)
-  for (x in list(covar(f), marginal_es(m))) expect_identical(plot(x), x)
+  for (x in list(covar(f), marginal_es(m))) expect_identical(plot(x), plot_data(x))
 })
 
 test_that("one series against many is each pair's own fit", {
@@ -169,7 +169,7 @@ test_that("spillovers are the generalised decomposition of a VAR", {
   expect_identical(nrow(tidy(rolling)), 3L * 1460L)
   withr::local_pdf(NULL)
   for (each in list(ours, rolling, spillover(m))) {
-    expect_identical(plot(each, "net"), each)
+    expect_identical(plot(each, "net"), plot_data(each, "net"))
   }
 })
 

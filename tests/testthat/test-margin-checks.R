@@ -76,6 +76,6 @@ test_that("the news impact curve starts from the long-run level", {
   curves <- news_impact(fit(cor_dcc(vol_aparch()), indices))
   expect_identical(dim(curves), c(404L, 3L))
   withr::local_pdf(NULL)
-  expect_identical(plot(curves), curves)
+  expect_identical(plot(curves), plot_data(curves))
   expect_failure_of(news_impact(fit(cov_ewma(), indices)), "no_meaning", "impulse_response")
 })

@@ -14,7 +14,8 @@ drawable <- list(
   exceedance = exceedance_cor(X[, 1:2], B = 5), realized = realized_from_daily(plotted),
   margins = select_margins(plotted, list(vol_garch(), vol_gjr())),
   novas = select_novas(plotted[1:2], "kurtosis"), groups = select_groups(cor_dcc(), plotted),
-  response = impulse_response(fit(cov_ewma(), plotted), h = 5)
+  response = impulse_response(fit(cov_ewma(), plotted), h = 5),
+  pairs = fit_pairs(cov_ewma(), plotted, on = 1)
 )
 
 # The lines of an uncompressed PDF file of the plot.
@@ -82,12 +83,17 @@ test_that("every plot puts the settings back, and one panel keeps its place in a
   expect_equal(par("mfg"), c(2, 1, 2, 2))
 })
 
-test_that("a plot returns its data invisibly, in an object that works as before", {
+test_that("a plot returns its data invisibly, or its argument where programs rely on that", {
   withr::local_pdf(NULL)
-  for (x in drawable) {
+  itself <- c(
+    "fit", "forecast", "backtest", "diagnostics", "matrices", "matrix", "exceedance", "realized",
+    "response"
+  )
+  for (name in names(drawable)) {
+    x <- drawable[[name]]
     result <- withVisible(plot(x))
     expect_false(result$visible)
-    expect_identical(result$value, x)
+    expect_identical(result$value, if (name %in% itself) x else plot_data(x), label = name)
   }
   table <- plot_data(joint, "volatility")
   expect_equal(table$value, unlist(sigma(joint)[colnames(X)], use.names = FALSE))
@@ -102,6 +108,22 @@ test_that("many series become a band, small multiples or a heat map", {
   expect_match(pdf_lines(plot(predict(many)), 3.5, 2.6), "room for 9 of 20", all = FALSE)
   bands <- plot_data(fit(cov_kernel(20), plotted), "correlation")
   expect_length(unique(bands$panel[bands$kind == "band"]), choose(ncol(X), 2))
+})
+
+test_that("a plot says what it leaves out", {
+  returns <- normal_matrix(300, 20) * rep(c(1, 3), each = 25)
+  novas <- fit(vol_novas("absolute", "uniform"), returns)
+  expect_match(pdf_lines(plot(novas, "qq")), "First 6 of 20", all = FALSE)
+  checks <- diagnose(fit(cov_ewma(0.99), returns))
+  expect_match(pdf_lines(plot(checks)), "First 5 of 20", all = FALSE)
+  capped <- matrix_panel(replace(matrix(1, 40, 40), 1, 100), "Covariance")
+  expect_identical(capped$title, "Covariance, colours capped at 1")
+  expect_equal(capped$limits, c(0, 1))
+})
+
+test_that("the loss of a single model is drawn as it adds up", {
+  run <- backtest(cov_ewma(), plotted, 200, Inf)
+  expect_equal(plot_data(run, "loss")$value, cumsum(as.vector(losses(run))))
 })
 
 test_that("the palette is that of Okabe and Ito", {
@@ -123,5 +145,12 @@ test_that("autoplot() draws the data of plot()", {
   risk <- value_at_risk(replayed, even, c(0.01, 0.05))
   expect_equal(ggplot2::autoplot(risk)$data$value, as.vector(risk))
   expect_equal(unique(ggplot2::autoplot(risk[11:20, , 1])$data$x), plotted$date[210:219])
+  ahead <- ggplot2::autoplot(value_at_risk(predict(joint, 3), even)[2:3, , drop = FALSE])
+  expect_equal(ahead$data$x, 2:3)
+  expect_identical(ahead$labels$x, "Steps ahead")
+  expect_match(ahead$labels$caption, "cumulative")
+  fans <- ggplot2::autoplot(predict(fit(cov_ewma(), normal_matrix(100, 20))))
+  expect_length(levels(fans$data$panel), 12)
+  expect_match(fans$labels$caption, "room for 12 of 20")
   expect_null(getS3method("plot", "dyncov_result", optional = TRUE))
 })

@@ -60,7 +60,7 @@ test_that("a portfolio drifts between rebalancings, and pays for them", {
   )
   expect_identical(nrow(tidy(run)), 1000L)
   withr::local_pdf(NULL)
-  expect_identical(plot(run), run)
+  expect_identical(plot(run), plot_data(run))
 })
 
 test_that("a rule sees only the series that have a forecast", {
@@ -93,7 +93,7 @@ test_that("the report gathers the tests", {
   expect_match(printed(report), "at 2.5%.*zone")
   expect_true(is.na(var_report(bt, w, 1e-7)$es[1]))
   withr::local_pdf(NULL)
-  expect_identical(plot(report), report)
+  expect_identical(plot(report), plot_data(report))
 })
 
 test_that("the traffic light is Basel's, and keeps its meaning for overlapping sums", {
