@@ -56,15 +56,9 @@ backtest <- function(models, data, start, refit_every = 1, window = NULL, h = 1,
     abort("argument", "A backtest needs `models`, `data` and `start`, the first row to forecast.")
   }
   models <- check_models(models)
-  panel <- as_panel(data)
-  # Each refit repeats these checks on its own sample, and keeps their warnings.
-  suppressWarnings({
-    absent <- check_returns(panel)
-    for (model in models) check_model_data(model, panel, absent)
-  })
-  start <- check_start(start, panel)
-  panel$gaps <- check_gap_weight(gaps, panel, start - 1)
-  panel$xreg <- match_regressors(xreg, regressor_names(models), panel, data)
+  prepared <- prepare_panel(data, models, gaps, xreg, start = start)
+  panel <- prepared$panel
+  start <- prepared$start
   job <- list(
     models = models, data = panel, schedule = refit_schedule(start, refit_every, window, panel),
     control = list(max_iterations = check_count(max_iterations, "max_iterations"))
@@ -84,10 +78,8 @@ backtest <- function(models, data, start, refit_every = 1, window = NULL, h = 1,
   })
   result$refits <- refit_table(refits, job)
   as_one_warning({
-    screen_returns(panel, 2)
+    screen_panel(panel, models, gaps, 2)
     screen_new_rows(panel, start)
-    joint <- !all(vapply(models, inherits, NA, "dyncov_vol"))
-    if (joint && !identical(gaps, "skip")) warn_of_unequal_spans(panel$values)
     warn_of_refits(result$refits)
   })
   structure(result, class = "dyncov_backtest")

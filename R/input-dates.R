@@ -127,8 +127,20 @@ format_times <- function(times) {
   format(times + 5e-7, "%Y-%m-%d %H:%M:%OS6 %z")
 }
 
-# For a list of indexes, keys that are equal where rows are at the same time. Times match by their
-# instant, and series with one row a day also match by that day.
+# For each index, numbers that are equal for the same date: instants if all have times, and else
+# days. NULL unless all have dates of one kind.
+comparable_times <- function(...) {
+  indexes <- list(...)
+  calendar <- vapply(indexes, is_calendar, NA)
+  if (!all(vapply(indexes, is_dated, NA)) || any(calendar != calendar[1])) {
+    return(NULL)
+  }
+  by_day <- calendar[1] && !all(vapply(indexes, inherits, NA, "POSIXct"))
+  lapply(indexes, if (by_day) local_days else function(x) round(as.numeric(x), 6))
+}
+
+# As `comparable_times()`, for a list of indexes that need not be of one kind. Series with one row a
+# day match by that day if more rows then match. What has no time in common matches by its label.
 matching_keys <- function(indexes) {
   if (!all(vapply(indexes, is_calendar, NA))) {
     return(lapply(indexes, format_index))
@@ -136,13 +148,10 @@ matching_keys <- function(indexes) {
   days <- lapply(indexes, local_days)
   daily <- !any(vapply(days, function(day) anyDuplicated(observed(day)) > 0, NA))
   timed <- vapply(indexes, inherits, NA, "POSIXct")
-  if (!any(timed) || (daily && !all(timed))) {
-    return(days)
-  }
   if (!all(timed)) {
-    return(lapply(indexes, format_index))
+    return(if (daily || !any(timed)) days else lapply(indexes, format_index))
   }
-  instants <- lapply(in_shared_zone(indexes), function(times) round(as.numeric(times), 6))
+  instants <- do.call(comparable_times, in_shared_zone(indexes))
   shared <- function(keys) length(Reduce(intersect, keys))
   if (daily && shared(days) > shared(instants)) days else instants
 }

@@ -1,8 +1,8 @@
 # Rows that follow a fit's data.
 
-# The panel with the rows of `newdata` after its own.
-append_rows <- function(panel, newdata) {
-  new <- without_known_rows(with_empty_rows(as_new_rows(newdata, panel)), panel)
+# The panel with the rows of a `table`, from `unpack_new_rows()`, after its own.
+append_rows <- function(panel, table) {
+  new <- without_known_rows(with_empty_rows(as_new_rows(table, panel)), panel)
   if (nobs_of(new) == 0) {
     return(panel)
   }
@@ -95,16 +95,17 @@ first_time <- function(index, panel) {
 }
 
 # A plain vector with a value for each of k series is one row.
-as_rows <- function(newdata, k) {
+unpack_new_rows <- function(newdata, panel) {
+  k <- ncol(panel$values)
   one_row <- is.null(dim(newdata)) && !is.object(newdata) && length(newdata) == k
-  if (one_row && k > 1 && is.atomic(newdata)) t(newdata) else newdata
+  if (one_row && k > 1 && is.atomic(newdata)) newdata <- t(newdata)
+  unpack(with_settled_dates(newdata, panel$index), "newdata")
 }
 
-# The panel that `newdata` makes, with the columns of `panel`.
-as_new_rows <- function(newdata, panel) {
+# The panel that a `table` of new rows makes, with the columns of `panel`.
+as_new_rows <- function(table, panel) {
   names <- colnames(panel$values)
-  newdata <- as_rows(newdata, length(names))
-  new <- as_panel(with_settled_dates(newdata, panel$index), "newdata")
+  new <- table_panel(table, "newdata")
   given <- colnames(new$values)
   # A long table has no row for a series that did not trade.
   if (isTRUE(new$shape$long) && all(given %in% names)) {

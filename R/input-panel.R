@@ -7,8 +7,10 @@
 #   gaps     for a model's data, the weight of a missed row: see input-calendar.R
 #   xreg     for a model with regressors, their values: see input-regressors.R
 
-as_panel <- function(x, name = "data") {
-  panel <- unpack(x, name)
+as_panel <- function(x, name = "data") table_panel(unpack(x, name), name)
+
+# The panel of a result of `unpack()`.
+table_panel <- function(panel, name) {
   values <- panel$values
   names <- colnames(values)
   size <- c(NROW(values), NCOL(values))

@@ -100,17 +100,6 @@ numeric_regressors <- function(xreg, names) {
   if (plain && one_each) t(xreg) else xreg
 }
 
-# Numbers that are equal for the same date in two indexes, as a list of two. NULL unless both have
-# dates of one kind.
-comparable_times <- function(first, second) {
-  if (!is_dated(first) || !is_dated(second) || is_calendar(first) != is_calendar(second)) {
-    return(NULL)
-  }
-  timed <- inherits(first, "POSIXct") && inherits(second, "POSIXct")
-  key <- if (is_calendar(first) && !timed) local_days else function(x) round(as.numeric(x), 6)
-  list(key(first), key(second))
-}
-
 check_one_row_a_date <- function(table, times) {
   repeated <- anyDuplicated(times, incomparables = NA)
   if (repeated > 0) {
@@ -119,15 +108,15 @@ check_one_row_a_date <- function(table, times) {
   }
 }
 
-# The regressors for these `rows` of a panel, which came from the user's table `data`.
-match_regressors <- function(xreg, names, panel, data, rows = seq_len(nobs_of(panel))) {
+# The regressors for these `rows` of a panel, which came from the unpacked table `own`.
+match_regressors <- function(xreg, names, panel, own, rows = seq_len(nobs_of(panel))) {
   if (is.null(names) && is.null(xreg)) {
     return(NULL)
   }
   table <- regressor_table(xreg, names)
   times <- comparable_times(panel$index, table$index)
   if (is.null(times)) {
-    found <- rows_by_position(nrow(table$values), panel, rows, data)
+    found <- rows_by_position(nrow(table$values), panel, rows, own)
   } else {
     check_one_row_a_date(table, times[[2]])
     found <- match(times[[1]][rows], times[[2]])
@@ -135,9 +124,8 @@ match_regressors <- function(xreg, names, panel, data, rows = seq_len(nobs_of(pa
   check_regressors_known(table$values[found, , drop = FALSE], function(i) row_label(panel, rows[i]))
 }
 
-# The table has either the rows of `data`, in their order, or those of the whole panel.
-rows_by_position <- function(count, panel, rows, data) {
-  own <- unpack(data, "data")
+# The table has either the rows of `own`, in their order, or those of the whole panel.
+rows_by_position <- function(count, panel, rows, own) {
   given <- NROW(own$values)
   positions <- input_row(panel, rows)
   if (count == given) {

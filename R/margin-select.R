@@ -25,11 +25,9 @@ select_margins <- function(data, models = NULL, criterion = c("aic", "bic"), ...
   criterion <- c(aic = "AIC", bic = "BIC")[[check_choice(criterion, "criterion")]]
   models <- check_candidates(models %||% usual_margins())
   control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
-  panel <- as_panel(data)
-  absent <- check_returns(panel)
-  panel$gaps <- check_gap_weight(gaps, panel)
-  panel$xreg <- match_regressors(xreg, regressor_names(models), panel, data)
-  screen_returns(panel)
+  prepared <- prepare_panel(data, models, gaps, xreg)
+  panel <- prepared$panel
+  absent <- prepared$absent
   table <- do.call(rbind, lapply(names(models), function(name) {
     criteria_table(fit_margins(models[[name]], panel, control, absent), name)[!absent, ]
   }))

@@ -31,13 +31,15 @@ margin_entries <- function(model, names) {
 }
 
 # One part for each column, estimated on the rows where it is observed. Columns that share a
-# description are estimated together. Those that are `absent` get no estimate.
+# description are estimated together. Those that are `absent` get no estimate, and the first ones
+# keep the parts in `control$estimated`, if that is given.
 estimate_margins <- function(model, panel, control, absent = FALSE) {
   sample_of <- margin_samples(panel)
   parts <- margin_entries(model, colnames(panel$values))
   if (any(absent)) parts[absent] <- list(vol_absent())
   warm <- control$warm
-  waiting <- rep(TRUE, length(parts))
+  waiting <- seq_along(parts) > length(control$estimated)
+  parts[!waiting] <- lapply(control$estimated, replace, "rows", nobs_of(panel))
   while (any(waiting)) {
     entry <- parts[[which.max(waiting)]]
     columns <- which(waiting & vapply(parts, identical, NA, entry))

@@ -36,12 +36,12 @@ advance.dyncov_fit <- function(object, newdata, ..., xreg = NULL) {
   first <- nobs(object) + 1
   known <- object$data$xreg
   object$data[c("xreg", "future_xreg")] <- NULL
-  object$data <- append_rows(object$data, newdata)
+  given <- unpack_new_rows(newdata, object$data)
+  object$data <- append_rows(object$data, given)
   object$data$xreg <- known
   if (nobs(object) < first) {
     return(object)
   }
-  given <- as_rows(newdata, length(object$margins))
   new <- match_regressors(xreg, colnames(known), object$data, given, first:nobs(object))
   object$data$xreg <- rbind(known, new)
   if (any(is.infinite(object$data$values[first:nobs(object), ]))) {

@@ -25,20 +25,19 @@ fit_pairs <- function(model, data, on, ..., max_iterations = 500, gaps = c("auto
     reject(model, "model", "an unfitted joint model without `mean_var()`, like `cor_dcc()`")
   }
   control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
-  panel <- as_panel(data)
-  absent <- check_returns(panel)
   if (length(on) != 1) reject(on, "on", "one series")
-  on <- check_assets(on, colnames(panel$values), "on")
-  if (absent[on] || sum(!absent) < 2) {
-    abort(
-      "too_few_columns", "`on` and at least one other series must have enough values for a fit."
-    )
+  # Each pair's sample is checked when it is estimated.
+  check <- function(model, panel, absent) {
+    if (absent[check_assets(on, colnames(panel$values), "on")] || sum(!absent) < 2) {
+      abort(
+        "too_few_columns", "`on` and at least one other series must have enough values for a fit."
+      )
+    }
+    check_gaps(model, replace(panel, "values", list(panel$values[, !absent])), "data")
   }
-  check_gaps(model, replace(panel, "values", list(panel$values[, !absent])), "data")
-  panel$gaps <- check_gap_weight(gaps, panel)
-  panel$xreg <- match_regressors(xreg, regressor_names(model), panel, data)
-  screen_returns(panel)
-  estimate_pairs(model, panel, on, absent, control)
+  prepared <- prepare_panel(data, list(model), gaps, xreg, check)
+  on <- check_assets(on, colnames(prepared$panel$values), "on")
+  estimate_pairs(model, prepared$panel, on, prepared$absent, control)
 }
 
 estimate_pairs <- function(model, panel, on, absent, control) {
@@ -108,8 +107,23 @@ advance.dyncov_pairs <- function(object, newdata, ...) {
 }
 
 #' @export
-refit.dyncov_pairs <- function(object, ...) {
-  new_pairs(as_one_warning(lapply(unclass(object), refit, ...)))
+refit.dyncov_pairs <- function(object, ..., max_iterations = 500) {
+  check_dots_empty(...)
+  if (is_forecast(object[[1]])) reject(object, "object", "the fits of pairs, not their forecasts")
+  control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
+  fits <- lapply(unclass(object), check_fit)
+  # Pairs share the estimate of the first margin if they have the same sample for it. They may not,
+  # where that series has gaps. A pooled margin depends on the other series too.
+  inputs <- lapply(fits, function(fit) {
+    list(margin_samples(fit$data)(1), fit$margins[[1]][c("model", "coefficients")])
+  })
+  as_one_warning(for (i in seq_along(fits)) {
+    first <- Position(function(input) identical(input, inputs[[i]]), inputs)
+    margin <- fits[[first]]$margins[[1]]
+    control$estimated <- if (first < i && !isTRUE(margin$model$pooled)) list(margin)
+    fits[[i]] <- estimate_again(fits[[i]], control)
+  })
+  new_pairs(fits)
 }
 
 #' @export

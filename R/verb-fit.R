@@ -47,16 +47,8 @@ fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
   check_dots_empty(...)
   if (missing(data)) abort("argument", "`data` is missing. Call `fit(model, returns)`.")
   control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
-  panel <- as_panel(data)
-  absent <- check_returns(panel)
-  check_model_data(object, panel, absent)
-  panel$gaps <- check_gap_weight(gaps, panel)
-  panel$xreg <- match_regressors(xreg, regressor_names(object), panel, data)
-  screen_returns(panel)
-  if (!inherits(object, "dyncov_vol") && !identical(gaps, "skip")) {
-    warn_of_unequal_spans(panel$values)
-  }
-  fit_panel(object, panel, control, absent)
+  prepared <- prepare_panel(data, list(object), gaps, xreg)
+  fit_panel(object, prepared$panel, control, prepared$absent)
 }
 
 # Fits a model to a panel that has been checked. `previous` is a fit whose estimates to start from.
@@ -82,10 +74,10 @@ fit_panel <- function(model, panel, control, absent, previous = NULL) {
 # is its part, and the margins see what that leaves.
 # A `cov_*` model's scale is one for a return that covers one row, and the fit's `volatility` holds
 # the scale times its dependence model's.
-new_fit <- function(model, panel, margins, joint_mean = NULL) {
+new_fit <- function(model, panel, margins, joint_mean = NULL, shared = NULL) {
   result <- list(format = fit_format, model = model, data = panel, margins = margins)
   result$joint_mean <- joint_mean
-  run <- run_means_and_margins(result, panel$values, sample_calendar(panel), "start")
+  run <- run_means_and_margins(result, panel$values, sample_calendar(panel), "start", shared)
   result[names(run)] <- run
   class(result) <- c(paste0(class(model)[1], "_fit"), "dyncov_fit")
   result
@@ -93,20 +85,23 @@ new_fit <- function(model, panel, margins, joint_mean = NULL) {
 
 # A fit with no dependence model yet.
 fit_margins <- function(model, panel, control, absent) {
-  shared <- joint_mean_of(model)
-  joint_mean <- if (!is.null(shared)) estimate_var(shared, panel$values, absent)
-  seen <- if (is.null(shared)) panel else margin_panel(list(joint_mean = joint_mean), panel)
-  new_fit(model, panel, estimate_margins(model, seen, control, absent), joint_mean)
+  if (is.null(joint_mean_of(model))) {
+    return(new_fit(model, panel, estimate_margins(model, panel, control, absent)))
+  }
+  joint_mean <- estimate_var(joint_mean_of(model), panel$values, absent)
+  shared <- run_joint_mean(joint_mean, panel$values)
+  seen <- replace(panel, "values", list(panel$values - shared$path))
+  new_fit(model, panel, estimate_margins(model, seen, control, absent), joint_mean, shared)
 }
 
 # As `run_margins()`, for a fit whose series may share a mean. The result then has that part too, as
-# `joint_mean`, and its `mean` is the whole mean.
-run_means_and_margins <- function(fit, values, calendar, from) {
+# `joint_mean`, and its `mean` is the whole mean. `shared` is that part's run, if it is at hand.
+run_means_and_margins <- function(fit, values, calendar, from, shared = NULL) {
   if (is.null(fit$joint_mean)) {
     run <- run_margins(fit$margins, values, calendar, from)
     return(run[lengths(run) > 0])
   }
-  shared <- run_joint_mean(fit$joint_mean, values, from)
+  shared <- shared %||% run_joint_mean(fit$joint_mean, values, from)
   run <- run_margins(fit$margins, values - shared$path, calendar, from)
   run$mean <- shared$path + margin_means(fit$margins, run$mean, nrow(values))
   run$joint_mean <- replace(fit$joint_mean, "state", list(shared$state))

@@ -82,7 +82,10 @@ without <- function(values, names) {
 refit.dyncov_fit <- function(object, ..., max_iterations = 500) {
   check_dots_empty(...)
   object <- check_fit(object)
-  control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
+  estimate_again(object, list(max_iterations = check_count(max_iterations, "max_iterations")))
+}
+
+estimate_again <- function(object, control) {
   model <- object$model
   if (is_vol_fit(model$margins)) {
     model$margins <- model$margins$model

@@ -144,7 +144,9 @@ test_that("one series against many is each pair's own fit", {
   expect_equal(
     covar(ahead)[1, "CAC"], covar(predict(advance(alone, ragged[c(1, 3, 4)])), "SMI")[1, "CAC"]
   )
-  expect_identical(dim(coef(refit(pairs))), c(3L, 2L))
+  moved <- advance(pairs, ragged)
+  expect_identical(unclass(refit(moved)), lapply(unclass(moved), refit))
+  expect_failure_of(refit(ahead), "argument", "not their forecasts")
   expect_match(printed(pairs), "3 pairs, each with SMI")
 })
 

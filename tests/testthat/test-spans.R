@@ -70,6 +70,7 @@ test_that("a series that trades at weekends is flagged, and adds no variance to 
   mixed <- expect_one_warning(log_returns(prices), "unequal_spans", "B (20%)", "align =")
   m <- expect_one_warning(fit(cor_ccc(), mixed), "unequal_spans", "align =")
   expect_one_warning(backtest(cor_ccc(), mixed, 900, Inf), "unequal_spans")
+  expect_one_warning(fit_pairs(cor_ccc(), mixed, "A"), "unequal_spans")
   expect_equal(
     sigma(m)$B[!is.na(mixed$B)], sigma(fit(vol_garch(), na.omit(mixed[c("date", "B")])))$B
   )
