@@ -16,6 +16,10 @@ cpp_window_process <- function(k, n, structure, state) {
     .Call(`_dyncov_cpp_window_process`, k, n, structure, state)
 }
 
+cpp_runs_path <- function(path) {
+    .Call(`_dyncov_cpp_runs_path`, path)
+}
+
 cpp_normal_scores <- function(laws, residuals) {
     .Call(`_dyncov_cpp_normal_scores`, laws, residuals)
 }

@@ -28,7 +28,10 @@ run_refits <- function(job, saved, checkpoint) {
 # Runs the `pending` chunks on the workers of the future plan, and calls `finish(i, refits)` as each
 # one ends. Returns the numbers of the chunks whose workers failed.
 run_on_workers <- function(job, chunks, pending, finish) {
-  settings <- list(dyncov.threads = 1L, dyncov.avx2 = getOption("dyncov.avx2"))
+  settings <- list(
+    dyncov.threads = 1L, dyncov.avx2 = getOption("dyncov.avx2"),
+    dyncov.vectors = getOption("dyncov.vectors")
+  )
   running <- list()
   lost <- integer()
   guard <- function(i, code) {

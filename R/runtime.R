@@ -48,6 +48,24 @@ as_thread_limit <- function(setting) {
   }
 }
 
+# In the order of `VectorPath` in src/base/runtime.h.
+vector_paths <- c("portable", "avx2", "avx512", "eight_lanes")
+
+# The number of the path that the options ask for. C++ takes the default if the processor lacks it.
+vector_path <- function() {
+  if (isFALSE(getOption("dyncov.avx2"))) {
+    return(0L)
+  }
+  path <- getOption("dyncov.vectors")
+  if (is.null(path)) {
+    return(1L)
+  }
+  match(check_choice(path, "options(dyncov.vectors)", vector_paths), vector_paths) - 1L
+}
+
+# The paths that this processor runs.
+usable_paths <- function() vector_paths[vapply(seq_along(vector_paths) - 1L, cpp_runs_path, NA)]
+
 # The settings that C++ runs under. Work that lasts shows a progress bar until `frame` exits.
 runtime <- function(label = "Working", frame = parent.frame()) {
   force(frame)
@@ -63,5 +81,5 @@ runtime <- function(label = "Working", frame = parent.frame()) {
       cli::cli_progress_update(id = bar, inc = 0, .envir = frame)
     }
   }
-  list(threads = thread_count(), avx2 = !isFALSE(getOption("dyncov.avx2")), progress = progress)
+  list(threads = thread_count(), path = vector_path(), progress = progress)
 }

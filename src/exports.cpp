@@ -60,6 +60,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_runs_path
+bool cpp_runs_path(int path);
+RcppExport SEXP _dyncov_cpp_runs_path(SEXP pathSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type path(pathSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_runs_path(path));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_normal_scores
 SEXP cpp_normal_scores(const Rcpp::List& laws, SEXP residuals);
 RcppExport SEXP _dyncov_cpp_normal_scores(SEXP lawsSEXP, SEXP residualsSEXP) {
@@ -1210,6 +1220,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_ewma_likelihood", (DL_FUNC) &_dyncov_cpp_ewma_likelihood, 3},
     {"_dyncov_cpp_ewma_sum_process", (DL_FUNC) &_dyncov_cpp_ewma_sum_process, 4},
     {"_dyncov_cpp_window_process", (DL_FUNC) &_dyncov_cpp_window_process, 4},
+    {"_dyncov_cpp_runs_path", (DL_FUNC) &_dyncov_cpp_runs_path, 1},
     {"_dyncov_cpp_normal_scores", (DL_FUNC) &_dyncov_cpp_normal_scores, 2},
     {"_dyncov_cpp_copula_target", (DL_FUNC) &_dyncov_cpp_copula_target, 2},
     {"_dyncov_cpp_copula_likelihood", (DL_FUNC) &_dyncov_cpp_copula_likelihood, 2},

@@ -9,7 +9,7 @@ using namespace dyncov;
 // Twelve independent chains keep both multiply-add units full.
 // [[Rcpp::export]]
 double multiply_add(int rounds) {
-  runtime.avx2 = cpu_has_avx2();
+  runtime.path = usable_path();
   double total = 0.0;
   dispatch([&] {
     const Lanes factor = broadcast(1.0 - 1.0 / rounds);
@@ -25,7 +25,7 @@ double multiply_add(int rounds) {
 
 // [[Rcpp::export]]
 double factorise(int k, int times, bool invert) {
-  runtime.avx2 = cpu_has_avx2();
+  runtime.path = usable_path();
   const Bands bands(k);
   const Vector matrix =
       bands.pack(tabulate(sequence(k), [](Index i, Index j) { return i == j ? 1.0 : 0.3; }));

@@ -83,7 +83,7 @@ RuntimeScope::RuntimeScope(const Rcpp::List& settings) {
   using Clock = std::chrono::steady_clock;
   constexpr std::chrono::milliseconds kInterval(100);
   runtime.threads = Rcpp::as<int>(settings["threads"]);
-  runtime.avx2 = Rcpp::as<bool>(settings["avx2"]) && cpu_has_avx2();
+  runtime.path = usable_path(static_cast<VectorPath>(Rcpp::as<int>(settings["path"])));
   runtime.on_progress = [show = Rcpp::as<Rcpp::Function>(settings["progress"]), kInterval,
                          due = Clock::now() + kInterval](Index done, Index total) mutable {
     if (Clock::now() < due) return;
@@ -100,3 +100,6 @@ RuntimeScope::RuntimeScope(const Rcpp::List& settings) {
 RuntimeScope::~RuntimeScope() { runtime = Runtime(); }
 
 }  // namespace dyncov
+
+// [[Rcpp::export(rng = false)]]
+bool cpp_runs_path(int path) { return dyncov::cpu_runs(static_cast<dyncov::VectorPath>(path)); }

@@ -40,7 +40,7 @@ void show(const char* name, const std::unique_ptr<Likelihood>& likelihood, const
 }  // namespace
 
 int main() {
-  runtime.avx2 = cpu_has_avx2();
+  runtime.path = usable_path();
   // Odd sizes leave the columns unaligned and the last lanes part full.
   const Matrix x = sample(503, 7), target = correlation(x);
   const MarginForm gjr{"constant", "gjr", "t", {}, 1, 1, 1, 4, false, {}, {}, {}};
