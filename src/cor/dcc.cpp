@@ -257,18 +257,20 @@ Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const 
       rows[lane] = shocks.observed(std::min(t + lane, shocks.dates() - 1));
       recursion.step({rows[lane], nullptr}, states[lane], states[lane + 1], scratch);
     }
-    if (!kernel.factor(matrices, rows, /*invert=*/true)) {
+    if (!kernel.factor(matrices, rows)) {
       throw std::domain_error("a matrix is singular");
     }
     PerLane weights{};
     for (Index lane = 0; lane < std::min(kLanes, shocks.dates() - t); ++lane) {
       weights[lane] = law.weight(kernel.distance(lane));
-      for (Index i = 0; i < bands.dimension(); ++i) {
-        residual_slopes(i, t + lane) -=
-            weights[lane] * kernel.solution(i, lane) * std::sqrt(matrices[lane][i]);
-      }
     }
     kernel.slopes(weights, slopes);
+    for (Index lane = 0; lane < std::min(kLanes, shocks.dates() - t); ++lane) {
+      for (Index i = 0; i < bands.dimension(); ++i) {
+        residual_slopes(i, t + lane) +=
+            kernel.residual_slope(i, lane) * std::sqrt(matrices[lane][i]);
+      }
+    }
     std::copy_n(slopes.data(), bands.size() * kLanes, all.col(t));
   }
   return all;

@@ -44,7 +44,7 @@ class FrsdcLikelihood : public Likelihood {
     for (Index t = 0; t < dates_.cols(); ++t) {
       const double* const row = dates_.col(t);
       dispatch([&] { regimes.emit(previous.data(), matrices, moving); });
-      if (!kernel.factor(lanes, {row, row, row, row}, derivatives)) return {};
+      if (!kernel.factor(lanes, {row, row, row, row})) return {};
       for (Index s = 0; s < 2; ++s) {
         filter.log_densities()[s] = normal.log_density(kernel.log_det(s), kernel.distance(s));
       }

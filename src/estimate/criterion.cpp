@@ -21,7 +21,7 @@ class JointCriterion : public Criterion {
 
   bool evaluate(const LanePointers& matrices, const LanePointers& residuals, Terms& terms,
                 Matrix* slopes) override {
-    if (!kernel_.factor(matrices, residuals, slopes != nullptr)) return false;
+    if (!kernel_.factor(matrices, residuals)) return false;
     PerLane weights{};
     for (Index lane = 0; lane < kLanes; ++lane) {
       const EllipticalLaw& law = laws_[kernel_.missing(lane)];
