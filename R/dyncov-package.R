@@ -50,8 +50,15 @@
 #'   the cores that the process may use, within the option `mc.cores` and `OMP_THREAD_LIMIT`: two
 #'   under `R CMD check` and one in a cluster worker. A forked process always uses one.
 #' * `dyncov.max_bytes`: the largest result that is built; 2e9 by default.
-#' * `dyncov.avx2`: `FALSE` forces the portable code on processors that have AVX2. The two paths
-#'   agree up to rounding error.
+#' * `dyncov.vectors`: the processor's instructions that the calculations use. The paths agree up
+#'   to rounding error, and no timing ever chooses among them. The default is `"avx2"` on x86-64
+#'   processors that have AVX2, Windows included, and otherwise `"portable"`, which has 128-bit
+#'   vectors (NEON on ARM). A path that the processor lacks gives way to the default.
+#'   `"avx512"` takes eight dates at once in the full likelihood of Engle's symmetric DCC and of
+#'   the targeted scalar BEKK, on complete data, and uses AVX2 for the rest. It is not the default
+#'   because it has been neither run nor timed on a processor with AVX-512; `inst/bench/run.R paths`
+#'   times it on yours. `"eight_lanes"` runs the same code slowly without AVX-512, for tests.
+#' * `dyncov.avx2`: `FALSE` forces the portable path, whatever `dyncov.vectors` says.
 #'
 #' @section Conditions:
 #' Errors have the class `dyncov_error` and one that names the cause, such as

@@ -2,6 +2,7 @@
 // [[Rcpp::plugins(cpp17)]]
 #include <Rcpp/Lightest>
 
+#include "estimate/bordered.cpp"
 #include "estimate/density.cpp"
 
 using namespace dyncov;
@@ -32,6 +33,10 @@ double factorise(int k, int times, bool invert) {
   const Vector row(k + kLanes, 0.5);
   DensityKernel kernel(bands, Scaling::kCovariance);
   const double *const m = matrix.data(), *const x = row.data();
-  for (int time = 0; time < times; ++time) kernel.factor({m, m, m, m}, {x, x, x, x}, invert);
+  Matrix slopes(bands.size(), kLanes);
+  for (int time = 0; time < times; ++time) {
+    kernel.factor({m, m, m, m}, {x, x, x, x});
+    if (invert) kernel.slopes({1.0, 1.0, 1.0, 1.0}, slopes);
+  }
   return kernel.log_det(0);
 }

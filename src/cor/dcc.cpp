@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "base/moments.h"
+#include "cor/fused_dcc.h"
 #include "estimate/recursion.h"
 #include "process/recursion_process.h"
 
@@ -304,6 +305,7 @@ DccSensitivity dcc_sensitivity(const DccForm& form, const Vector& parameters,
 }
 
 std::unique_ptr<Likelihood> dcc_likelihood(DccForm form, const Matrix& residuals) {
+  if (auto fused = fused_dcc_likelihood(form, residuals)) return fused;
   return std::make_unique<DccLikelihood>(std::move(form), residuals);
 }
 

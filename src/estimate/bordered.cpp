@@ -180,20 +180,15 @@ class BorderedMatrix::Pass {
     DYNCOV_UNROLL for (Index c = First; c < kTile; ++c) {
       DYNCOV_UNROLL for (Index r = 0; r < kTile; ++r) sums[r][c] = get(own, c * kTile + r);
     }
-    const double *rows = group(i), *columns = group(j);
-    if (j > 0) {
-      DYNCOV_UNROLL for (Index p = 0; p < kTile; ++p) {
-        if (p >= absent_ || p == kTile - 1)
-          subtract<First, 1>(sums, rows + p * kColumn, columns + p * kColumn);
-      }
-      for (rows += kWhole, columns += kWhole; rows != own; rows += kWhole, columns += kWhole) {
-        subtract_tile<First, false>(sums, rows, columns);
-      }
+    // Unrolling this loop makes GCC spill one of the sums.
+    const double *const rows = group(i), *const columns = group(j);
+    for (Index at = absent_ * kColumn; First == 0 && at < j * kWhole; at += kColumn) {
+      subtract<First, 1>(sums, rows + at, columns + at);
     }
     DYNCOV_UNROLL for (Index p = First; p < kTile; ++p) {
       DYNCOV_UNROLL for (Index r = 0; r < kTile; ++r) put(own, p * kTile + r, sums[r][p]);
       DYNCOV_UNROLL for (Index c = p + 1; c < kTile; ++c) {
-        const L y = get(columns, p * kTile + c);
+        const L y = get(tile(j, j), p * kTile + c);
         DYNCOV_UNROLL for (Index r = 0; r < kTile; ++r) {
           sums[r][c] = mul_sub(sums[r][p], y, sums[r][c]);
         }

@@ -47,6 +47,14 @@ on_both_paths <- function(code) {
   }
 }
 
+# Runs the code on every path that this processor has, those with eight lanes included.
+on_every_path <- function(code) {
+  for (path in usable_paths()) {
+    options <- list(dyncov.avx2 = NULL, dyncov.vectors = path)
+    withr::with_options(options, eval.parent(substitute(code)))
+  }
+}
+
 # The four indices as a plain matrix, and any rows as a data frame with weekday dates.
 indices <- matrix(eu, ncol = 4, dimnames = list(NULL, colnames(eu)))
 weekdays_from_1991 <- function(count) {

@@ -62,7 +62,7 @@ expect_likelihood <- function(model, x, p, terms) {
   value <- sum(terms(p))
   scores <- jacobian(terms, p)
   size <- sqrt(colSums(scores^2))
-  on_both_paths({
+  on_every_path({
     pointer <- likelihood(model, x)
     for (derivatives in 0:2) expect_close(evaluate(pointer, p, derivatives)$value, value, 1e-11)
     expect_close(evaluate(pointer, p, 2L)$scores, scores, 1e-6, rep(size, each = nrow(scores)))

@@ -22,18 +22,50 @@ test_that("the density kernel agrees with the twin at every block remainder", {
     z <- 100 * dcc_returns(61, k)
     p <- dcc_parameters[c("a", "b", "nu")]
     expect_likelihood(cor_dcc(dist = "t"), z, p, function(p) twin_dcc(p, z)$terms)
+    if (k > 9) next
+    # The corrected form reaches the kernel through the band layout.
+    model <- cor_dcc(corrected = TRUE, dist = "t", target = "sample")
+    expect_likelihood(model, z, p, function(p) twin_dcc(p, z, TRUE, FALSE)$terms)
+  }
+})
+
+test_that("stretches of the sample join up, whatever the length and the memory", {
+  z <- 100 * dcc_returns(261, 9)
+  # 261 dates make two blocks of stretches, and five leave some stretches empty.
+  cases <- list(
+    c(261, 0.002, 0.997), c(256, 0.1, 0), c(261, 0, 0.5), c(261, 0.1, 1e-4), c(5, 0.1, 0.8)
+  )
+  for (case in cases) {
+    x <- z[seq_len(case[1]), ]
+    model <- cor_dcc(NULL, target = cor(z))
+    terms <- function(p) twin_dcc(p, x, target = cor(z))$terms
+    p <- c(a = case[2], b = case[3])
+    scores <- vapply(1:2, function(i) {
+      step <- replace(c(0, 0), i, 1e-7)
+      (terms(p + step) - terms(p - step)) / 2e-7
+    }, numeric(nrow(x)))
+    on_every_path({
+      result <- evaluate(likelihood(model, x), p, 2L)
+      expect_close(result$value, sum(terms(p)), 1e-11)
+      expect_close(result$scores, scores, 1e-6, max(abs(scores)))
+    })
   }
 })
 
 test_that("threads split the dates without changing a bit", {
   z <- 100 * dcc_returns(803, 22)
-  pointer <- likelihood(cor_dcc(corrected = TRUE), z)
   at <- function(n) withr::with_options(list(dyncov.threads = n), evaluate(pointer, c(.02, .9), 2L))
-  expect_identical(at(2), at(1))
+  for (corrected in c(FALSE, TRUE)) {
+    pointer <- likelihood(cor_dcc(corrected = corrected), z)
+    on_every_path(expect_identical(at(2), at(1)))
+  }
 })
 
 test_that("a matrix that is not positive definite makes the parameters infeasible", {
-  expect_identical(evaluate(likelihood(cor_dcc(), eu4), c(1, 0), 1L)$value, -Inf)
+  for (corrected in c(FALSE, TRUE)) {
+    pointer <- likelihood(cor_dcc(corrected = corrected), eu4)
+    on_every_path(expect_identical(evaluate(pointer, c(1, 0), 1L)$value, -Inf))
+  }
 })
 
 # rmgarch 1.4-2: dccfit() of DCC(1,1) over zero-mean sGARCH(1,1) margins. It targets cov(z) and

@@ -29,6 +29,19 @@ test_that("threads that share one recursion give the same bits, and see a singul
   }
 })
 
+test_that("the options choose the path, and every path gives the same fit", {
+  withr::local_options(dyncov.avx2 = NULL, dyncov.vectors = NULL)
+  chosen <- function(...) withr::with_options(list(...), vector_paths[vector_path() + 1])
+  expect_identical(chosen(dyncov.avx2 = TRUE), "avx2")
+  expect_identical(chosen(dyncov.vectors = "avx512"), "avx512")
+  expect_identical(chosen(dyncov.vectors = "avx512", dyncov.avx2 = FALSE), "portable")
+  fit_on <- function(path) withr::with_options(list(dyncov.vectors = path), fit(cor_dcc(), eu))
+  expect_failure_of(fit_on("sse"), "argument", "dyncov.vectors")
+  m <- fit_on(NULL)
+  for (path in usable_paths()) expect_close(logLik(fit_on(path)), logLik(m), 1e-9)
+  for (path in setdiff(vector_paths, usable_paths())) expect_identical(fit_on(path), m)
+})
+
 test_that("requests past the limits are refused", {
   f <- predict(fit(cor_ccc(), X), 10)
   expect_failure_of(predict(f$fit, 1e7), "argument", "1000000")
