@@ -248,7 +248,8 @@ Matrix direct_slopes(const DccRecursion& recursion, const Shocks& shocks, const 
                      Matrix& residual_slopes) {
   const Bands& bands = recursion.bands();
   DensityKernel kernel(bands, Scaling::kCorrelation);
-  Matrix all(bands.size(), pad_to_lanes(shocks.dates())), slopes(bands.size(), kLanes), scratch;
+  Matrix all = Matrix::unset(bands.size(), pad_to_lanes(shocks.dates()));
+  Matrix slopes(bands.size(), kLanes), scratch;
   std::vector<Matrix> states(kLanes + 1, recursion.start());
   for (Index t = 0; t < shocks.dates(); t += kLanes) {
     LanePointers matrices{}, rows{};
@@ -290,17 +291,26 @@ DccSensitivity dcc_sensitivity(const DccForm& form, const Vector& parameters,
   Matrix residual_slopes(bands.dimension(), shocks.dates());
   const Matrix direct =
       direct_slopes(recursion, shocks, EllipticalLaw(dcc.nu, bands.dimension()), residual_slopes);
+  const Index k = bands.dimension();
   Vector later(bands.size(), 0.0), in_target(bands.size(), 0.0);
-  for (Index t = shocks.dates() - 1; t >= 0; --t) {
-    const double* const x = shocks.observed(t);
-    double* const in_residual = residual_slopes.col(t);
-    bands.for_each([&](Index e, Index i, Index j) {
-      const double slope = later[e];
-      in_residual[i] += dcc.a * slope * x[j], in_residual[j] += dcc.a * slope * x[i];
-      later[e] = direct(e, t) + dcc.b * slope;
-      in_target[e] += (t > 0 ? 1.0 - dcc.a - dcc.b : 1.0) * later[e];
-    });
-  }
+  Matrix shares(k + kLanes, 2);  // of each residual, as the row and as the column of an element
+  dispatch([&] {
+    const Lanes b = broadcast(dcc.b);
+    double *const in_row = shares.col(0), *const in_column = shares.col(1);
+    for (Index t = shocks.dates() - 1; t >= 0; --t) {
+      const double *const x = shocks.observed(t), *const here = direct.col(t);
+      const Lanes rest = broadcast(t > 0 ? 1.0 - dcc.a - dcc.b : 1.0);
+      std::fill(shares.col(0), shares.col(2), 0.0);
+      bands.for_each_run([&](Index e, Index i, Index j) {
+        const Lanes slope = load(&later[e]), earlier = mul_add(b, slope, load(here + e));
+        store(in_row + i, mul_add(slope, load(x + j), load(in_row + i)));
+        store(in_column + j, mul_add(slope, load(x + i), load(in_column + j)));
+        store(&later[e], earlier);
+        store(&in_target[e], mul_add(rest, earlier, load(&in_target[e])));
+      });
+      for (Index i = 0; i < k; ++i) residual_slopes(i, t) += dcc.a * (in_row[i] + in_column[i]);
+    }
+  });
   return {by_date(residual_slopes), bands.unpack(in_target.data())};
 }
 

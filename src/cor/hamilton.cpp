@@ -7,6 +7,36 @@
 #include "base/linalg.h"
 
 namespace dyncov {
+namespace {
+
+// Loops over the regimes are unrolled if their number is `Known`, which is otherwise zero.
+template <Index Known>
+Index count_regimes(const Chain& chain) {
+  return Known > 0 ? Known : chain.regimes();
+}
+
+template <Index Known>
+Matrix smooth_backwards(const Chain& chain, RegimePath& path) {
+  const Index n = count_regimes<Known>(chain), dates = path.filtered.rows();
+  Matrix counts(n, n);
+  for (Index s = 0; s < n; ++s) path.smoothed(dates - 1, s) = path.filtered(dates - 1, s);
+  for (Index t = dates - 2; t >= 0; --t) {
+    for (Index from = 0; from < n; ++from) {
+      double total = 0.0;
+      for (Index to = 0; to < n; ++to) {
+        // The division does not wait for the later date's result.
+        const double share =
+            path.filtered(t, from) * chain.transition()(from, to) / path.predicted(t + 1, to);
+        const double both = share * path.smoothed(t + 1, to);
+        total += both, counts(from, to) += both;
+      }
+      path.smoothed(t, from) = total;
+    }
+  }
+  return counts;
+}
+
+}  // namespace
 
 Chain::Chain(Index regimes, const double* parameters) : transition_(regimes, regimes) {
   for (Index from = 0; from < regimes; ++from) {
@@ -66,19 +96,32 @@ Hamilton::Hamilton(Chain chain, Vector predicted) : Hamilton(std::move(chain), I
   predicted_ = std::move(predicted);
 }
 
-double Hamilton::step() {
-  const double largest = *std::max_element(log_densities_.begin(), log_densities_.end());
-  double total = 0.0;
-  for (Index s = 0; s < chain_.regimes(); ++s) {
-    ratios_[s] = log_densities_[s] == largest ? 1.0 : std::exp(log_densities_[s] - largest);
-    total += predicted_[s] * ratios_[s];
+double Hamilton::step() { return chain_.regimes() == 2 ? update<2>() : update<0>(); }
+
+template <Index Known>
+double Hamilton::update() {
+  const Index n = count_regimes<Known>(chain_);
+  const double* const densities = log_densities_.data();
+  double largest = 0.0, total = 0.0;
+  if (Known == 2) {
+    // Which regime is the likelier is hard to predict, so this does not branch on it.
+    const Index lesser = densities[0] < densities[1] ? 0 : 1;
+    largest = densities[1 - lesser];
+    ratios_[1 - lesser] = 1.0;
+    ratios_[lesser] = densities[lesser] == largest ? 1.0 : std::exp(densities[lesser] - largest);
+  } else {
+    largest = *std::max_element(densities, densities + n);
+    for (Index s = 0; s < n; ++s) {
+      ratios_[s] = densities[s] == largest ? 1.0 : std::exp(densities[s] - largest);
+    }
   }
-  for (Index s = 0; s < chain_.regimes(); ++s) {
+  for (Index s = 0; s < n; ++s) total += predicted_[s] * ratios_[s];
+  for (Index s = 0; s < n; ++s) {
     ratios_[s] /= total;
     filtered_[s] = predicted_[s] * ratios_[s];
   }
-  if (!scores_.empty()) differentiate();
-  predict();
+  if (!scores_.empty()) differentiate<Known>();
+  predict<Known>();
   return largest + std::log(total);
 }
 
@@ -89,36 +132,35 @@ void Hamilton::step(Index t, Matrix& terms) {
 
 void Hamilton::skip() {
   filtered_ = predicted_;
-  predict();
+  predict<0>();
 }
 
+template <Index Known>
 void Hamilton::predict() {
-  for (Index to = 0; to < chain_.regimes(); ++to) {
-    predicted_[to] = 0.0;
-    for (Index from = 0; from < chain_.regimes(); ++from) {
-      predicted_[to] += filtered_[from] * chain_.transition()(from, to);
-    }
+  const Index n = count_regimes<Known>(chain_);
+  for (Index to = 0; to < n; ++to) {
+    double total = 0.0;
+    for (Index from = 0; from < n; ++from) total += filtered_[from] * chain_.transition()(from, to);
+    predicted_[to] = total;
   }
 }
 
+template <Index Known>
 void Hamilton::differentiate() {
-  const Index n = chain_.regimes(), count = length(scores_);
-  std::fill(scores_.begin(), scores_.end(), 0.0);
-  for (Index s = 0; s < n; ++s) {
-    for (Index p = 0; p < count; ++p) {
-      filtered_slopes_(p, s) =
+  const Index n = count_regimes<Known>(chain_);
+  for (Index p = 0; p < length(scores_); ++p) {
+    double score = 0.0;
+    for (Index s = 0; s < n; ++s) {
+      score += filtered_slopes_(p, s) =
           ratios_[s] * predicted_slopes_(p, s) + filtered_[s] * density_slopes_(p, s);
-      scores_[p] += filtered_slopes_(p, s);
     }
-  }
-  std::fill_n(predicted_slopes_.data(), count * n, 0.0);
-  for (Index from = 0; from < n; ++from) {
-    for (Index p = 0; p < count; ++p) filtered_slopes_(p, from) -= filtered_[from] * scores_[p];
+    scores_[p] = score;
+    for (Index s = 0; s < n; ++s) filtered_slopes_(p, s) -= filtered_[s] * score;
     for (Index to = 0; to < n; ++to) {
-      const double move = chain_.transition()(from, to);
-      for (Index p = 0; p < count; ++p) {
-        predicted_slopes_(p, to) += move * filtered_slopes_(p, from);
-      }
+      double total = 0.0;
+      for (Index from = 0; from < n; ++from)
+        total += chain_.transition()(from, to) * filtered_slopes_(p, from);
+      predicted_slopes_(p, to) = total;
     }
   }
   chain_.for_each_parameter([&](Index p, Index from, Index to, Index omitted) {
@@ -128,21 +170,8 @@ void Hamilton::differentiate() {
 }
 
 Matrix RegimePath::smooth(const Chain& chain) {
-  const Index n = chain.regimes(), dates = filtered.rows();
-  Matrix counts(n, n);
-  smoothed = Matrix(dates, n);
-  for (Index s = 0; s < n; ++s) smoothed(dates - 1, s) = filtered(dates - 1, s);
-  for (Index t = dates - 2; t >= 0; --t) {
-    for (Index to = 0; to < n; ++to) {
-      const double revision = smoothed(t + 1, to) / predicted(t + 1, to);
-      for (Index from = 0; from < n; ++from) {
-        const double both = filtered(t, from) * chain.transition()(from, to) * revision;
-        smoothed(t, from) += both;
-        counts(from, to) += both;
-      }
-    }
-  }
-  return counts;
+  return chain.regimes() == 2 ? smooth_backwards<2>(chain, *this)
+                              : smooth_backwards<0>(chain, *this);
 }
 
 }  // namespace dyncov

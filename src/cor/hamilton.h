@@ -71,7 +71,12 @@ class Hamilton {
   void skip();
 
  private:
+  // `Known` is the number of regimes, or zero for code that serves any number.
+  template <Index Known>
+  double update();
+  template <Index Known>
   void differentiate();
+  template <Index Known>
   void predict();
 
   Chain chain_;

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <numeric>
 #include <optional>
 #include <stdexcept>
 #include <utility>
 
+#include "base/lanes.h"
 #include "base/linalg.h"
 #include "base/moments.h"
 #include "base/parallel.h"
@@ -89,26 +92,40 @@ struct RegimeDensities {
   Vector log_densities;
 };
 
+// The number of rows must be a multiple of `kLanes`.
 std::optional<RegimeDensities> regime_densities(const Matrix& correlation,
                                                 const Matrix& residuals) {
   const std::optional<Matrix> factor = cholesky(correlation);
   if (!factor) return std::nullopt;
-  RegimeDensities regime{invert_factored(*factor), {}, {}};
-  regime.solutions = multiply(residuals, regime.inverse);
-  const EllipticalLaw normal(kInfinity, residuals.cols());
-  regime.log_densities.assign(residuals.rows(), normal.log_density(log_determinant(*factor), 0.0));
-  for (Index i = 0; i < residuals.cols(); ++i) {
-    for (Index t = 0; t < residuals.rows(); ++t) {
-      regime.log_densities[t] -= 0.5 * residuals(t, i) * regime.solutions(t, i);
+  const Index k = residuals.cols(), dates = residuals.rows();
+  RegimeDensities regime{invert_factored(*factor), Matrix::unset(dates, k), Vector(dates)};
+  const double constant = EllipticalLaw(kInfinity, k).log_density(log_determinant(*factor), 0.0);
+  dispatch([&] {
+    for (Index t = 0; t < dates; t += kLanes) {
+      Lanes distance;
+      for (Index i = 0; i < k; ++i) {
+        Lanes solution;
+        for (Index j = 0; j < k; ++j) {
+          solution = mul_add(broadcast(regime.inverse(j, i)), load(residuals.col(j) + t), solution);
+        }
+        store(regime.solutions.col(i) + t, solution);
+        distance = mul_add(load(residuals.col(i) + t), solution, distance);
+      }
+      store(&regime.log_densities[t], -0.5 * distance + constant);
     }
-  }
+  });
   return regime;
 }
 
 class FreeLikelihood : public Likelihood {
  public:
-  FreeLikelihood(Index regimes, Matrix residuals)
-      : regimes_(regimes), residuals_(std::move(residuals)) {}
+  FreeLikelihood(Index regimes, const Matrix& residuals)
+      : regimes_(regimes),
+        dates_(residuals.rows()),
+        residuals_(pad_to_lanes(dates_), residuals.cols()) {
+    for (Index i = 0; i < residuals.cols(); ++i)
+      std::copy_n(residuals.col(i), dates_, residuals_.col(i));
+  }
 
   Evaluation evaluate(const Vector& parameters, Derivatives wanted) const override {
     return run(parameters, wanted, nullptr);
@@ -116,7 +133,7 @@ class FreeLikelihood : public Likelihood {
 
   // Also records the predicted and filtered probabilities in `path`, if that is given.
   Evaluation run(const Vector& parameters, Derivatives wanted, RegimePath* path) const {
-    const Index k = residuals_.cols(), dates = residuals_.rows();
+    const Index k = residuals_.cols(), dates = dates_;
     const Index tangents = wanted == Derivatives::kNone ? 0 : length(parameters);
     std::vector<RegimeDensities> each;
     for (Index s = 0; s < regimes_; ++s) {
@@ -149,7 +166,8 @@ class FreeLikelihood : public Likelihood {
 
  private:
   Index regimes_;
-  Matrix residuals_;
+  Index dates_;
+  Matrix residuals_;  // padded with rows of zeros
 };
 
 // Minus twice the mean normal log density, up to a constant, of data with these second moments.
@@ -187,12 +205,15 @@ Matrix improve_correlation(Matrix correlation, const Matrix& moments) {
 
 Matrix weighted_moments(const Matrix& residuals, const double* weights) {
   const Index dates = residuals.rows();
-  const double mean = dot(weights, Vector(dates, 1.0).data(), dates) / static_cast<double>(dates);
-  Matrix weighted = residuals;
+  const double mean = std::reduce(weights, weights + dates) / static_cast<double>(dates);
+  Matrix weighted = Matrix::unset(dates, residuals.cols());
   for (Index i = 0; i < weighted.cols(); ++i) {
-    for (Index t = 0; t < dates; ++t) weighted(t, i) *= weights[t] / mean;
+    const double* const column = residuals.col(i);
+    std::transform(column, column + dates, weights, weighted.col(i), std::multiplies<>());
   }
-  return mean_crossproduct(weighted, residuals);
+  Matrix moments = mean_crossproduct(weighted, residuals);
+  for (double* e = moments.data(); e < moments.col(moments.cols()); ++e) *e /= mean;
+  return moments;
 }
 
 // The M step for the transition matrix, from the expected transition counts. It ignores the term
