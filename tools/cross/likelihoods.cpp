@@ -2,7 +2,9 @@
 // line. tools/cross-check.sh compares them between platforms.
 #include <cmath>
 #include <cstdio>
+#include <map>
 #include <memory>
+#include <string>
 
 #include "base/lanes.h"
 #include "base/moments.h"
@@ -39,8 +41,15 @@ void show(const char* name, const std::unique_ptr<Likelihood>& likelihood, const
 
 }  // namespace
 
-int main() {
-  runtime.path = usable_path();
+// Takes the name of a vector path, and returns 77 if the processor lacks it.
+int main(int count, char** arguments) {
+  const std::map<std::string, VectorPath> paths{{"portable", VectorPath::kPortable},
+                                                {"avx2", VectorPath::kAvx2},
+                                                {"avx512", VectorPath::kAvx512},
+                                                {"eight_lanes", VectorPath::kEightLanes}};
+  if (count != 2) return 1;
+  runtime.path = paths.at(arguments[1]);
+  if (!cpu_runs(runtime.path)) return 77;
   // Odd sizes leave the columns unaligned and the last lanes part full.
   const Matrix x = sample(503, 7), target = correlation(x);
   const MarginForm gjr{"constant", "gjr", "t", {}, 1, 1, 1, 4, false, {}, {}, {}};
@@ -52,8 +61,14 @@ int main() {
        {0.01, 0.3, -0.2, 0.05, 0.05, 0.06, 0.3, 0.88, 1.4, 1.5, 0.9});
 
   DccForm dcc;
+  dcc.student = true;
+  for (const Index k : {2, 9, 19}) {
+    const Matrix wide = sample(503, k);
+    dcc.target = correlation(wide);
+    show("dcc_t", dcc_likelihood(dcc, wide), {0.03, 0.93, 9.0});
+  }
   dcc.target = target;
-  dcc.student = dcc.corrected = true;
+  dcc.corrected = true;
   show("cdcc_t", dcc_likelihood(dcc, x), {0.03, 0.93, 9.0});
   Matrix ragged = x;
   for (Index t = 0; t < x.rows(); t += 9) ragged(t, t % x.cols()) = kMissing;
@@ -66,6 +81,8 @@ int main() {
   nlarc.target = target;
   show("nlarc", flexible_likelihood(nlarc, x), {0.03, 0.93, 0.5});
   show("rsdc", scaled_regimes_likelihood(target, x), {0.95, 0.8, 1.1, 0.5});
+  show("free_rsdc", free_regimes_likelihood(2, sample(503, 3)),
+       {0.95, 0.8, 0.5, 0.4, 0.6, 0.1, 0.2, 0.0});
   show("frsdc", frsdc_likelihood({true, 0.4, target, {}}, x), {0.95, 0.8, 2.0, 1.0});
 
   for (const double statistic : eliminate(x, McsStatistic::kRange, {500, 5, false, 1}).statistics) {
