@@ -82,6 +82,16 @@ struct Vectors<8> {
 __attribute__((target("avx2"), const)) inline int through_avx2(int x) { return x; }
 #endif
 
+// Before GCC inlines a function into AVX2 code, it splits a wide list of values into single lanes,
+// which are then put together again at each use. A factor that is known only later prevents that.
+DYNCOV_INLINE double late_one() {
+#if defined(__x86_64__) && !defined(__clang__)
+  return through_avx2(1);
+#else
+  return 1.0;
+#endif
+}
+
 }  // namespace detail
 
 // Whether the calling code should treat four lanes as two 128-bit vectors. The answer is a constant
@@ -163,9 +173,9 @@ DYNCOV_INLINE L broadcast(double x) {
     return {typename L::Raw{x, x}};
   } else if constexpr (L::kCount == 4) {
     if (in_halves()) return {broadcast<TwoLanes>(x), broadcast<TwoLanes>(x)};
-    return {typename L::Raw{x, x, x, x}};
+    return {typename L::Raw{x, x, x, x} * detail::late_one()};
   } else {
-    return {typename L::Raw{x, x, x, x, x, x, x, x}};
+    return {typename L::Raw{x, x, x, x, x, x, x, x} * detail::late_one()};
   }
 }
 
