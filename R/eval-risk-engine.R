@@ -114,10 +114,9 @@ risk_systems <- function(fit, from, calendar, request, origins = NULL) {
 
 # An array of measures by portfolios by steps or origins. `outcomes` has a row for each portfolio.
 measure_risk <- function(systems, rows, origins, outcomes, request) {
-  count <- as.double(request$nsim) * nrow(request$weights) * length(request$steps)
-  if (max(request$steps) > 1 || request$nsim > 1e5) {
-    check_size(count, "The paths", "Lower `nsim` or `h`")
-  }
+  # Only C++ knows whether a figure is exact, and so needs no paths.
+  remedy <- if (length(request$steps) > 1) "Lower `nsim` or `h`" else "Lower `nsim`"
+  request$check_size <- function(count) check_size(count, "The paths", remedy)
   weights <- weights_at(request, origins)
   shape <- c(measure_count(request), ncol(request$weights), length(request$steps) * length(origins))
   values <- array(NA_real_, shape)

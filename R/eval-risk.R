@@ -10,8 +10,9 @@
 #' innovations. Otherwise, and where several positions are revalued from log returns, they come from
 #' `nsim` simulated paths, along which volatilities and correlations move as the model says. All
 #' portfolios and levels share those paths, and so do calls with the same `seed`. A step of each
-#' path costs O(k^2) under `cor_dcc()`'s own law or constant correlations, and otherwise O(k^3), for
-#' which `method = "normal"` is the quick way with hundreds of series.
+#' path costs O(k^2) under `cor_dcc()`'s own law, a copula or constant correlations, and otherwise
+#' O(k^3), for which `method = "normal"` is the quick way with hundreds of series. See
+#' [simulate()][simulate.dyncov_fit] for how the paths are drawn.
 #'
 #' @section Extreme value theory:
 #' `method = "evt"` fits a generalised Pareto law to the lowest tenth of the portfolio's

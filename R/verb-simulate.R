@@ -7,6 +7,11 @@
 #' NoVaS has no law, and resamples its innovations. Moving windows and the kernel estimator say
 #' nothing of how the covariance moves, so their paths keep the last one.
 #'
+#' Sixteen paths or more are drawn in blocks, which is much quicker. A seed then gives other paths
+#' than it does for fewer, from the same law. Draws from a law whose quantiles are costly come from
+#' a table. Its error in an innovation z is under 1e-7 (1 + |z|), or 1e-4 (1 + |z|) for the GED,
+#' whose density may have a cusp.
+#'
 #' @param object A fitted model, or a description with nothing left to estimate.
 #' @param nsim A whole number: the paths.
 #' @param seed A whole number, which leaves R's random numbers alone, or `NULL` to take one from

@@ -98,8 +98,9 @@ One step ahead, the figures are exact for normal, t and regime-switching laws an
 innovations. Otherwise, and where several positions are revalued from log returns, they come from
 \code{nsim} simulated paths, along which volatilities and correlations move as the model says. All
 portfolios and levels share those paths, and so do calls with the same \code{seed}. A step of each
-path costs O(k^2) under \code{cor_dcc()}'s own law or constant correlations, and otherwise O(k^3), for
-which \code{method = "normal"} is the quick way with hundreds of series.
+path costs O(k^2) under \code{cor_dcc()}'s own law, a copula or constant correlations, and otherwise
+O(k^3), for which \code{method = "normal"} is the quick way with hundreds of series. See
+\link[=simulate.dyncov_fit]{simulate()} for how the paths are drawn.
 }
 \section{Extreme value theory}{
 

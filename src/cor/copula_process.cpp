@@ -2,30 +2,72 @@
 #include <cmath>
 #include <utility>
 
+#include "base/curve_table.h"
 #include "base/linalg.h"
 #include "cor/copula.h"
 #include "cor/dcc.h"
+#include "process/blocks.h"
 #include "process/constant.h"
 #include "process/paths.h"
 
 namespace dyncov {
 namespace {
 
+// A table covers the values whose normal scores are within this of zero.
+constexpr double kTableReach = 4.75;
+
+CurveTable::Range table_range(const NormalScores& law) {
+  return {1.0, 1.0, law.from_normal(-kTableReach), law.from_normal(kTableReach)};
+}
+
+// Scores are clamped to [-37, 37], beyond which their tail probabilities soon underflow.
+double to_score(const NormalScores& margin, const NormalScores& score_law, double residual) {
+  return score_law.from_normal(std::clamp(margin.to_normal(residual), -37.0, 37.0));
+}
+
+// Takes one series' column of a block from the copula's scores to residuals, and back.
+class ScoreMap {
+ public:
+  ScoreMap(const NormalScores& margin, const NormalScores& score_law)
+      : margin_(margin),
+        is_identity_(margin.is_normal() && score_law.is_normal()),
+        forward_(
+            [margin, score_law](double score) {
+              const double normal = score_law.to_normal(score);
+              return margin.is_empirical() ? normal_cdf(normal) : margin.from_normal(normal);
+            },
+            table_range(score_law)),
+        // Ranks rise in steps, which no table can follow.
+        backward_(
+            [margin, score_law](double x) { return to_score(margin, score_law, x); },
+            margin.is_empirical() ? CurveTable::Range{1.0, 1.0, 0.0, 0.0} : table_range(margin)) {}
+
+  void to_residuals(double* column) const {
+    if (!is_identity_) forward_.apply(kBlockPaths, column);
+    if (!margin_.is_empirical()) return;
+    for (Index p = 0; p < kBlockPaths; ++p) column[p] = margin_.sample_quantile(column[p]);
+  }
+  void to_scores(double* column) const {
+    if (!is_identity_) backward_.apply(kBlockPaths, column);
+  }
+
+ private:
+  NormalScores margin_;
+  bool is_identity_;
+  CurveTable forward_;  // to the residual or, if the margin is a sample, to its probability
+  CurveTable backward_;
+};
+
 struct Copula {
   std::vector<NormalScores> margins;
   std::optional<Archimedean> pair;
   double nu;
   NormalScores score_law;  // the law of the scores that the correlations apply to
+  std::vector<ScoreMap> maps;
 
-  // Scores are clamped to [-37, 37], beyond which their tail probabilities soon underflow.
-  double normal_score(Index i, double residual) const {
-    return std::clamp(margins[i].to_normal(residual), -37.0, 37.0);
-  }
   Vector scores(const double* residuals) const {
     Vector y(margins.size());
-    for (Index i = 0; i < length(y); ++i) {
-      y[i] = score_law.from_normal(normal_score(i, residuals[i]));
-    }
+    for (Index i = 0; i < length(y); ++i) y[i] = to_score(margins[i], score_law, residuals[i]);
     return y;
   }
 };
@@ -72,6 +114,25 @@ class CopulaProcess : public Process {
     };
   }
 
+  BlockSampler block_sampler() const override {
+    if (!copula_->pair) {
+      return with_margins(elliptical_blocks(covariance(all_assets()), copula_->nu));
+    }
+    return with_margins(blocks_of([copula = copula_](Random& random, double* draw) {
+      std::copy_n(copula->pair->draw(random).begin(), 2, draw);
+    }));
+  }
+
+  BlockSampler later_block_sampler(Index horizon) const override {
+    BlockSampler scores = inner_->later_block_sampler(horizon);
+    if (!scores) return nullptr;
+    return with_margins([copula = copula_, scores = std::move(scores)](
+                            Index step, BulkRandom& random, Matrix& block) {
+      for (Index i = 0; i < block.cols(); ++i) copula->maps[i].to_scores(block.col(i));
+      scores(step, random, block);
+    });
+  }
+
   Vector log_densities(const Matrix& residuals) const override {
     const EllipticalLaw joint(copula_->nu, dimension());
     return density_path(*this, residuals, [&](const Process& here, const Vector& row) {
@@ -91,6 +152,14 @@ class CopulaProcess : public Process {
   }
 
  private:
+  BlockSampler with_margins(BlockSampler scores) const {
+    return [copula = copula_, scores = std::move(scores)](Index step, BulkRandom& random,
+                                                          Matrix& block) {
+      scores(step, random, block);
+      for (Index i = 0; i < block.cols(); ++i) copula->maps[i].to_residuals(block.col(i));
+    };
+  }
+
   std::shared_ptr<const Copula> copula_;
   std::unique_ptr<Process> inner_;
 };
@@ -100,7 +169,10 @@ class CopulaProcess : public Process {
 std::unique_ptr<Process> copula_process(const CopulaForm& form, const Vector& parameters,
                                         std::vector<NormalScores> margins, const Matrix& state) {
   const double nu = form.student ? parameters.back() : kInfinity;
-  Copula copula{std::move(margins), {}, nu, NormalScores(EllipticalLaw(nu, 1).marginal(), {})};
+  Copula copula{std::move(margins), {}, nu, NormalScores(EllipticalLaw(nu, 1).marginal(), {}), {}};
+  for (const NormalScores& margin : copula.margins) {
+    copula.maps.emplace_back(margin, copula.score_law);
+  }
   Matrix target = form.target;
   if (form.family) {
     target =

@@ -41,12 +41,14 @@ class NormalScores {
     return table_ ? table_->to_normal(x) : x;
   }
 
+  // Each of the sample's values takes an equal share of the probabilities.
+  double sample_quantile(double p) const {
+    const Index n = length(*sorted_);
+    return (*sorted_)[std::min(n - 1, static_cast<Index>(p * static_cast<double>(n)))];
+  }
+
   double from_normal(double score) const {
-    if (is_empirical()) {
-      const Index n = length(*sorted_);
-      return (*sorted_)[std::min(n - 1,
-                                 static_cast<Index>(normal_cdf(score) * static_cast<double>(n)))];
-    }
+    if (is_empirical()) return sample_quantile(normal_cdf(score));
     return table_ ? table_->from_normal(score) : score;
   }
 

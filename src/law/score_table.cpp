@@ -34,7 +34,10 @@ ScoreTable::Half ScoreTable::tabulate(Tail tail) const {
   for (Index i = 0; i <= kIntervals; ++i) {
     const double z = static_cast<double>(i) * kSpacing, x = law_->quantile(normal_cdf(-z), tail);
     const double distance = std::abs(x - median_) / unit_;
-    const double slope = std::exp(-0.5 * z * z - law_->log_density(x)) / std::sqrt(2.0 * kPi);
+    // The density may jump at the median, so each half takes it from its own side.
+    const double inside =
+        i > 0 ? x : std::nextafter(x, tail == Tail::kLower ? -kInfinity : kInfinity);
+    const double slope = std::exp(-0.5 * z * z - law_->log_density(inside)) / std::sqrt(2.0 * kPi);
     table.levels.push_back(std::asinh(distance));
     table.slopes.push_back(kSpacing * slope / (unit_ * std::sqrt(1.0 + distance * distance)));
   }

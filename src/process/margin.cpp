@@ -54,6 +54,7 @@ class EquationProcess : public VarianceProcess {
     if (forecast_) ratio_ = forecast_->skip(date);
     equation_->expect(state_, equation_->scale(state_, date), news_weights_);
   }
+  const VarianceEquation* equation() const override { return equation_.get(); }
 
  private:
   SharedVariance equation_;
@@ -76,6 +77,7 @@ class ConstantVariance : public VarianceProcess {
   double variance(Index /*date*/) const override { return variance_; }
   void observe(Index /*date*/, double /*variance*/, double /*residual*/) override {}
   void skip(Index /*date*/) override {}
+  bool is_constant() const override { return true; }
 
  private:
   double variance_;

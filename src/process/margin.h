@@ -25,6 +25,11 @@ class VarianceProcess {
   virtual void skip(Index date) = 0;
   // Observes `count` residuals from `date` on, and overwrites each with its date's variance.
   virtual void observe_all(Index date, double* residuals, Index count);
+
+  // These let simulation move many paths at once. The first gives the equation whose state the
+  // process holds, if it is no more than that.
+  virtual const VarianceEquation* equation() const { return nullptr; }
+  virtual bool is_constant() const { return false; }
 };
 
 std::unique_ptr<VarianceProcess> equation_process(SharedVariance equation, Vector state);
@@ -56,6 +61,8 @@ class Margin {
   void skip();
 
  private:
+  friend class MarginPaths;
+
   void look_ahead();
 
   SharedMean mean_equation_;

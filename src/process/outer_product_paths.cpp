@@ -2,58 +2,207 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
-#include "base/linalg.h"
+#include "base/lanes_roots.h"
 #include "base/parallel.h"
-#include "process/process.h"
 
 namespace dyncov {
+namespace {
+
+// The kernels work on this many vectors of paths at once, to hide each operation's latency.
+constexpr Index kVectors = 4, kGroup = kVectors * kLanes;
+
+template <class Visit>
+DYNCOV_INLINE void for_each_vector(const Visit& visit) {
+  DYNCOV_UNROLL for (Index v = 0; v < kVectors; ++v) visit(v, v * kLanes);
+}
+
+// The position of cell (i, j) in a lower triangle that is stored by rows.
+constexpr Index cell(Index i, Index j) { return i * (i + 1) / 2 + j; }
+
+// Compares the two methods' measured costs for a step. Shared factors also keep every shock.
+bool suits_shared_factors(Index dimension, Index shocks) {
+  constexpr Index kMostShocks = 200'000;
+  const auto k = static_cast<double>(dimension), n = static_cast<double>(shocks);
+  return dimension * shocks <= kMostShocks && 0.5 * n * (k + 12.0) < k * k * (k / 6.0 + 1.5);
+}
+
+// One step of a group of paths, which factorises their matrices row by row. Each pointer is to the
+// group's first path in a block, but `factor` is the group's own.
+struct GroupStep {
+  OuterProductWeights weights;
+  const double *calm, *shocks, *noise, *scales;
+  double *added, *factor, *out;
+
+  // Moves cell (i, j) of Q on, and gives its new value.
+  template <bool Asymmetric>
+  DYNCOV_INLINE void update(Index i, Index j, Lanes (&q)[kVectors]) const {
+    constexpr Index kStride = (Asymmetric ? 2 : 1) * kBlockPaths;
+    const double *const row = shocks + i * kStride, *const column = shocks + j * kStride;
+    double* const own = added + cell(i, j) * kBlockPaths;
+    const Lanes b = broadcast(weights.b), level = broadcast(calm[cell(i, j)]);
+    for_each_vector([&](Index v, Index p) {
+      Lanes total = mul_add(load(row + p), load(column + p), b * load(own + p));
+      if (Asymmetric) {
+        total = mul_add(load(row + kBlockPaths + p), load(column + kBlockPaths + p), total);
+      }
+      store(own + p, total);
+      q[v] = total + level;
+    });
+  }
+
+  // Subtracts the product of rows i and j of the factor, over the columns before j.
+  DYNCOV_INLINE void eliminate(Index i, Index j, Lanes (&q)[kVectors]) const {
+    const double *row = factor + cell(i, 0) * kGroup, *column = factor + cell(j, 0) * kGroup;
+    for (Index m = 0; m < j; ++m, row += kGroup, column += kGroup) {
+      for_each_vector(
+          [&](Index v, Index p) { q[v] = mul_sub(load(row + p), load(column + p), q[v]); });
+    }
+  }
+
+  // The factor's diagonal holds reciprocals. Returns false if a matrix is singular.
+  template <bool Asymmetric>
+  DYNCOV_INLINE bool run(Index k) const {
+    Lanes valid = broadcast(1.0);
+    for (Index i = 0; i < k; ++i) {
+      Lanes q[kVectors], draws[kVectors];
+      double* const row = factor + cell(i, 0) * kGroup;
+      for (Index j = 0; j < i; ++j) {
+        update<Asymmetric>(i, j, q);
+        eliminate(i, j, q);
+        for_each_vector([&](Index v, Index p) {
+          const Lanes entry = q[v] * load(factor + cell(j, j) * kGroup + p);
+          store(row + j * kGroup + p, entry);
+          draws[v] = mul_add(entry, load(noise + j * kBlockPaths + p), draws[v]);
+        });
+      }
+      update<Asymmetric>(i, i, q);
+      double* const x = out + i * kBlockPaths;
+      for_each_vector([&](Index v, Index p) { store(x + p, inverse_sqrt(q[v])); });
+      eliminate(i, i, q);
+      for_each_vector([&](Index v, Index p) {
+        valid = if_less(broadcast(0.0), q[v], valid, broadcast(0.0));
+        const Lanes inverse = i == 0 ? load(x + p) : inverse_sqrt(q[v]);
+        store(row + i * kGroup + p, inverse);
+        const Lanes draw = mul_add(q[v] * inverse, load(noise + i * kBlockPaths + p), draws[v]);
+        store(x + p, draw * load(x + p) * load(scales + p));
+      });
+    }
+    return sum(valid) == kLanes;
+  }
+};
+
+}  // namespace
 
 OuterProductPaths::OuterProductPaths(const OuterProductWeights& weights,
                                      const std::vector<Matrix>& without_shocks, double nu)
     : weights_(weights),
+      nu_(nu),
       terms_(weights.g > 0.0 ? 2 : 1),
       dimension_(without_shocks[0].rows()),
-      diagonals_(dimension_, length(without_shocks)) {
-  for (Index step = 0; step < diagonals_.cols(); ++step) {
-    for (Index i = 0; i < dimension_; ++i) diagonals_(i, step) = without_shocks[step](i, i);
-    factors_.push_back(step > 0 ? simulation_factor(without_shocks[step]) : Matrix());
-    laws_.emplace_back(nu, dimension_ + terms_ * step);
+      shares_factors_(suits_shared_factors(dimension_, terms_ * length(without_shocks))),
+      calm_(shares_factors_ ? dimension_ : cell(dimension_, 0), length(without_shocks)) {
+  for (Index step = 0; step < calm_.cols(); ++step) {
+    double* next = calm_.col(step);
+    for (Index i = 0; i < dimension_; ++i) {
+      for (Index j = shares_factors_ ? i : 0; j <= i; ++j) *next++ = without_shocks[step](i, j);
+    }
+    if (shares_factors_ && step > 0) factors_.emplace_back(without_shocks[step]);
     report_progress(0, 0);
   }
 }
 
-void OuterProductPaths::advance(Index step, Random& random, Memory& memory,
-                                double* residuals) const {
-  const Index k = dimension_, next = step + 1;
-  if (memory.shocks.rows() == 0) {
-    memory.shocks = Matrix(k, terms_ * diagonals_.cols());
-    memory.noise.resize(k + memory.shocks.cols());
+void OuterProductPaths::draw(Index step, BulkRandom& random, Memory& memory, Matrix& block) const {
+  if (memory.added.rows() == 0) {
+    const Index kept = terms_ * (shares_factors_ ? calm_.cols() - 1 : 1);
+    memory.added = Matrix::unset(kBlockPaths, calm_.rows());
+    memory.shocks = Matrix::unset(kBlockPaths * kept, dimension_);
+    memory.work =
+        shares_factors_ ? Matrix::unset(kBlockPaths, kept) : Matrix::unset(kGroup, calm_.rows());
+    if (!shares_factors_) memory.noise = Matrix::unset(kBlockPaths, dimension_);
   }
-  if (step == 0) memory.diagonal.assign(diagonals_.col(0), diagonals_.col(1));
-  for (Index i = 0; i < k; ++i) {
-    const double w = residuals[i] * (weights_.corrected ? std::sqrt(memory.diagonal[i]) : 1.0);
-    const double n = std::min(w, 0.0), from_shocks = memory.diagonal[i] - diagonals_(i, step);
-    memory.shocks(i, terms_ * step) = w;
-    if (terms_ == 2) memory.shocks(i, terms_ * step + 1) = n;
-    memory.diagonal[i] =
-        diagonals_(i, next) + weights_.b * from_shocks + weights_.a * w * w + weights_.g * n * n;
-  }
+  if (step == 1) std::fill_n(memory.added.data(), kBlockPaths * calm_.rows(), 0.0);
+  keep_shocks(step - 1, block, memory);
+  double scales[kBlockPaths];
+  draw_student_scales(nu_, random, scales);
+  shares_factors_ ? draw_by_shared_factor(step, random, memory, scales, block)
+                  : draw_by_own_factors(step, random, memory, scales, block);
+}
 
-  const double* const noise = memory.noise.data();
-  laws_[next].draw(random, memory.noise.data());
-  std::fill_n(residuals, k, 0.0);
-  for (Index j = 0; j < k; ++j)
-    add_multiple(noise[j], factors_[next].col(j) + j, k - j, residuals + j);
-  const double roots[] = {std::sqrt(weights_.a), std::sqrt(weights_.g)},
-               decay = std::sqrt(weights_.b);
-  double kept = 1.0;
-  for (Index earlier = step; earlier >= 0; --earlier, kept *= decay) {
-    for (Index term = 0, column = terms_ * earlier; term < terms_; ++term, ++column) {
-      add_multiple(kept * roots[term] * noise[k + column], memory.shocks.col(column), k, residuals);
+// They are kept times the roots of their weights.
+void OuterProductPaths::keep_shocks(Index step, const Matrix& block, Memory& memory) const {
+  dispatch([&] {
+    const double root_a = std::sqrt(weights_.a), root_g = std::sqrt(weights_.g);
+    const bool corrected = weights_.corrected, asymmetric = terms_ == 2;
+    for (Index i = 0; i < dimension_; ++i) {
+      const Index diagonal = shares_factors_ ? i : cell(i, i);
+      const double *const x = block.col(i), *const added = memory.added.col(diagonal);
+      const double calm = calm_(diagonal, step);
+      double* const to = memory.shocks.col(i) + (shares_factors_ ? terms_ * step * kBlockPaths : 0);
+      for (Index p = 0; p < kBlockPaths; p += kLanes) {
+        const Lanes w = corrected ? load(x + p) * sqrt(load(added + p) + calm) : load(x + p);
+        store(to + p, root_a * w);
+        if (asymmetric) store(to + kBlockPaths + p, root_g * min(w, broadcast(0.0)));
+      }
     }
-  }
-  for (Index i = 0; i < k; ++i) residuals[i] /= std::sqrt(memory.diagonal[i]);
+  });
+}
+
+void OuterProductPaths::draw_by_shared_factor(Index step, BulkRandom& random, Memory& memory,
+                                              const double* scales, Matrix& block) const {
+  const Index count = terms_ * step;
+  factors_[step - 1].draw(random, memory.noise, block);
+  Matrix& multiples = memory.work;
+  random.normals(kBlockPaths * count, multiples.data());
+  dispatch([&] {
+    const double b = weights_.b, decay = std::sqrt(b);
+    double kept = decay;
+    for (Index earlier = step - 2; earlier >= 0; --earlier, kept *= decay) {
+      double* const x = multiples.col(terms_ * earlier);
+      for (Index p = 0; p < terms_ * kBlockPaths; p += kLanes) store(x + p, kept * load(x + p));
+    }
+    for (Index i = 0; i < dimension_; ++i) {
+      const double calm = calm_(i, step);
+      for (Index first = 0; first < kBlockPaths; first += kGroup) {
+        double *const x = &block(first, i), *const added = &memory.added(first, i);
+        const double *const shocks = &memory.shocks(first, i), *const by = &multiples(first, 0);
+        Lanes draws[kVectors], q[kVectors];
+        for_each_vector(
+            [&](Index v, Index p) { draws[v] = load(x + p), q[v] = b * load(added + p); });
+        for (Index at = 0; at < count * kBlockPaths; at += kBlockPaths) {
+          for_each_vector([&](Index v, Index p) {
+            draws[v] = mul_add(load(shocks + at + p), load(by + at + p), draws[v]);
+          });
+        }
+        for (Index at = (count - terms_) * kBlockPaths; at < count * kBlockPaths;
+             at += kBlockPaths) {
+          for_each_vector([&](Index v, Index p) {
+            q[v] = mul_add(load(shocks + at + p), load(shocks + at + p), q[v]);
+          });
+        }
+        for_each_vector([&](Index v, Index p) {
+          store(added + p, q[v]);
+          store(x + p, draws[v] * inverse_sqrt(q[v] + calm) * load(scales + first + p));
+        });
+      }
+    }
+  });
+}
+
+void OuterProductPaths::draw_by_own_factors(Index step, BulkRandom& random, Memory& memory,
+                                            const double* scales, Matrix& block) const {
+  random.normals(kBlockPaths * dimension_, memory.noise.data());
+  bool valid = true;
+  dispatch([&] {
+    for (Index p = 0; p < kBlockPaths && valid; p += kGroup) {
+      const GroupStep group{
+          weights_,   calm_.col(step),     &memory.shocks(p, 0), &memory.noise(p, 0),
+          scales + p, &memory.added(p, 0), memory.work.data(),   &block(p, 0)};
+      valid = terms_ == 2 ? group.run<true>(dimension_) : group.run<false>(dimension_);
+    }
+  });
+  if (!valid) throw std::domain_error("a covariance matrix to draw from is singular");
 }
 
 }  // namespace dyncov

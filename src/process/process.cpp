@@ -9,6 +9,8 @@
 #include "base/parallel.h"
 #include "estimate/criterion.h"
 #include "estimate/gaps.h"
+#include "process/blocks.h"
+#include "process/outer_product_paths.h"
 #include "process/paths.h"
 
 namespace dyncov {
@@ -40,6 +42,23 @@ Sampler Process::sampler() const {
   return [factor = simulation_factor(covariance(all_assets())), innovations = law()](
              Random& random, double* residuals) {
     draw_correlated(factor, innovations, random, residuals);
+  };
+}
+
+BlockSampler Process::block_sampler() const {
+  const std::vector<Component> components = mixture();
+  return components.size() == 1 ? elliptical_blocks(components[0].covariance, law().nu())
+                                : blocks_of(sampler());
+}
+
+BlockSampler Process::later_block_sampler(Index horizon) const {
+  constexpr Index kMostCells = 20'000'000;  // such paths start from a matrix for every step
+  if (horizon * dimension() * dimension() > kMostCells) return nullptr;
+  const std::shared_ptr<const OuterProductPaths> shared = paths(horizon);
+  if (!shared) return nullptr;
+  return [shared, memory = OuterProductPaths::Memory()](Index step, BulkRandom& random,
+                                                        Matrix& block) mutable {
+    shared->draw(step, random, memory, block);
   };
 }
 

@@ -16,6 +16,13 @@ namespace dyncov {
 // Draws one date's residuals. It owns all that it needs, and any number of threads may call it.
 using Sampler = std::function<void(Random& random, double* residuals)>;
 
+class BulkRandom;
+
+// Draws the residuals at one step of a block of paths (see blocks.h), over those of the step
+// before. It may keep working space and what it needs of earlier steps, so each task calls its own
+// copy.
+using BlockSampler = std::function<void(Index step, BulkRandom& random, Matrix& block)>;
+
 struct Component {
   double probability;
   Matrix covariance;
@@ -56,8 +63,12 @@ class Process {
   // Where that is empty: an asset's own law, if it is known.
   virtual const NormalScores* marginal(Index /*asset*/) const { return nullptr; }
   virtual Sampler sampler() const;
-  // A quicker way to draw the dates after the coming one along many paths, or null if there is
-  // none.
+  // The same law, for a block of paths.
+  virtual BlockSampler block_sampler() const;
+  // For steps 1 to `horizon` - 1 of a process that is not static. If it is empty, each path moves
+  // its own copy of the process.
+  virtual BlockSampler later_block_sampler(Index horizon) const;
+  // What that is made from by default, or null.
   virtual std::shared_ptr<const OuterProductPaths> paths(Index /*horizon*/) const {
     return nullptr;
   }

@@ -15,9 +15,14 @@ struct Simulation {
   std::uint32_t seed = 0;
 };
 
-// Calls record(path, step, returns) for every step of every path, in order within a path, from
-// several threads. The draws do not depend on the number of threads.
-void simulate(const System& system, const Simulation& simulation,
-              const std::function<void(Index, Index, const Vector&)>& record);
+// Takes one step of `count` paths, numbered from `first`, which are the first rows of `returns`.
+using Recorder = std::function<void(Index first, Index count, Index step, const Matrix& returns)>;
+
+// Records every step of every path. Each task calls its own copy of `record`, with all the steps of
+// some paths in order, and then those of others. The draws do not depend on the number of threads.
+//
+// Paths are drawn in blocks (see blocks.h), unless they are few or the dependence model has no way
+// to do so. Then each path moves its own copy of the system.
+void simulate(const System& system, const Simulation& simulation, const Recorder& record);
 
 }  // namespace dyncov

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "base/linalg.h"
+#include "process/blocks.h"
 #include "process/paths.h"
 
 namespace dyncov {
@@ -58,12 +59,17 @@ System::System(const Parts& parts)
   for (const Margin* margin : parts.margins) margins_.push_back(*margin);
   if (parts.dependence != nullptr) dependence_ = parts.dependence->clone();
   if (parts.joint_mean != nullptr) joint_mean_ = parts.joint_mean->clone();
+  if (dependence_) return;
+  const auto quantiles = std::make_shared<std::vector<QuantileTable>>();
+  for (const Margin& margin : margins_) quantiles->emplace_back(margin.law());
+  quantiles_ = quantiles;
 }
 
 System::System(const System& other, bool hold_dependence)
     : calendar_(other.calendar_),
       history_(other.history_),
       margins_(other.margins_),
+      quantiles_(other.quantiles_),
       dependence_(other.dependence_),
       joint_mean_(other.joint_mean_ ? other.joint_mean_->clone() : nullptr),
       date_(other.date_),
@@ -163,6 +169,15 @@ Sampler System::sampler() const {
   return [laws](Random& random, double* draw) {
     for (Index i = 0; i < length(laws); ++i) draw[i] = laws[i]->draw(random);
   };
+}
+
+BlockSampler System::block_sampler() const {
+  if (resamples()) return blocks_of(history_sampler());
+  return dependence_ ? dependence()->block_sampler() : independent_blocks(quantiles_);
+}
+
+BlockSampler System::later_block_sampler(Index horizon) const {
+  return dependence_ && !resamples() ? dependence_->later_block_sampler(horizon) : nullptr;
 }
 
 void System::to_returns(double* draw) const {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/types.h"
+#include "law/quantile_table.h"
 #include "process/calendar.h"
 #include "process/joint_mean.h"
 #include "process/margin.h"
@@ -54,6 +55,8 @@ class System {
   // Whether some asset's coming return covers more than one date.
   bool has_long_span() const { return !ahead_ && calendar_->has_long_span(date_); }
 
+  // The square root of the number of dates that the coming return covers.
+  double root_span(Index asset) const;
   // The margin's volatility over the span of the coming return; the dependence model's variance
   // multiplies its square. NaN for an asset that is inactive.
   double scale(Index asset) const;
@@ -73,21 +76,21 @@ class System {
 
   // Draws what the dependence model sees: residuals divided by `scale`.
   Sampler sampler() const;
-  // As `Process::paths`, unless draws are resampled.
-  std::shared_ptr<const OuterProductPaths> paths(Index horizon) const {
-    return dependence_ && !resamples() ? dependence_->paths(horizon) : nullptr;
-  }
+  // The same for blocks of paths: at the coming date, and at the later ones, as in `Process`.
+  BlockSampler block_sampler() const;
+  BlockSampler later_block_sampler(Index horizon) const;
   // Turns such a draw into returns. The second also moves past their date, as `skip` does.
   void to_returns(double* draw) const;
   void apply_draw(double* draw);
 
  private:
-  double root_span(Index asset) const;
   Sampler history_sampler() const;
 
   std::shared_ptr<const Calendar> calendar_;
   std::shared_ptr<const History> history_;
   std::vector<Margin> margins_;
+  // Of the margins' laws, if there is no dependence model.
+  std::shared_ptr<const std::vector<QuantileTable>> quantiles_;
   std::shared_ptr<Process> dependence_;
   std::unique_ptr<JointMean> joint_mean_;
   Index date_ = 0;      // in the calendar

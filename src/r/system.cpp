@@ -29,6 +29,14 @@ Rcpp::NumericVector at_origins(System& system, SEXP rows, int origins, Index wid
   return out;
 }
 
+// R's function raises an error if a count is too large. It is not asked about one that has passed.
+std::function<void(double)> size_check(SEXP check) {
+  return [check = Rcpp::Function(check), passed = 0.0](double count) mutable {
+    if (count > passed) check(count);
+    passed = std::max(passed, count);
+  };
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -60,8 +68,11 @@ Rcpp::NumericVector cpp_simulate(SEXP pointer, int horizon, int paths, SEXP seed
   Rcpp::NumericVector out = Rcpp::no_init(k * horizon * paths);
   double* const values = out.begin();
   simulate(system, {horizon, paths, as_seed(seed)},
-           [&](Index path, Index step, const Vector& returns) {
-             for (Index i = 0; i < k; ++i) values[(path * k + i) * horizon + step] = returns[i];
+           [&](Index first, Index count, Index step, const Matrix& returns) {
+             for (Index p = 0; p < count; ++p) {
+               double* const path = values + (first + p) * k * horizon;
+               for (Index i = 0; i < k; ++i) path[i * horizon + step] = returns(p, i);
+             }
            });
   mark_missing(out.begin(), out.end());
   return out;
@@ -148,7 +159,8 @@ Rcpp::NumericVector cpp_system_risk(SEXP pointer, SEXP rows, const Rcpp::Integer
                    static_cast<AssetMeasure>(integer(request, "by_asset")),
                    flag(request, "all_assets"),
                    text(request, "method") == "evt",
-                   standardised};
+                   standardised,
+                   size_check(request["check_size"])};
   const std::uint32_t seed = as_seed(request["seed"]);
   const Index width = length(risk.steps) * risk.weights.cols() * risk.width();
   const auto measure = [&](Index t, double* out) {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/linalg.h"
+#include "base/combine.h"
 #include "base/types.h"
 
 namespace dyncov {
@@ -44,10 +44,8 @@ struct Holdings {
 
   // `scenarios` has a column for each asset.
   Vector returns(const Matrix& scenarios) const {
-    Vector out(scenarios.rows(), 0.0);
-    for (Index i = 0; i < length(assets); ++i) {
-      add_multiple(weights[i], scenarios.col(assets[i]), length(out), out.data());
-    }
+    Vector out(scenarios.rows());
+    combine({scenarios.data(), length(out), length(out)}, assets, weights.data(), out.data());
     return out;
   }
 

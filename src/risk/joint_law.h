@@ -59,8 +59,6 @@ class SampledPortfolio {
   SampledPortfolio(const Matrix& scenarios, const Holdings& held)
       : scenarios_(scenarios), returns_(held.returns(scenarios)) {}
 
-  SampleLaw law() const { return SampleLaw(returns_); }
-
   // By a straight line through the scenarios nearest to x.
   void means_at(double x, double* out) const;
   void means_under(double x, double* out) const;

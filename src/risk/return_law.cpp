@@ -1,6 +1,7 @@
 #include "risk/return_law.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -100,16 +101,36 @@ double SampleLaw::cdf(double x) const {
 
 const Vector& SampleLaw::values() {
   const auto is_missing = [](double x) { return std::isnan(x); };
-  values_.erase(std::remove_if(values_.begin(), values_.end(), is_missing), values_.end());
+  if (!std::exchange(all_known_, true)) {
+    values_.erase(std::remove_if(values_.begin(), values_.end(), is_missing), values_.end());
+  }
   return values_;
+}
+
+// A few evenly spaced values suggest a cut, and one pass gathers those under it. That pass is much
+// quicker than a selection among all the values, because its branch is seldom taken.
+Index SampleLaw::gather_lowest(Index wanted) {
+  constexpr Index kProbes = 256;
+  const Index count = length(values_);
+  if (wanted > lowest_ && count >= 4 * kProbes && wanted <= count / 8) {
+    std::array<double, kProbes> probes{};
+    for (Index i = 0; i < kProbes; ++i) probes[i] = values_[i * (count / kProbes)];
+    const Index rank = 2 * wanted * kProbes / count + 5;
+    std::nth_element(probes.begin(), probes.begin() + rank, probes.end());
+    const auto is_low = [cut = probes[rank]](double x) { return x < cut; };
+    lowest_ = std::partition(values_.begin(), values_.end(), is_low) - values_.begin();
+  }
+  if (wanted > lowest_) lowest_ = 0;  // selecting among them all undoes the order
+  return lowest_ > 0 ? lowest_ : count;
 }
 
 double SampleLaw::quantile(double p) {
   if (length(values()) < 2) return kMissing;
   const double position = p * static_cast<double>(length(values_) - 1);
   const Index below = std::min(static_cast<Index>(position), length(values_) - 2);
-  std::nth_element(values_.begin(), values_.begin() + below, values_.end());
-  const double next = *std::min_element(values_.begin() + below + 1, values_.end());
+  const auto end = values_.begin() + gather_lowest(below + 2);
+  std::nth_element(values_.begin(), values_.begin() + below, end);
+  const double next = *std::min_element(values_.begin() + below + 1, end);
   return values_[below] + (position - static_cast<double>(below)) * (next - values_[below]);
 }
 
@@ -135,8 +156,9 @@ double SampleLaw::tail_mean_error(double p) {
   const double threshold = quantile(p);
   const auto count = static_cast<double>(length(values_));
   double total = 0.0, squares = 0.0;
-  for (const double value : values_) {
-    const double excess = std::min(value - threshold, 0.0);
+  // The quantile lies among the lowest values, if it has gathered them.
+  for (Index s = 0; s < (lowest_ > 0 ? lowest_ : length(values_)); ++s) {
+    const double excess = std::min(values_[s] - threshold, 0.0);
     total += excess, squares += excess * excess;
   }
   return std::sqrt(squares - total * total / count) / (p * count);

@@ -65,7 +65,12 @@ class SampleLaw {
   const Vector& values();
 
  private:
+  // Returns a count of at least `wanted`, having moved that many of the lowest values to the front.
+  Index gather_lowest(Index wanted);
+
   Vector values_;
+  bool all_known_ = false;
+  Index lowest_ = 0;  // the values at the front that are under all the others
 };
 
 // A sample whose lowest tenth is replaced by a generalised Pareto law, fitted by maximum likelihood

@@ -41,8 +41,7 @@ class RiskCalculator {
     if (request_.steps.front() == 0) measure_next(dependence.get());
     if (system_.resamples() && system_.history().innovations.cols() == 0) return;
     if (std::all_of(open_.begin(), open_.end(), [](const Indices& x) { return x.empty(); })) return;
-    const std::vector<Matrix> scenarios =
-        simulated_scenarios(system_, simulation(), request_.steps, request_.cumulative, valuation_);
+    const std::vector<Matrix> scenarios = simulated_scenarios(system_, plan(request_.steps));
     for (Index s = 0; s < length(scenarios); ++s) measure_sample(s, scenarios[s], /*drawn=*/true);
   }
 
@@ -54,8 +53,17 @@ class RiskCalculator {
   double* by_asset(Index step, Index p, Index level) const {
     return errors(step, p) + 2 * levels_ + level * system_.dimension();
   }
-  Simulation simulation() const {
-    return {request_.steps.back() + 1, request_.paths, request_.seed};
+
+  // Whether drawn scenarios have a column for each portfolio, in place of each asset.
+  bool draws_portfolios() const {
+    return request_.by_asset == AssetMeasure::kNone && length(portfolios_) < system_.dimension();
+  }
+  ScenarioPlan plan(const Indices& steps) const {
+    const Index columns = draws_portfolios() ? length(portfolios_) : system_.dimension();
+    request_.check_size(static_cast<double>(request_.paths) *
+                        static_cast<double>(columns * length(steps)));
+    return {request_.paths,      request_.seed, steps,
+            request_.cumulative, valuation_,    draws_portfolios() ? &portfolios_ : nullptr};
   }
 
   // A portfolio that holds nothing has no risk, and one whose weights are unknown has no figures.
@@ -177,7 +185,7 @@ class RiskCalculator {
     for_normal_laws(request_.steps, [&](Index step, const EllipticalReturns& returns) {
       measure_elliptical(step, returns);
       if (open_[step].empty()) return;
-      measure_sample(step, normal_scenarios(returns, simulation(), valuation_), /*drawn=*/true);
+      measure_sample(step, normal_scenarios(returns, plan({0})), /*drawn=*/true);
     });
   }
 
@@ -245,10 +253,12 @@ class RiskCalculator {
 
   // `drawn` says whether the scenarios are random, and so give a Monte Carlo error.
   void write_sample(Index step, Index p, const Matrix& scenarios, bool drawn) const {
-    const SampledPortfolio joint(scenarios, portfolios_[p]);
-    SampleLaw law = joint.law();
+    SampleLaw law(drawn && draws_portfolios() ? Vector(scenarios.col(p), scenarios.col(p + 1))
+                                              : portfolios_[p].returns(scenarios));
     write(step, p, law);
-    write_assets(step, p, joint);
+    if (request_.by_asset != AssetMeasure::kNone) {
+      write_assets(step, p, SampledPortfolio(scenarios, portfolios_[p]));
+    }
     if (request_.pareto_tail) {
       write(step, p,
             ParetoTailLaw(law, valuation_.in_money() ? portfolios_[p].worst_profit() : -kInfinity));

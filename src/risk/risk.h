@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
 #include "base/types.h"
 #include "process/system.h"
@@ -32,6 +33,8 @@ struct RiskRequest {
   // those may be given as `standardised` returns, with a column for each portfolio.
   bool pareto_tail = false;
   Matrix standardised;
+  // Called with the count of numbers that simulated outcomes are about to take. It may throw.
+  std::function<void(double count)> check_size;
 
   // How many numbers `measure_risk` writes for each step and portfolio.
   Index width() const {

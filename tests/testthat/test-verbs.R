@@ -90,12 +90,19 @@ test_that("every plot draws, at 2 series and at 30, and leaves the settings alon
 test_that("long work shows progress and can be stopped", {
   skip_on_cran()
   settings <- replace(runtime(), "progress", list(function(done, total) stop("stopped at ", total)))
+  slow <- fit(cov_ewma(), X) # whose paths are drawn one by one
+  request <- c(
+    risk_request(as_book(risk_subject(predict(m), NULL, NULL, NULL), 1:3), 0.01, "model", 1e6, 1),
+    list(steps = 500, cumulative = TRUE, check_size = identity)
+  )
+  request["standardised"] <- list(NULL)
   for (threads in 1:2) {
     settings$threads <- threads
-    expect_error(cpp_simulate(fit_system(m), 50L, 64000L, 1L, settings), "stopped at 1000")
+    expect_error(cpp_simulate(fit_system(slow), 50L, 64000L, 1L, settings), "stopped at 1000")
+    expect_error(cpp_system_risk(fit_system(m), NULL, 1L, NULL, request, settings), "stopped at")
   }
   withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "logger")
-  expect_output(simulate(m, nsim = 30000, h = 50), "terminated")
+  expect_output(simulate(slow, nsim = 30000, h = 50), "terminated")
 })
 
 test_that("a forked process can fit", {
