@@ -25,7 +25,7 @@
 #' for k series they choose at least k rows, and at least the smaller of 6k and the number of pairs.
 #'
 #' @section Innovations:
-#' `law_from` says which residuals the Pearson laws are fitted to. Neither choice looks ahead, since
+#' `law_from` says which residuals the Pearson laws are fitted to. No choice looks ahead, since
 #' a fit sees only its own sample, and in a [backtest()] that ends at the forecast's origin.
 #'
 #' * `"forecast"` whitens each row by its forecast. The noise of that matrix makes the result larger
@@ -35,20 +35,23 @@
 #'   square by more than ten, the matrix is nearly singular, and the latter residuals are used
 #'   instead.) The laws' variance is above one, which [value_at_risk()] and [simulate()] include and
 #'   [cond_cov()] does not.
-#' * `"smoothed"` whitens the residuals by the two-sided estimate, as in equation 4.13, and gives
-#'   the forecasts of the paper's section 6.1. (That section's text names the one-sided estimate
-#'   that ends on the same row, whose residuals have much the same law.) Each residual is part of
-#'   the estimate that divides it, so the law leaves out the forecast's error. The value at risk is
-#'   then breached too often, the more so the shorter the bandwidth.
+#' * `"smoothed"` whitens the residuals by the two-sided estimate, as in equation 4.13.
+#' * `"present"` whitens each row by the one-sided estimate that ends on it. This is the law of the
+#'   paper's section 6.1, and is close to the smoothed one.
 #'
-#' Both laws are narrower than the whitened forecast errors. With many series and a short bandwidth
+#' In the last two, each residual is part of the estimate that divides it, so the law leaves out the
+#' forecast's error. The value at risk is then breached too often, the more so the shorter the
+#' bandwidth.
+#'
+#' All three are narrower than the whitened forecast errors. With many series and a short bandwidth
 #' that shows in `pit(type = "whitened")`, and as a poor log score in [losses()]. Independent
 #' coordinates also make a diversified portfolio nearly normal, so shocks that hit all the series at
 #' once are better served by `cor_dcc(dist = "t")`.
 #'
 #' Standard errors take the residuals as observed. `diagnose(m, given = "all")` gives the paper's
-#' in-sample tests, with the law refitted. The symmetric root changes if one series alone is
-#' rescaled, so give all the series the same units.
+#' in-sample tests, with the law refitted. `residuals(m, "whitened")` uses the covariance's
+#' symmetric root, whatever is `given`. That root changes if one series alone is rescaled, so give
+#' all the series the same units.
 #'
 #' @section Plots:
 #' `plot(m, which = "bandwidth")` draws the cross-validation curves, and `"innovations"` the
@@ -65,8 +68,8 @@
 #' @inheritParams cov_ewma
 #' @param fixed A named numeric vector of coefficients to hold. A bare name such as `m_left` holds
 #'   every series'.
-#' @param law_from `"forecast"` or `"smoothed"`: the residuals that the Pearson laws are fitted to.
-#'   See the section on innovations.
+#' @param law_from `"forecast"`, `"smoothed"` or `"present"`: the residuals that the Pearson laws
+#'   are fitted to. See the section on innovations.
 #' @inherit cov_ewma return
 #' @references Herzel, Starica and Tutuncu (2004), *A non-stationary paradigm for the dynamics of
 #'   multivariate financial returns*.
@@ -79,7 +82,7 @@
 cov_kernel <- function(bandwidth = "cv", kernel = c("gaussian", "exponential"),
                        innovations = c("pearson7", "empirical", "normal"),
                        boundary = c("renormalise", "rice"), mean = c("constant", "zero"),
-                       fixed = NULL, ..., law_from = c("forecast", "smoothed")) {
+                       fixed = NULL, ..., law_from = c("forecast", "smoothed", "present")) {
   check_dots_empty(...)
   if (is.numeric(bandwidth)) {
     bandwidth <- check_number(bandwidth, "bandwidth", bandwidth_range[1], bandwidth_range[2])
@@ -94,14 +97,15 @@ cov_kernel <- function(bandwidth = "cv", kernel = c("gaussian", "exponential"),
     boundary = check_choice(boundary, "boundary"), fixed = fixed
   )
   # The default is not stored, so that the checkpoints of version 0.1.0 still match their models.
-  if (check_choice(law_from, "law_from") == "smoothed") {
+  law_from <- check_choice(law_from, "law_from")
+  if (law_from != "forecast") {
     if (model$innovations != "pearson7") {
       abort(
-        "argument", "`law_from = \"smoothed\"` is for `innovations = \"pearson7\"`, the only law",
-        "that is fitted. Drop one of the two."
+        "argument", "`law_from = \"{law_from}\"` is for `innovations = \"pearson7\"`, the only",
+        "law that is fitted. Drop one of the two."
       )
     }
-    model$law_from <- "smoothed"
+    model$law_from <- law_from
   }
   model
 }
@@ -126,7 +130,8 @@ description.cov_kernel <- function(model, part = NULL) {
     gaussian = "Gaussian kernel", exponential = "exponential kernel",
     cv = "cross-validated bandwidth", plugin = "plug-in bandwidth", given = "given bandwidth",
     pearson7 = "Pearson VII innovations", empirical = "resampled innovations",
-    normal = "normal innovations", smoothed = "fitted to smoothed residuals"
+    normal = "normal innovations", smoothed = "fitted to smoothed residuals",
+    present = "fitted to residuals given the present"
   )[c(model$kernel, model$rule, model$innovations, model$law_from)]
   title <- paste(c("Kernel covariance", details, describe_mean(model)), collapse = ", ")
   laws <- c(pearson7 = "Pearson type VII", empirical = "resampled innovations", normal = "normal")
@@ -196,7 +201,11 @@ given_process.cov_kernel <- function(model, part, x, given) {
 # `law_from`, or "whitened" for the whitened forecast errors as they are.
 kernel_innovations <- function(model, part, x, from) {
   forecaster <- function() process(model, part, numeric())
-  estimator <- if (from == "smoothed") given_process(model, part, x, "all") else forecaster()
+  estimator <- switch(from,
+    smoothed = given_process(model, part, x, "all"),
+    present = cpp_present_process(forecaster(), x),
+    forecaster()
+  )
   z <- cpp_whiten(estimator, x, x, runtime("Whitening"))
   if (from == "forecast") {
     standardised <- x / cpp_filter(forecaster(), x, nrow(x), runtime("Filtering"))$sigma
@@ -209,8 +218,7 @@ kernel_innovations <- function(model, part, x, from) {
 # mean square of the standardised ones. Where they are far larger, a few nearly singular matrices
 # make up most of their mean square, and no rescaling gives them a usable law.
 remove_inflation <- function(whitened, standardised) {
-  known <- is.finite(whitened + standardised)
-  inflation <- sum(whitened[known]^2) / sum(standardised[known]^2)
+  inflation <- inflation_ratio(whitened, standardised)
   if (isTRUE(inflation <= 10)) whitened / sqrt(inflation) else standardised
 }
 

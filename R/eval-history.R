@@ -31,11 +31,16 @@ standardised_sample <- function(fit, assets) {
 }
 
 # Whitening by a noisy matrix makes innovations larger, the more so the more series it has, although
-# the risk of a fixed portfolio is not. Returns that factor, or one if it adds under 10% to their
-# variance.
+# the risk of a fixed portfolio is not. Returns the mean square of the whitened residuals over that
+# of the standardised ones, on the cells that have both.
+inflation_ratio <- function(whitened, standardised) {
+  known <- is.finite(whitened + standardised)
+  sum(whitened[known]^2) / sum(standardised[known]^2)
+}
+
+# The factor by which whitening enlarges innovations, or one if it adds under 10% to their variance.
 whitening_inflation <- function(whitened, standardised) {
-  known <- !is.na(whitened + standardised)
-  ratio <- sum(whitened[known]^2) / sum(standardised[known]^2)
+  ratio <- inflation_ratio(whitened, standardised)
   if (isTRUE(ratio > 1.1)) sqrt(ratio) else 1
 }
 

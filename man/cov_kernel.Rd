@@ -12,7 +12,7 @@ cov_kernel(
   mean = c("constant", "zero"),
   fixed = NULL,
   ...,
-  law_from = c("forecast", "smoothed")
+  law_from = c("forecast", "smoothed", "present")
 )
 }
 \arguments{
@@ -35,8 +35,8 @@ every series'.}
 
 \item{...}{Must be empty.}
 
-\item{law_from}{\code{"forecast"} or \code{"smoothed"}: the residuals that the Pearson laws are fitted to.
-See the section on innovations.}
+\item{law_from}{\code{"forecast"}, \code{"smoothed"} or \code{"present"}: the residuals that the Pearson laws
+are fitted to. See the section on innovations.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.
@@ -71,7 +71,7 @@ for k series they choose at least k rows, and at least the smaller of 6k and the
 
 \section{Innovations}{
 
-\code{law_from} says which residuals the Pearson laws are fitted to. Neither choice looks ahead, since
+\code{law_from} says which residuals the Pearson laws are fitted to. No choice looks ahead, since
 a fit sees only its own sample, and in a \code{\link[=backtest]{backtest()}} that ends at the forecast's origin.
 \itemize{
 \item \code{"forecast"} whitens each row by its forecast. The noise of that matrix makes the result larger
@@ -81,21 +81,24 @@ at risk is breached at its level for any number of series. (If whitening multipl
 square by more than ten, the matrix is nearly singular, and the latter residuals are used
 instead.) The laws' variance is above one, which \code{\link[=value_at_risk]{value_at_risk()}} and \code{\link[=simulate]{simulate()}} include and
 \code{\link[=cond_cov]{cond_cov()}} does not.
-\item \code{"smoothed"} whitens the residuals by the two-sided estimate, as in equation 4.13, and gives
-the forecasts of the paper's section 6.1. (That section's text names the one-sided estimate
-that ends on the same row, whose residuals have much the same law.) Each residual is part of
-the estimate that divides it, so the law leaves out the forecast's error. The value at risk is
-then breached too often, the more so the shorter the bandwidth.
+\item \code{"smoothed"} whitens the residuals by the two-sided estimate, as in equation 4.13.
+\item \code{"present"} whitens each row by the one-sided estimate that ends on it. This is the law of the
+paper's section 6.1, and is close to the smoothed one.
 }
 
-Both laws are narrower than the whitened forecast errors. With many series and a short bandwidth
+In the last two, each residual is part of the estimate that divides it, so the law leaves out the
+forecast's error. The value at risk is then breached too often, the more so the shorter the
+bandwidth.
+
+All three are narrower than the whitened forecast errors. With many series and a short bandwidth
 that shows in \code{pit(type = "whitened")}, and as a poor log score in \code{\link[=losses]{losses()}}. Independent
 coordinates also make a diversified portfolio nearly normal, so shocks that hit all the series at
 once are better served by \code{cor_dcc(dist = "t")}.
 
 Standard errors take the residuals as observed. \code{diagnose(m, given = "all")} gives the paper's
-in-sample tests, with the law refitted. The symmetric root changes if one series alone is
-rescaled, so give all the series the same units.
+in-sample tests, with the law refitted. \code{residuals(m, "whitened")} uses the covariance's
+symmetric root, whatever is \code{given}. That root changes if one series alone is rescaled, so give
+all the series the same units.
 }
 
 \section{Plots}{

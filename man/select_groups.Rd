@@ -69,10 +69,14 @@ group.
 
 \section{Clustering by distance}{
 
-\code{method = "distance"} is the clustering of Otranto (2010), for \code{\link[=cor_dcc]{cor_dcc()}}. It is built from the
-outline that Bauwens and Otranto give, so its steps may differ from the original's. A group's
-correlations weight the shock of j rows ago by \eqn{a b^{j-1}}, and the distance between two
-groups is the Euclidean distance between those sequences:
+\code{method = "distance"} is the clustering of Otranto (2010) as Bauwens and Otranto describe it:
+series share their coefficients in the rank-one \code{\link[=cor_dcc]{cor_dcc()}} if a distance that depends on those
+coefficients finds their dynamics alike. They report that it does not carry over to FRSDC. They
+give neither the distance nor the rule for stopping, so those below are this package's, and may
+differ from the original's.
+
+A group's correlations weight the shock of j rows ago by \eqn{a b^{j-1}}, and the distance
+between two groups is the Euclidean distance between those sequences:
 \deqn{d^2 = \frac{a_1^2}{1 - b_1^2} + \frac{a_2^2}{1 - b_2^2} - \frac{2 a_1 a_2}{1 - b_1 b_2}.}
 Each step merges the two nearest groups among those that the Wald test does not tell apart at
 \code{level}, and estimates the model again. It ends when every test rejects. The mergers use neither

@@ -32,6 +32,9 @@ class PresentProcess : public SampleProcess {
   Index dimension() const override { return inner_->dimension(); }
   double variance(Index asset) const override { return inner_->variance(asset); }
   Matrix covariance(const Indices& assets) const override { return inner_->covariance(assets); }
+  Matrix root(const Indices& assets, bool inverse) const override {
+    return inner_->root(assets, inverse);
+  }
   void skip() override {
     if (next_ < dates_->cols()) inner_->observe(dates_->col(next_++));
   }

@@ -22,8 +22,10 @@ test_that("the estimate agrees with its twin, on one side and on both", {
       expect_equal(c(cond_cov(m, given = "all")), twin(1:300, 0, function(t) 300))
     })
   }
-  root <- with(eigen(cond_cov(m, at = 200)[, , 1]), vectors %*% (t(vectors) / sqrt(values)))
-  expect_equal(unname(residuals(m, "whitened")[200, ]), drop(root %*% x3[200, ]))
+  for (given in c("past", "present", "all")) {
+    root <- matrix_power(cond_cov(m, at = 200, given = given)[, , 1], -0.5)
+    expect_equal(c(root %*% x3[200, ]), unname(residuals(m, "whitened", given)[200, ]))
+  }
 })
 
 test_that("Rice's correction takes out the bias of a trend at the ends", {
@@ -153,6 +155,9 @@ test_that("the laws are fitted to the residuals that `law_from` names", {
   whitened <- t(sapply(1:585, function(i) matrix_power(forecasts[[i]], -0.5) %*% x[15 + i, ]))
   twins <- list(
     forecast = whitened * sqrt(mean(standardised^2) / mean(whitened^2)),
+    present = t(sapply(15:600, function(t) {
+      matrix_power(twin_kernel(x, t, 15, "gaussian", t), -0.5) %*% x[t, ]
+    })),
     smoothed = t(sapply(1:600, function(t) {
       matrix_power(twin_kernel(x, t, 15, "gaussian", 600), -0.5) %*% x[t, ]
     }))
@@ -166,9 +171,9 @@ test_that("the laws are fitted to the residuals that `law_from` names", {
   expect_output(print(m), "smoothed")
   expect_identical(update(m, law_from = "forecast")$model, cov_kernel(15, mean = "zero"))
   expect_failure_of(cov_kernel(law_from = "future"), "argument", "law_from")
-  expect_failure_of(
-    cov_kernel(innovations = "empirical", law_from = "smoothed"), "argument", "pearson7"
-  )
+  for (from in c("smoothed", "present")) {
+    expect_failure_of(cov_kernel(innovations = "empirical", law_from = from), "argument", from)
+  }
 })
 
 test_that("a fit of version 0.1.0 keeps the standard errors of its whitened residuals", {
@@ -181,9 +186,9 @@ test_that("a fit of version 0.1.0 keeps the standard errors of its whitened resi
   expect_equal(table$std.error[laws], errors, tolerance = 0.05)
 })
 
-test_that("the log score is that of the law that is simulated, under either fit", {
+test_that("the log score is that of the law that is simulated, under every fit", {
   x <- eu4[1:420, 1:3]
-  for (from in c("forecast", "smoothed")) {
+  for (from in c("forecast", "smoothed", "present")) {
     model <- cov_kernel(15, mean = "zero", law_from = from)
     p <- matrix(coef(fit(model, x[1:400, ]))[-(1:2)], 4)
     twin <- sapply(401:420, function(t) {
