@@ -28,7 +28,8 @@
 #' \deqn{d^2 = \frac{a_1^2}{1 - b_1^2} + \frac{a_2^2}{1 - b_2^2} - \frac{2 a_1 a_2}{1 - b_1 b_2}.}
 #' Each step merges the two nearest groups among those that the Wald test does not tell apart at
 #' `level`, and estimates the model again. It ends when every test rejects. The mergers use neither
-#' `criterion` nor `threshold`.
+#' `criterion` nor `threshold`. Among many series with the same dynamics, a `level` of 5% often
+#' stops short of one group, so lower it, or compare the result with the scalar model by BIC.
 #'
 #' @param model A description from [cor_nlarc()], [cor_frsdc()] or [cor_dcc()]. The search starts
 #'   from its `groups`, or from a group for each series if it has none.

@@ -80,7 +80,8 @@ between two groups is the Euclidean distance between those sequences:
 \deqn{d^2 = \frac{a_1^2}{1 - b_1^2} + \frac{a_2^2}{1 - b_2^2} - \frac{2 a_1 a_2}{1 - b_1 b_2}.}
 Each step merges the two nearest groups among those that the Wald test does not tell apart at
 \code{level}, and estimates the model again. It ends when every test rejects. The mergers use neither
-\code{criterion} nor \code{threshold}.
+\code{criterion} nor \code{threshold}. Among many series with the same dynamics, a \code{level} of 5\% often
+stops short of one group, so lower it, or compare the result with the scalar model by BIC.
 }
 
 \examples{
