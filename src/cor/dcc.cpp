@@ -79,12 +79,14 @@ class DccRecursion : public Recursion {
     }
   }
 
-  // With many series, stepping date by date is limited by memory traffic. In Engle's symmetric form
+  // With many series, stepping date by date is limited by memory traffic. In the symmetric forms
   // the last Q is a weighted sum of outer products, which one matrix product computes several times
   // faster.
   bool step_all(const Matrix& residuals, Matrix& state) const override {
     const Index dates = residuals.rows(), k = residuals.cols();
-    if (corrected_ || dcc_.count == 3 || k <= 50 || dates == 0 || has_gaps(residuals)) return false;
+    if (dcc_.count == 3 || k <= 50 || dates == 0 || has_gaps(residuals)) return false;
+    Matrix shocks = by_date(residuals, kLanes);
+    if (corrected_) correct_all(shocks, state);
     // The weights a b^s run back from the last date, and stop once they are negligible.
     Vector weights{dcc_.a};
     while (length(weights) < dates && weights.back() > 1e-18 * dcc_.a) {
@@ -94,7 +96,7 @@ class DccRecursion : public Recursion {
     double total = 0.0;
     for (Index s = 0; s < weighted.rows(); ++s) {
       const double root = std::sqrt(weights[s] * static_cast<double>(weighted.rows()));
-      for (Index i = 0; i < k; ++i) weighted(s, i) = root * residuals(dates - 1 - s, i);
+      for (Index i = 0; i < k; ++i) weighted(s, i) = root * shocks(i, dates - 1 - s);
       total += weights[s];
     }
     const Matrix news = mean_crossproduct(weighted);
@@ -107,6 +109,17 @@ class DccRecursion : public Recursion {
   }
 
  private:
+  // Replaces each date's residuals by its w, which needs only the diagonal of Q.
+  void correct_all(Matrix& shocks, const Matrix& first) const {
+    DccRecursion diagonal = *this;
+    diagonal.bands_ = Bands(bands_.dimension(), 1);
+    Matrix state(diagonal.bands_.size(), 1, first.data()), scratch;
+    for (Index t = 0; t < shocks.cols(); ++t) {
+      diagonal.step({shocks.col(t), nullptr}, state, state, scratch);
+      std::copy_n(scratch.data(), bands_.dimension(), shocks.col(t));
+    }
+  }
+
   template <Index Tangents>
   DYNCOV_INLINE void correct(const double* residual, const Matrix& state, Matrix& scratch) const {
     for (Index i = 0; i < bands_.dimension(); i += kLanes) {

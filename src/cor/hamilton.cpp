@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 #include <utility>
 
+#include "base/lanes_math.h"
 #include "base/linalg.h"
 
 namespace dyncov {
@@ -16,14 +18,25 @@ Index count_regimes(const Chain& chain) {
 }
 
 template <Index Known>
+DYNCOV_INLINE void predict(const Chain& chain, const double* __restrict filtered,
+                           double* __restrict predicted) {
+  const Index n = count_regimes<Known>(chain);
+  DYNCOV_UNROLL for (Index to = 0; to < n; ++to) {
+    double total = filtered[0] * chain.transition()(0, to);
+    for (Index from = 1; from < n; ++from) total += filtered[from] * chain.transition()(from, to);
+    predicted[to] = total;
+  }
+}
+
+template <Index Known>
 Matrix smooth_backwards(const Chain& chain, RegimePath& path) {
   const Index n = count_regimes<Known>(chain), dates = path.filtered.rows();
   Matrix counts(n, n);
   for (Index s = 0; s < n; ++s) path.smoothed(dates - 1, s) = path.filtered(dates - 1, s);
   for (Index t = dates - 2; t >= 0; --t) {
-    for (Index from = 0; from < n; ++from) {
+    DYNCOV_UNROLL for (Index from = 0; from < n; ++from) {
       double total = 0.0;
-      for (Index to = 0; to < n; ++to) {
+      DYNCOV_UNROLL for (Index to = 0; to < n; ++to) {
         // The division does not wait for the later date's result.
         const double share =
             path.filtered(t, from) * chain.transition()(from, to) / path.predicted(t + 1, to);
@@ -96,33 +109,66 @@ Hamilton::Hamilton(Chain chain, Vector predicted) : Hamilton(std::move(chain), I
   predicted_ = std::move(predicted);
 }
 
-double Hamilton::step() { return chain_.regimes() == 2 ? update<2>() : update<0>(); }
+double Hamilton::step() {
+  const double largest = *std::max_element(log_densities_.begin(), log_densities_.end());
+  for (Index s = 0; s < chain_.regimes(); ++s) {
+    ratios_[s] = log_densities_[s] == largest ? 1.0 : std::exp(log_densities_[s] - largest);
+  }
+  const double* const ratios = ratios_.data();
+  return largest + std::log(chain_.regimes() == 2 ? update<2>(ratios, 1) : update<0>(ratios, 1));
+}
+
+Matrix Hamilton::run(Matrix log_densities, Index dates, const WriteSlopes& write_slopes,
+                     RegimePath* path) {
+  const Index n = chain_.regimes(), rows = log_densities.rows();
+  Matrix terms(rows, 1 + length(scores_)), totals(rows, 1, 1.0);
+  Matrix& ratios = log_densities;
+  dispatch([&] {
+    for (Index t = 0; t < rows; t += kLanes) {
+      Lanes largest = load(log_densities.col(0) + t);
+      for (Index s = 1; s < n; ++s) largest = max(load(log_densities.col(s) + t), largest);
+      store(terms.col(0) + t, largest);
+      for (Index s = 0; s < n; ++s) {
+        // `exp` would put a floor under a ratio that underflows.
+        const Lanes gap = load(log_densities.col(s) + t) - largest;
+        store(ratios.col(s) + t, if_less(gap, broadcast(-708.0), Lanes(), exp(gap)));
+      }
+    }
+  });
+  const auto filter = [&](auto known) {
+    const Index regimes = count_regimes<known()>(chain_);
+    for (Index t = 0; t < dates; ++t) {
+      for (Index s = 0; path != nullptr && s < regimes; ++s) path->predicted(t, s) = predicted_[s];
+      if (!scores_.empty()) write_slopes(t, density_slopes_);
+      totals(t, 0) = update<known()>(ratios.col(0) + t, rows);
+      for (Index p = 0; p < length(scores_); ++p) terms(t, 1 + p) = scores_[p];
+      for (Index s = 0; path != nullptr && s < regimes; ++s) path->filtered(t, s) = filtered_[s];
+    }
+  };
+  n == 2 ? filter(std::integral_constant<Index, 2>()) : filter(std::integral_constant<Index, 0>());
+  dispatch([&] {
+    for (Index t = 0; t < rows; t += kLanes) {
+      store(terms.col(0) + t, load(terms.col(0) + t) + log(load(totals.col(0) + t)));
+    }
+  });
+  return terms;
+}
 
 template <Index Known>
-double Hamilton::update() {
+DYNCOV_INLINE double Hamilton::update(const double* ratios, Index stride) {
   const Index n = count_regimes<Known>(chain_);
-  const double* const densities = log_densities_.data();
-  double largest = 0.0, total = 0.0;
-  if (Known == 2) {
-    // Which regime is the likelier is hard to predict, so this does not branch on it.
-    const Index lesser = densities[0] < densities[1] ? 0 : 1;
-    largest = densities[1 - lesser];
-    ratios_[1 - lesser] = 1.0;
-    ratios_[lesser] = densities[lesser] == largest ? 1.0 : std::exp(densities[lesser] - largest);
-  } else {
-    largest = *std::max_element(densities, densities + n);
-    for (Index s = 0; s < n; ++s) {
-      ratios_[s] = densities[s] == largest ? 1.0 : std::exp(densities[s] - largest);
-    }
+  double* const predicted = predicted_.data();
+  double* const filtered = filtered_.data();
+  double total = predicted[0] * ratios[0];
+  for (Index s = 1; s < n; ++s) total += predicted[s] * ratios[s * stride];
+  DYNCOV_UNROLL for (Index s = 0; s < n; ++s) filtered[s] =
+      predicted[s] * ratios[s * stride] / total;
+  predict<Known>(chain_, filtered, predicted);
+  if (!scores_.empty()) {
+    for (Index s = 0; s < n; ++s) ratios_[s] = ratios[s * stride] / total;
+    differentiate<Known>();
   }
-  for (Index s = 0; s < n; ++s) total += predicted_[s] * ratios_[s];
-  for (Index s = 0; s < n; ++s) {
-    ratios_[s] /= total;
-    filtered_[s] = predicted_[s] * ratios_[s];
-  }
-  if (!scores_.empty()) differentiate<Known>();
-  predict<Known>();
-  return largest + std::log(total);
+  return total;
 }
 
 void Hamilton::step(Index t, Matrix& terms) {
@@ -132,17 +178,7 @@ void Hamilton::step(Index t, Matrix& terms) {
 
 void Hamilton::skip() {
   filtered_ = predicted_;
-  predict<0>();
-}
-
-template <Index Known>
-void Hamilton::predict() {
-  const Index n = count_regimes<Known>(chain_);
-  for (Index to = 0; to < n; ++to) {
-    double total = 0.0;
-    for (Index from = 0; from < n; ++from) total += filtered_[from] * chain_.transition()(from, to);
-    predicted_[to] = total;
-  }
+  predict<0>(chain_, filtered_.data(), predicted_.data());
 }
 
 template <Index Known>

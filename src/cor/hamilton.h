@@ -1,6 +1,8 @@
 // Hamilton's (1989) filter for a Markov chain of regimes, its derivatives, and its smoother.
 #pragma once
 
+#include <functional>
+
 #include "base/types.h"
 
 namespace dyncov {
@@ -43,6 +45,8 @@ class Chain {
   Vector stationary_;
 };
 
+struct RegimePath;
+
 // The filter also carries derivatives with respect to `tangents` parameters, of which the chain's
 // come first. With zero `tangents` it computes no derivatives.
 class Hamilton {
@@ -70,14 +74,22 @@ class Hamilton {
   // Advances the probabilities by one unobserved date.
   void skip();
 
+  // A quicker way through all the dates, where the densities do not depend on the filter.
+  // `log_densities` has a column for each regime, and finite rows after `dates` up to a multiple of
+  // `kLanes`. If there are tangents, `write_slopes` is asked for each date's `density_slopes`. The
+  // result is for `add_up`. `path`, unless null, receives the predicted and filtered probabilities.
+  using WriteSlopes = std::function<void(Index date, Matrix& slopes)>;
+  Matrix run(Matrix log_densities, Index dates, const WriteSlopes& write_slopes,
+             RegimePath* path = nullptr);
+
  private:
   // `Known` is the number of regimes, or zero for code that serves any number.
+  // `update` takes the regimes' densities up to a common factor, `stride` apart, and returns their
+  // mean under the predicted probabilities.
   template <Index Known>
-  double update();
+  double update(const double* ratios, Index stride);
   template <Index Known>
   void differentiate();
-  template <Index Known>
-  void predict();
 
   Chain chain_;
   Vector predicted_, filtered_, log_densities_, ratios_, scores_;

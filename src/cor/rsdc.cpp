@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <numeric>
 #include <optional>
 #include <stdexcept>
@@ -51,17 +50,17 @@ class ScaledLikelihood : public Likelihood {
       }
     }
     const Matrix sums = multiply(squares_, weights);
-    Hamilton filter(Chain(2, parameters.data()), tangents);
-    Matrix terms(dates, 1 + tangents);
-    for (Index t = 0; t < dates; ++t) {
-      for (Index s = 0; s < 2; ++s) {
-        filter.log_densities()[s] = constants[s] + sums(t, s);
-        if (tangents + s >= 4) {
-          filter.density_slopes()(tangents - 2 + s, s) = constants[2 + s] + sums(t, 2 + s);
-        }
-      }
-      filter.step(t, terms);
+    Matrix log_densities(pad_to_lanes(dates), 2);
+    for (Index s = 0; s < 2; ++s) {
+      for (Index t = 0; t < dates; ++t) log_densities(t, s) = constants[s] + sums(t, s);
     }
+    const auto write_slopes = [&](Index t, Matrix& slopes) {
+      for (Index s = 4 - tangents; s < 2; ++s) {
+        slopes(tangents - 2 + s, s) = constants[2 + s] + sums(t, 2 + s);
+      }
+    };
+    Hamilton filter(Chain(2, parameters.data()), tangents);
+    const Matrix terms = filter.run(std::move(log_densities), dates, write_slopes);
     return add_up(terms, dates, wanted);
   }
 
@@ -84,21 +83,20 @@ Matrix free_matrix(Index k, Index regimes, const Vector& parameters, Index s) {
   return matrix;
 }
 
-// The normal log density of each date under one regime's matrix, with the terms that its
-// derivatives need.
-struct RegimeDensities {
+// What the derivatives of one regime's log densities need.
+struct RegimeTerms {
   Matrix inverse;
   Matrix solutions;  // the residuals times the inverse
-  Vector log_densities;
 };
 
-// The number of rows must be a multiple of `kLanes`.
-std::optional<RegimeDensities> regime_densities(const Matrix& correlation,
-                                                const Matrix& residuals) {
+// Writes each date's normal log density under one regime's matrix. The number of rows must be a
+// multiple of `kLanes`.
+std::optional<RegimeTerms> regime_densities(const Matrix& correlation, const Matrix& residuals,
+                                            double* log_densities) {
   const std::optional<Matrix> factor = cholesky(correlation);
   if (!factor) return std::nullopt;
   const Index k = residuals.cols(), dates = residuals.rows();
-  RegimeDensities regime{invert_factored(*factor), Matrix::unset(dates, k), Vector(dates)};
+  RegimeTerms regime{invert_factored(*factor), Matrix::unset(dates, k)};
   const double constant = EllipticalLaw(kInfinity, k).log_density(log_determinant(*factor), 0.0);
   dispatch([&] {
     for (Index t = 0; t < dates; t += kLanes) {
@@ -111,7 +109,7 @@ std::optional<RegimeDensities> regime_densities(const Matrix& correlation,
         store(regime.solutions.col(i) + t, solution);
         distance = mul_add(load(residuals.col(i) + t), solution, distance);
       }
-      store(&regime.log_densities[t], -0.5 * distance + constant);
+      store(log_densities + t, -0.5 * distance + constant);
     }
   });
   return regime;
@@ -135,31 +133,25 @@ class FreeLikelihood : public Likelihood {
   Evaluation run(const Vector& parameters, Derivatives wanted, RegimePath* path) const {
     const Index k = residuals_.cols(), dates = dates_;
     const Index tangents = wanted == Derivatives::kNone ? 0 : length(parameters);
-    std::vector<RegimeDensities> each;
+    std::vector<RegimeTerms> each;
+    Matrix log_densities = Matrix::unset(residuals_.rows(), regimes_);
     for (Index s = 0; s < regimes_; ++s) {
-      std::optional<RegimeDensities> regime =
-          regime_densities(free_matrix(k, regimes_, parameters, s), residuals_);
+      std::optional<RegimeTerms> regime = regime_densities(free_matrix(k, regimes_, parameters, s),
+                                                           residuals_, log_densities.col(s));
       if (!regime) return {};
       each.push_back(std::move(*regime));
     }
-    Hamilton filter(Chain(regimes_, parameters.data()), tangents);
-    Matrix terms(dates, 1 + tangents);
-    for (Index t = 0; t < dates; ++t) {
+    const auto write_slopes = [&](Index t, Matrix& slopes) {
       for (Index s = 0; s < regimes_; ++s) {
-        filter.log_densities()[s] = each[s].log_densities[t];
-        if (path != nullptr) path->predicted(t, s) = filter.predicted()[s];
-        if (tangents == 0) continue;
-        double* const slopes =
-            filter.density_slopes().col(s) + Chain::parameter_count(regimes_) + s * pair_count(k);
+        double* const own = slopes.col(s) + Chain::parameter_count(regimes_) + s * pair_count(k);
+        const RegimeTerms& regime = each[s];
         for_each_pair(k, [&](Index pair, Index i, Index j) {
-          slopes[pair] = each[s].solutions(t, i) * each[s].solutions(t, j) - each[s].inverse(i, j);
+          own[pair] = regime.solutions(t, i) * regime.solutions(t, j) - regime.inverse(i, j);
         });
       }
-      filter.step(t, terms);
-      for (Index s = 0; path != nullptr && s < regimes_; ++s) {
-        path->filtered(t, s) = filter.filtered()[s];
-      }
-    }
+    };
+    Hamilton filter(Chain(regimes_, parameters.data()), tangents);
+    const Matrix terms = filter.run(std::move(log_densities), dates, write_slopes, path);
     report_progress(0, 0);
     return add_up(terms, dates, wanted);
   }
@@ -207,10 +199,15 @@ Matrix weighted_moments(const Matrix& residuals, const double* weights) {
   const Index dates = residuals.rows();
   const double mean = std::reduce(weights, weights + dates) / static_cast<double>(dates);
   Matrix weighted = Matrix::unset(dates, residuals.cols());
-  for (Index i = 0; i < weighted.cols(); ++i) {
-    const double* const column = residuals.col(i);
-    std::transform(column, column + dates, weights, weighted.col(i), std::multiplies<>());
-  }
+  dispatch([&] {
+    for (Index i = 0; i < weighted.cols(); ++i) {
+      const double* const column = residuals.col(i);
+      double* const out = weighted.col(i);
+      Index t = 0;
+      for (; t + kLanes <= dates; t += kLanes) store(out + t, load(column + t) * load(weights + t));
+      for (; t < dates; ++t) out[t] = column[t] * weights[t];
+    }
+  });
   Matrix moments = mean_crossproduct(weighted, residuals);
   for (double* e = moments.data(); e < moments.col(moments.cols()); ++e) *e /= mean;
   return moments;

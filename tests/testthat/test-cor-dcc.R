@@ -52,6 +52,16 @@ test_that("stretches of the sample join up, whatever the length and the memory",
   }
 })
 
+test_that("with many series, the last state is the one that stepping reaches", {
+  z <- normal_matrix(130, 53)
+  for (corrected in c(FALSE, TRUE)) {
+    model <- cor_dcc(NULL, corrected, target = "sample", fixed = c(a = 0.01, b = 0.98))
+    m <- fit(model, z)
+    twin <- twin_dcc_pass(coef(m), rbind(z, 0), corrected, cor(z))
+    expect_close(cond_cor(predict(m))[, , 1], twin$correlations[, , 131], 1e-11, 1)
+  }
+})
+
 test_that("threads split the dates without changing a bit", {
   z <- 100 * dcc_returns(803, 22)
   at <- function(n) withr::with_options(list(dyncov.threads = n), evaluate(pointer, c(.02, .9), 2L))
