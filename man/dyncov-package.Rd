@@ -67,8 +67,15 @@ most 50 series, and the full vec three.
 the cores that the process may use, within the option \code{mc.cores} and \code{OMP_THREAD_LIMIT}: two
 under \verb{R CMD check} and one in a cluster worker. A forked process always uses one.
 \item \code{dyncov.max_bytes}: the largest result that is built; 2e9 by default.
-\item \code{dyncov.avx2}: \code{FALSE} forces the portable code on processors that have AVX2. The two paths
-agree up to rounding error.
+\item \code{dyncov.vectors}: the processor's instructions that the calculations use. The paths agree up
+to rounding error, and no timing ever chooses among them. The default is \code{"avx2"} on x86-64
+processors that have AVX2, Windows included, and otherwise \code{"portable"}, which has 128-bit
+vectors (NEON on ARM). A path that the processor lacks gives way to the default.
+\code{"avx512"} takes eight dates at once in the full likelihood of Engle's symmetric DCC and of
+the targeted scalar BEKK, on complete data, and uses AVX2 for the rest. It is not the default
+because it has been neither run nor timed on a processor with AVX-512; \verb{inst/bench/run.R paths}
+times it on yours. \code{"eight_lanes"} runs the same code slowly without AVX-512, for tests.
+\item \code{dyncov.avx2}: \code{FALSE} forces the portable path, whatever \code{dyncov.vectors} says.
 }
 }
 
