@@ -41,7 +41,7 @@ class Ziggurat {
   const double* widths() const { return widths_.data(); }
 
   // Gives the draw for a point x of a layer that is not wholly under the curve at x.
-  double settle(Index layer, double x, Random& random) const {
+  __attribute__((noinline)) double settle(Index layer, double x, Random& random) const {
     while (std::abs(x) >= widths_[layer + 1]) {
       if (layer == 0) return std::copysign(tail(random), x);
       const double rise = random.uniform() * (heights_[layer + 1] - heights_[layer]);
@@ -143,7 +143,7 @@ void BulkRandom::gammas(double shape, Index count, double* out) {
   const double d = shape - 1.0 / 3.0, c = 1.0 / std::sqrt(9.0 * d);
   double proposals[kChunk], slack[kChunk];
   for (Index done = 0; done < count;) {
-    const Index size = std::min(kChunk, (count - done + kRun - 1) / kRun * kRun);
+    const Index size = std::min(kChunk, whole_runs(count - done));
     normals(size, proposals);
     uniforms(size, slack);
     dispatch([&] {

@@ -13,6 +13,7 @@ namespace dyncov {
 class BulkRandom {
  public:
   static constexpr Index kRun = 8;
+  static constexpr Index whole_runs(Index count) { return (count + kRun - 1) / kRun * kRun; }
 
   BulkRandom(std::uint32_t seed, Index stream);
 

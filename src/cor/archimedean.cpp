@@ -1,10 +1,13 @@
 #include "cor/archimedean.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
+#include "base/lanes_math.h"
 #include "law/special.h"
+#include "process/blocks.h"
 
 namespace dyncov {
 namespace {
@@ -69,9 +72,15 @@ double log_gamma_draw(double shape, Random& random) {
   return std::log(boosted) + std::log(random.uniform()) / shape;
 }
 
-// Draws a pair by the method of Marshall and Olkin (1988). `score` maps log(E / V) to a normal
+// Pairs are drawn by the method of Marshall and Olkin (1988). These map log(E / V) to a normal
 // score, where E is a separate exponential draw for each series and V is the frailty that they
 // share.
+double clayton_score(double t, double theta) { return score_of(-log_sum(0.0, t) / theta); }
+double gumbel_score(double t, double theta) { return score_of(-std::exp((1.0 / theta) * t)); }
+double joe_clayton_score(double t, const JoeClayton& copula) {
+  return -score_of(log_complement(-log_sum(0.0, t) / copula.gamma) / copula.kappa);
+}
+
 template <class Score>
 Pair frailty_draw(double log_frailty, Random& random, const Score& score) {
   Pair pair{};
@@ -79,27 +88,143 @@ Pair frailty_draw(double log_frailty, Random& random, const Score& score) {
   return pair;
 }
 
-// The frailty is positive stable, by Kanter's (1975) formula.
-Pair gumbel_draw(double theta, Random& random) {
-  const double alpha = 1.0 / theta, angle = kPi * random.uniform();
-  const double exponential = -std::log(random.uniform());
-  double frailty = std::log(std::sin(alpha * angle)) - theta * std::log(std::sin(angle));
-  if (theta > 1.0) {
-    frailty += (theta - 1.0) * std::log(std::sin((1.0 - alpha) * angle) / exponential);
-  }
-  return frailty_draw(frailty, random, [&](double t) { return score_of(-std::exp(alpha * t)); });
+// Gumbel's frailty is positive stable. By Kanter's (1975) formula, its logarithm is this function
+// of a uniform angle under pi, less theta - 1 times the logarithm of an exponential draw.
+double kanter_term(double angle, double theta) {
+  const double alpha = 1.0 / theta;
+  const double rest = theta > 1.0 ? std::log(std::sin((1.0 - alpha) * angle)) : 0.0;
+  return std::log(std::sin(alpha * angle)) - theta * std::log(std::sin(angle)) +
+         (theta - 1.0) * rest;
 }
 
-// The frailty is a gamma draw whose shape is proportional to a draw from Sibuya's law. That law is
-// geometric, with a success probability that has a beta distribution.
+Pair gumbel_draw(double theta, Random& random) {
+  const double term = kanter_term(kPi * random.uniform(), theta);
+  const double frailty = term - (theta - 1.0) * std::log(-std::log(random.uniform()));
+  return frailty_draw(frailty, random, [&](double t) { return gumbel_score(t, theta); });
+}
+
+// Joe-Clayton's frailty is a gamma draw whose shape is proportional to a draw from Sibuya's law.
+// That law is geometric, with a success probability that has a beta distribution, and `log_odds`
+// is that probability's logit.
+double sibuya_count(double log_odds, double exponential) {
+  return std::min(1.0 + std::floor(exponential / log_sum(0.0, log_odds)), 1e200);
+}
+
 Pair joe_clayton_draw(const JoeClayton& copula, Random& random) {
   const double hit = log_gamma_draw(1.0 / copula.kappa, random);
   const double miss = log_gamma_draw(1.0 - 1.0 / copula.kappa, random);
-  const double count = 1.0 + std::floor(-std::log(random.uniform()) / log_sum(0.0, hit - miss));
-  const double frailty = log_gamma_draw(std::min(count, 1e200) / copula.gamma, random);
-  return frailty_draw(frailty, random, [&](double t) {
-    return -score_of(log_complement(-log_sum(0.0, t) / copula.gamma) / copula.kappa);
+  const double count = sibuya_count(hit - miss, -std::log(random.uniform()));
+  const double frailty = log_gamma_draw(count / copula.gamma, random);
+  return frailty_draw(frailty, random, [&](double t) { return joe_clayton_score(t, copula); });
+}
+
+// The same draws for the first `count` paths of a block.
+
+using Column = std::array<double, kBlockPaths>;
+constexpr CurveTable::Range kScoreRange{1.0, 1.0, -255.0, 255.0};
+
+// Overwrites each element of x with a function of it and the same element of y.
+template <class Function>
+void transform_lanes(Index count, double* x, const double* y, const Function& function) {
+  dispatch([&] {
+    for (Index p = 0; p < count; p += kLanes) store(x + p, function(load(x + p), load(y + p)));
   });
+}
+
+Column log_gamma_draws(double shape, BulkRandom& random, Index count) {
+  Column out{}, uniforms{};
+  random.gammas(shape + 1.0, count, out.data());
+  random.uniforms(count, uniforms.data());
+  transform_lanes(count, out.data(), uniforms.data(),
+                  [power = 1.0 / shape](const Lanes& boosted, const Lanes& u)
+                      DYNCOV_INLINE_LAMBDA { return log(boosted) + power * log(u); });
+  return out;
+}
+
+// Writes the logarithms of exponential draws times `factor`, less `offsets`.
+void draw_log_exponentials(double factor, const Column& offsets, BulkRandom& random, Index count,
+                           double* out) {
+  random.uniforms(count, out);
+  transform_lanes(count, out, offsets.data(),
+                  [factor](const Lanes& u, const Lanes& offset)
+                      DYNCOV_INLINE_LAMBDA { return factor * log(-log(u)) - offset; });
+}
+
+void frailty_draws(const Column& log_frailties, const CurveTable& score, BulkRandom& random,
+                   Index count, Matrix& block) {
+  for (Index j = 0; j < 2; ++j) {
+    draw_log_exponentials(1.0, log_frailties, random, count, block.col(j));
+    score.apply(count, block.col(j));
+  }
+}
+
+BlockSampler clayton_blocks(double theta) {
+  const CurveTable score([=](double t) { return clayton_score(t, theta); }, kScoreRange);
+  return [=](Index /*step*/, BulkRandom& random, Matrix& block) {
+    const Column frailties = log_gamma_draws(1.0 / theta, random, kBlockPaths);
+    frailty_draws(frailties, score, random, kBlockPaths, block);
+  };
+}
+
+BlockSampler gumbel_blocks(double theta) {
+  const CurveTable score([=](double t) { return gumbel_score(t, theta); }, kScoreRange);
+  // The table is finest near zero, which stands for both ends of the angle's range.
+  const CurveTable negated_term(
+      [=](double p) { return -kanter_term(kPi * (p < 0.0 ? 1.0 + p : p), theta); },
+      {0.0, 0x1p-13, -0.5, 0.5});
+  return [=](Index /*step*/, BulkRandom& random, Matrix& block) {
+    Column terms{}, frailties{};
+    random.symmetric_uniforms(0.5, kBlockPaths, terms.data());
+    negated_term.apply(kBlockPaths, terms.data());
+    draw_log_exponentials(1.0 - theta, terms, random, kBlockPaths, frailties.data());
+    frailty_draws(frailties, score, random, kBlockPaths, block);
+  };
+}
+
+// Most counts are one, so frailties with that shape are drawn together.
+Column joe_clayton_frailties(const JoeClayton& copula, BulkRandom& random, Index count) {
+  Column log_odds = log_gamma_draws(1.0 / copula.kappa, random, count), uniforms{};
+  const Column misses = log_gamma_draws(1.0 - 1.0 / copula.kappa, random, count);
+  transform_lanes(count, log_odds.data(), misses.data(),
+                  [](const Lanes& hit, const Lanes& miss)
+                      DYNCOV_INLINE_LAMBDA { return hit - miss; });
+  random.uniforms(count, uniforms.data());
+  Column ratios = uniforms;  // to the probability of a count over one
+  transform_lanes(count, ratios.data(), log_odds.data(),
+                  [](const Lanes& u, const Lanes& x)
+                      DYNCOV_INLINE_LAMBDA { return u * (exp(x) + 1.0); });
+  Column frailties = log_gamma_draws(1.0 / copula.gamma, random, count);
+  for (Index p = 0; p < count; ++p) {
+    if (ratios[p] > 1.0) continue;
+    const double sibuya = sibuya_count(log_odds[p], -std::log(uniforms[p]));
+    frailties[p] = log_gamma_draw(sibuya / copula.gamma, random.single());
+  }
+  return frailties;
+}
+
+// Each path takes the copula or its reflection, with equal probabilities.
+BlockSampler joe_clayton_blocks(const JoeClayton& own, const JoeClayton& reflected) {
+  const std::array<JoeClayton, 2> copulas{own, reflected};
+  const std::array<CurveTable, 2> scores{
+      CurveTable([=](double t) { return joe_clayton_score(t, own); }, kScoreRange),
+      CurveTable([=](double t) { return -joe_clayton_score(t, reflected); }, kScoreRange)};
+  return [=, pairs = Matrix(kBlockPaths, 2)](Index /*step*/, BulkRandom& random,
+                                             Matrix& block) mutable {
+    std::array<std::array<Index, kBlockPaths>, 2> paths{};
+    std::array<Index, 2> counts{};
+    for (Index p = 0; p < kBlockPaths; ++p) {
+      const Index side = random.single().below(2);
+      paths[side][counts[side]++] = p;
+    }
+    for (Index side = 0; side < 2; ++side) {
+      const Index count = BulkRandom::whole_runs(counts[side]);
+      const Column frailties = joe_clayton_frailties(copulas[side], random, count);
+      frailty_draws(frailties, scores[side], random, count, pairs);
+      for (Index i = 0; i < counts[side]; ++i) {
+        block(paths[side][i], 0) = pairs(i, 0), block(paths[side][i], 1) = pairs(i, 1);
+      }
+    }
+  };
 }
 
 }  // namespace
@@ -140,7 +265,7 @@ Pair Archimedean::draw(Random& random) const {
   double sign = 1.0;
   if (family_ == Family::kClayton) {
     pair = frailty_draw(log_gamma_draw(1.0 / first, random), random,
-                        [&](double t) { return score_of(-log_sum(0.0, t) / first); });
+                        [&](double t) { return clayton_score(t, first); });
   } else if (family_ == Family::kGumbel) {
     pair = gumbel_draw(first, random);
   } else {
@@ -150,6 +275,21 @@ Pair Archimedean::draw(Random& random) const {
                             random);
   }
   return {sign * signs_[0] * pair[0], sign * signs_[1] * pair[1]};
+}
+
+BlockSampler Archimedean::block_sampler() const {
+  const double first = parameters_.at(0), last = parameters_.back();
+  BlockSampler unrotated = family_ == Family::kClayton ? clayton_blocks(first)
+                           : family_ == Family::kGumbel
+                               ? gumbel_blocks(first)
+                               : joe_clayton_blocks({first, last}, {last, first});
+  return [unrotated = std::move(unrotated), signs = signs_](Index step, BulkRandom& random,
+                                                            Matrix& block) {
+    unrotated(step, random, block);
+    for (Index j = 0; j < 2; ++j) {
+      for (Index p = 0; p < kBlockPaths && signs[j] < 0.0; ++p) block(p, j) = -block(p, j);
+    }
+  };
 }
 
 // The correlation is one minus the variance of d = (z1 - z2) / sqrt(2). That variance is integrated

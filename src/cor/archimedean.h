@@ -6,6 +6,7 @@
 
 #include "base/random.h"
 #include "base/types.h"
+#include "process/process.h"
 
 namespace dyncov {
 
@@ -30,6 +31,8 @@ class Archimedean {
   bool is_valid() const;
   double log_density(Tails u, Tails v) const;
   Pair draw(Random& random) const;
+  // Its tables are made when it is first used, and its copies share them.
+  BlockSampler block_sampler() const;
   // Returns the correlation of the two normal scores.
   double correlation() const;
 

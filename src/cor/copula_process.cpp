@@ -64,6 +64,7 @@ struct Copula {
   double nu;
   NormalScores score_law;  // the law of the scores that the correlations apply to
   std::vector<ScoreMap> maps;
+  BlockSampler pair_blocks;
 
   Vector scores(const double* residuals) const {
     Vector y(margins.size());
@@ -115,12 +116,8 @@ class CopulaProcess : public Process {
   }
 
   BlockSampler block_sampler() const override {
-    if (!copula_->pair) {
-      return with_margins(elliptical_blocks(covariance(all_assets()), copula_->nu));
-    }
-    return with_margins(blocks_of([copula = copula_](Random& random, double* draw) {
-      std::copy_n(copula->pair->draw(random).begin(), 2, draw);
-    }));
+    return with_margins(copula_->pair ? copula_->pair_blocks
+                                      : elliptical_blocks(covariance(all_assets()), copula_->nu));
   }
 
   BlockSampler later_block_sampler(Index horizon) const override {
@@ -169,7 +166,8 @@ class CopulaProcess : public Process {
 std::unique_ptr<Process> copula_process(const CopulaForm& form, const Vector& parameters,
                                         std::vector<NormalScores> margins, const Matrix& state) {
   const double nu = form.student ? parameters.back() : kInfinity;
-  Copula copula{std::move(margins), {}, nu, NormalScores(EllipticalLaw(nu, 1).marginal(), {}), {}};
+  Copula copula{
+      std::move(margins), {}, nu, NormalScores(EllipticalLaw(nu, 1).marginal(), {}), {}, {}};
   for (const NormalScores& margin : copula.margins) {
     copula.maps.emplace_back(margin, copula.score_law);
   }
@@ -178,6 +176,7 @@ std::unique_ptr<Process> copula_process(const CopulaForm& form, const Vector& pa
     target =
         Matrix(2, 2, copula.pair.emplace(*form.family, parameters, form.rotation).correlation());
     target(0, 0) = target(1, 1) = 1.0;
+    copula.pair_blocks = copula.pair->block_sampler();
   }
   const DccForm dcc{false, form.student, false, Scaling::kCorrelation, target, {}, {}};
   return std::make_unique<CopulaProcess>(std::move(copula),

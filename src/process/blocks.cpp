@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "base/combine.h"
-#include "base/lanes_roots.h"
+#include "base/lanes.h"
 
 namespace dyncov {
 namespace {
@@ -65,13 +65,13 @@ void BlockFactor::draw(BulkRandom& random, Matrix& noise, Matrix& block) const {
 
 void draw_student_scales(double nu, BulkRandom& random, double* scales) {
   if (std::isinf(nu)) {
-    std::fill_n(scales, kBlockPaths, 1.0);
+    for (Index p = 0; p < kBlockPaths; p += kLanes) store(scales + p, broadcast(1.0));
     return;
   }
   random.gammas(0.5 * nu, kBlockPaths, scales);
-  dispatch([scales, factor = 2.0 / (nu - 2.0)] {
+  dispatch([scales, factor = 0.5 * (nu - 2.0)] {
     for (Index p = 0; p < kBlockPaths; p += kLanes) {
-      store(scales + p, inverse_sqrt(factor * load(scales + p)));
+      store(scales + p, sqrt(factor / load(scales + p)));
     }
   });
 }

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/lanes_math.h"
-#include "base/lanes_roots.h"
 #include "process/blocks.h"
 
 namespace dyncov {
@@ -24,7 +23,8 @@ DYNCOV_INLINE Lanes raise(const Lanes& x, double power) {
 MarginPaths::MarginPaths(const Margin& margin)
     : start_(margin),
       equation_(margin.process_->equation()),
-      in_lanes_(margin.process_->is_constant()),
+      constant_(margin.process_->is_constant()),
+      in_lanes_(constant_),
       values_(Matrix::unset(kBlockPaths, kColumns)) {
   if (equation_ == nullptr || !equation_->has_one_term()) return;
   first_scale_ = margin.process_->state()[0];
@@ -34,6 +34,7 @@ MarginPaths::MarginPaths(const Margin& margin)
     is_power_ = std::min({omega_, beta_, loss_weight_, gain_weight_}) >= 0.0;
   }
   in_lanes_ = is_power_ || equation_->power() == 0.0;
+  is_garch_ = is_power_ && equation_->power() == 2.0 && margin.constant_mean_;
 }
 
 void MarginPaths::restart() {
@@ -52,14 +53,14 @@ void MarginPaths::restart() {
 
 void MarginPaths::apply(Index step, const double* draws, double stretch, bool moves,
                         double* returns) {
+  if (is_garch_ && (moves || step > 0)) return apply_garch(step, draws, stretch, returns);
   double *const means = values_.col(kMean), *const variances = values_.col(kVariance);
   double* const residuals = values_.col(kResidual);
-  const bool fixed = step == 0 || start_.process_->is_constant();
+  const bool fixed = step == 0 || constant_;
   dispatch([=, mean = start_.mean(), volatility = std::sqrt(start_.variance())] {
     for (Index p = 0; p < kBlockPaths; p += kLanes) {
-      const Lanes variance = fixed ? Lanes() : load(variances + p);
       const Lanes residual =
-          load(draws + p) * (fixed ? broadcast(volatility) : variance * inverse_sqrt(variance));
+          load(draws + p) * (fixed ? broadcast(volatility) : sqrt(load(variances + p)));
       store(residuals + p, residual);
       store(returns + p, stretch * residual + (step == 0 ? broadcast(mean) : load(means + p)));
     }
@@ -78,6 +79,30 @@ void MarginPaths::apply(Index step, const double* draws, double stretch, bool mo
   }
 }
 
+void MarginPaths::apply_garch(Index step, const double* draws, double stretch, double* returns) {
+  dispatch([&] {
+    const Lanes omega = broadcast(omega_), beta = broadcast(beta_), zero = broadcast(0.0);
+    const Lanes loss = broadcast(loss_weight_), gain = broadcast(gain_weight_);
+    const Lanes mean = broadcast(start_.mean()), factor = broadcast(stretch);
+    const double* const from = draws;
+    double *const variances = values_.col(kVariance), *const to = returns;
+    const auto move = [&](Index p, const Lanes& variance, const Lanes& root) DYNCOV_INLINE_LAMBDA {
+      const Lanes z = load(from + p);
+      const Lanes growth = mul_add(if_less(z, zero, loss, gain), z * z, beta);
+      store(variances + p, mul_add(growth, variance, omega));
+      store(to + p, mul_add(factor * z, root, mean));
+    };
+    if (step == 0) {
+      const Lanes variance = broadcast(start_.variance()), root = sqrt(variance);
+      for (Index p = 0; p < kBlockPaths; p += kLanes) move(p, variance, root);
+      return;
+    }
+    for (Index p = 0; p < kBlockPaths; p += kLanes) {
+      move(p, load(variances + p), sqrt(load(variances + p)));
+    }
+  });
+}
+
 void MarginPaths::move_scales() {
   double *const scales = values_.col(kScale), *const variances = values_.col(kVariance);
   const double *const residuals = values_.col(kResidual), power = equation_->power();
@@ -92,7 +117,7 @@ void MarginPaths::move_scales() {
   dispatch([=] {
     const Lanes omega = broadcast(omega_), beta = broadcast(beta_), zero = broadcast(0.0);
     const Lanes loss = broadcast(loss_weight_), gain = broadcast(gain_weight_);
-    const auto next = [&](const Lanes& s, const Lanes& e, const Lanes& size) {
+    const auto next = [&](const Lanes& s, const Lanes& e, const Lanes& size) DYNCOV_INLINE_LAMBDA {
       return mul_add(if_less(e, zero, loss, gain), size, mul_add(beta, s, omega));
     };
     if (power == 2.0) {

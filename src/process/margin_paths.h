@@ -21,14 +21,17 @@ class MarginPaths {
 
  private:
   void restart();
+  void apply_garch(Index step, const double* draws, double stretch, double* returns);
   void move_scales();
   void move_copies();
 
   const Margin& start_;
   const VarianceEquation* equation_;
+  bool constant_;  // the variance
   bool in_lanes_;
   // Whether the next scale is omega + beta s + c |e|^power, with c depending only on the sign of e.
   bool is_power_ = false;
+  bool is_garch_ = false;  // whether the power is two and the mean is constant, as is usual
   double omega_ = 0.0, beta_ = 0.0, loss_weight_ = 0.0, gain_weight_ = 0.0;
   double first_scale_ = 0.0;
 

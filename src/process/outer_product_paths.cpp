@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "base/lanes_roots.h"
+#include "base/lanes.h"
 #include "base/parallel.h"
 
 namespace dyncov {
@@ -25,7 +25,7 @@ constexpr Index cell(Index i, Index j) { return i * (i + 1) / 2 + j; }
 bool suits_shared_factors(Index dimension, Index shocks) {
   constexpr Index kMostShocks = 200'000;
   const auto k = static_cast<double>(dimension), n = static_cast<double>(shocks);
-  return dimension * shocks <= kMostShocks && 0.5 * n * (k + 12.0) < k * k * (k / 6.0 + 1.5);
+  return dimension * shocks <= kMostShocks && n * (k + 8.0) < k * k * (k / 6.0 + 4.0);
 }
 
 // One step of a group of paths, which factorises their matrices row by row. Each pointer is to the
@@ -42,7 +42,7 @@ struct GroupStep {
     const double *const row = shocks + i * kStride, *const column = shocks + j * kStride;
     double* const own = added + cell(i, j) * kBlockPaths;
     const Lanes b = broadcast(weights.b), level = broadcast(calm[cell(i, j)]);
-    for_each_vector([&](Index v, Index p) {
+    for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
       Lanes total = mul_add(load(row + p), load(column + p), b * load(own + p));
       if (Asymmetric) {
         total = mul_add(load(row + kBlockPaths + p), load(column + kBlockPaths + p), total);
@@ -56,22 +56,29 @@ struct GroupStep {
   DYNCOV_INLINE void eliminate(Index i, Index j, Lanes (&q)[kVectors]) const {
     const double *row = factor + cell(i, 0) * kGroup, *column = factor + cell(j, 0) * kGroup;
     for (Index m = 0; m < j; ++m, row += kGroup, column += kGroup) {
-      for_each_vector(
-          [&](Index v, Index p) { q[v] = mul_sub(load(row + p), load(column + p), q[v]); });
+      for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
+        q[v] = mul_sub(load(row + p), load(column + p), q[v]);
+      });
     }
   }
 
   // The factor's diagonal holds reciprocals. Returns false if a matrix is singular.
   template <bool Asymmetric>
   DYNCOV_INLINE bool run(Index k) const {
-    Lanes valid = broadcast(1.0);
-    for (Index i = 0; i < k; ++i) {
+    Lanes valid = broadcast(1.0), first[kVectors];
+    update<Asymmetric>(0, 0, first);
+    for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
+      valid = if_less(broadcast(0.0), first[v], valid, broadcast(0.0));
+      store(factor + p, 1.0 / sqrt(first[v]));
+      store(out + p, load(noise + p) * load(scales + p));
+    });
+    for (Index i = 1; i < k; ++i) {
       Lanes q[kVectors], draws[kVectors];
       double* const row = factor + cell(i, 0) * kGroup;
       for (Index j = 0; j < i; ++j) {
         update<Asymmetric>(i, j, q);
         eliminate(i, j, q);
-        for_each_vector([&](Index v, Index p) {
+        for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
           const Lanes entry = q[v] * load(factor + cell(j, j) * kGroup + p);
           store(row + j * kGroup + p, entry);
           draws[v] = mul_add(entry, load(noise + j * kBlockPaths + p), draws[v]);
@@ -79,14 +86,14 @@ struct GroupStep {
       }
       update<Asymmetric>(i, i, q);
       double* const x = out + i * kBlockPaths;
-      for_each_vector([&](Index v, Index p) { store(x + p, inverse_sqrt(q[v])); });
+      for_each_vector([&](Index v, Index p)
+                          DYNCOV_INLINE_LAMBDA { store(x + p, load(scales + p) / sqrt(q[v])); });
       eliminate(i, i, q);
-      for_each_vector([&](Index v, Index p) {
+      for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
         valid = if_less(broadcast(0.0), q[v], valid, broadcast(0.0));
-        const Lanes inverse = i == 0 ? load(x + p) : inverse_sqrt(q[v]);
-        store(row + i * kGroup + p, inverse);
-        const Lanes draw = mul_add(q[v] * inverse, load(noise + i * kBlockPaths + p), draws[v]);
-        store(x + p, draw * load(x + p) * load(scales + p));
+        const Lanes root = sqrt(q[v]);
+        if (i + 1 < k) store(row + i * kGroup + p, 1.0 / root);
+        store(x + p, mul_add(root, load(noise + i * kBlockPaths + p), draws[v]) * load(x + p));
       });
     }
     return sum(valid) == kLanes;
@@ -168,22 +175,23 @@ void OuterProductPaths::draw_by_shared_factor(Index step, BulkRandom& random, Me
         double *const x = &block(first, i), *const added = &memory.added(first, i);
         const double *const shocks = &memory.shocks(first, i), *const by = &multiples(first, 0);
         Lanes draws[kVectors], q[kVectors];
-        for_each_vector(
-            [&](Index v, Index p) { draws[v] = load(x + p), q[v] = b * load(added + p); });
+        for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
+          draws[v] = load(x + p), q[v] = b * load(added + p);
+        });
         for (Index at = 0; at < count * kBlockPaths; at += kBlockPaths) {
-          for_each_vector([&](Index v, Index p) {
+          for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
             draws[v] = mul_add(load(shocks + at + p), load(by + at + p), draws[v]);
           });
         }
         for (Index at = (count - terms_) * kBlockPaths; at < count * kBlockPaths;
              at += kBlockPaths) {
-          for_each_vector([&](Index v, Index p) {
+          for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
             q[v] = mul_add(load(shocks + at + p), load(shocks + at + p), q[v]);
           });
         }
-        for_each_vector([&](Index v, Index p) {
+        for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
           store(added + p, q[v]);
-          store(x + p, draws[v] * inverse_sqrt(q[v] + calm) * load(scales + first + p));
+          store(x + p, draws[v] * load(scales + first + p) / sqrt(q[v] + calm));
         });
       }
     }

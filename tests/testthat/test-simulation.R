@@ -78,6 +78,36 @@ test_that("a copula's draws are its margins' quantiles at the scores' probabilit
   )
 })
 
+test_that("blocks of Archimedean pairs have their copulas' distribution functions", {
+  clayton <- function(u, v, theta) (u^-theta + v^-theta - 1)^(-1 / theta)
+  gumbel <- function(u, v, theta) exp(-((-log(u))^theta + (-log(v))^theta)^(1 / theta))
+  joe_clayton <- function(u, v, upper, lower) {
+    kappa <- 1 / log2(2 - upper)
+    1 - (1 - clayton(1 - (1 - u)^kappa, 1 - (1 - v)^kappa, -1 / log2(lower)))^(1 / kappa)
+  }
+  check <- function(family, parameters, cdf, rotation = 0) {
+    m <- fit(cor_copula(unit_margin(), family, rotation = rotation), normal_matrix(200, 2))
+    m$dependence$coefficients[] <- parameters
+    p <- pnorm(simulate(m, 2e5, seed = 1, h = 1)[1, , ])
+    grid <- expand.grid(u = c(0.01, 0.3, 0.7, 0.99), v = c(0.02, 0.5, 0.98))
+    found <- mapply(function(u, v) mean(p[1, ] < u & p[2, ] < v), grid$u, grid$v)
+    wanted <- cdf(grid$u, grid$v)
+    expect_lt(max(abs(found - wanted) / sqrt((wanted * (1 - wanted) + 1e-5) / 2e5)), 4)
+  }
+  for (theta in c(0.05, 2, 25)) {
+    check("clayton", theta, function(u, v) clayton(u, v, theta))
+    check("gumbel", 1 + theta, function(u, v) gumbel(u, v, 1 + theta))
+  }
+  check("gumbel", 1, function(u, v) u * v)
+  check("clayton", 2, function(u, v) v - clayton(1 - u, v, 2), rotation = 90)
+  for (tails in list(c(0.7, 0.2), c(0.01, 0.8))) {
+    check("joe_clayton", tails, function(u, v) {
+      reflected <- joe_clayton(1 - u, 1 - v, tails[2], tails[1]) + u + v - 1
+      (joe_clayton(u, v, tails[1], tails[2]) + reflected) / 2
+    })
+  }
+})
+
 test_that("every kind of margin moves in a block as it does in the filter", {
   x <- indices[1:500, ]
   margins <- list(
