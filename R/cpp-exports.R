@@ -312,6 +312,22 @@ cpp_log_densities <- function(process, residuals, settings) {
     .Call(`_dyncov_cpp_log_densities`, process, residuals, settings)
 }
 
+cpp_slice <- function(values, first, size) {
+    .Call(`_dyncov_cpp_slice`, values, first, size)
+}
+
+cpp_which_codes <- function(codes, wanted) {
+    .Call(`_dyncov_cpp_which_codes`, codes, wanted)
+}
+
+cpp_spread_values <- function(values, rows, columns, length, count) {
+    .Call(`_dyncov_cpp_spread_values`, values, rows, columns, length, count)
+}
+
+cpp_is_finite_or_na <- function(values) {
+    .Call(`_dyncov_cpp_is_finite_or_na`, values)
+}
+
 cpp_is_ascii <- function(bytes) {
     .Call(`_dyncov_cpp_is_ascii`, bytes)
 }
@@ -328,12 +344,12 @@ cpp_split_cells <- function(source, rows, columns, separator) {
     .Call(`_dyncov_cpp_split_cells`, source, rows, columns, separator)
 }
 
-cpp_regular_lines <- function(source, rows, separator, joiner, width) {
-    .Call(`_dyncov_cpp_regular_lines`, source, rows, separator, joiner, width)
+cpp_code_cells <- function(source, rows, columns, separator) {
+    .Call(`_dyncov_cpp_code_cells`, source, rows, columns, separator)
 }
 
-cpp_is_finite_or_na <- function(values) {
-    .Call(`_dyncov_cpp_is_finite_or_na`, values)
+cpp_regular_lines <- function(source, rows, separator, joiner, width) {
+    .Call(`_dyncov_cpp_regular_lines`, source, rows, separator, joiner, width)
 }
 
 cpp_survey_ticks <- function(series) {

@@ -9,15 +9,15 @@ choose_columns <- function(table, dates, options) {
   kinds <- column_kinds(table, unparsed, options$na)
   others <- setdiff(others, unparsed[kinds == "empty" & !nzchar(table$header[unparsed])])
   textual <- unparsed[kinds == "text"]
-  symbol <- symbol_column(table, others, textual, anyDuplicated(dates) > 0, options$symbol)
+  symbol <- symbol_column(table, others, textual, dates, options$symbol)
   others <- setdiff(others, symbol)
-  flags <- others[is_flag_name(table$header[others])]
+  flags <- c(others[is_flag_name(table$header[others])], bookkeeping_columns(table, others))
   chosen <- if (!is.null(options$columns)) {
     named_columns(table, others, options)
   } else if (!is.null(symbol)) {
-    long_column(table, setdiff(others, c(textual, flags)), dates, symbol)
+    long_column(table, setdiff(others, c(textual, flags)), dates$positions, symbol)
   } else {
-    wide_columns(table, others, c(textual, flags), dates)
+    wide_columns(table, others, c(textual, flags), dates$positions)
   }
   count <- length(chosen$values)
   if (count == 0 && options$several && !is.null(options$columns)) {
@@ -78,8 +78,7 @@ preferred_column <- function(columns, roles) {
 long_column <- function(table, columns, dates, symbol) {
   values <- preferred_column(columns, name_roles(table$header[columns]))
   if (is.null(values) && length(columns) > 1) {
-    symbols <- grid_column(table, symbol)
-    rows <- which(symbols == symbols[1])
+    rows <- which(table_codes(table, symbol)[[1]]$codes == 1)
     values <- series_columns(grid_rows(table, rows), columns, dates[rows])$values
   }
   list(values = values %||% columns)
@@ -158,6 +157,7 @@ column_roles <- function(names) {
 
 # The position of the best price if the numbers `x` are bars, and else NULL.
 unnamed_close <- function(table, x, roles) {
+  x[x == 0] <- NA # which vendors write for a price that they lack
   bars <- if (ncol(x) >= 4) find_bars(x)
   if (is.null(bars)) {
     bounds <- match(c("high", "low"), roles)
@@ -180,7 +180,7 @@ redundant_columns <- function(table) {
   names <- plain_name(table$header)
   dates <- setdiff(grep("^dates?[0-9]*$", names), table$date)
   for (j in dates) {
-    differs <- whole_digits(grid_column(table, j)) != table$stamps
+    differs <- whole_digits(grid_column(table, j)) != coded_text(table$stamps)
     if (any(differs)) {
       abort_at(
         table, which.max(differs), "file_layout",
@@ -193,22 +193,17 @@ redundant_columns <- function(table) {
   c(dates, if (counted) 1)
 }
 
-# Returns the position of the column of symbols, or NULL for a wide table. If no date repeats, a
-# column qualifies only by its name.
-symbol_column <- function(table, others, textual, repeats, given) {
-  if (!is.null(given)) {
-    return(others[check_assets(lower_case(given), lower_case(table$header[others]), "symbol")])
-  }
-  rank <- match(plain_name(table$header[others]), symbol_names)
-  named <- others[order(rank, na.last = NA)]
-  found <- if (repeats) {
-    varies <- function(j) length(unique(grid_column(table, j))) > 1
-    if (length(named) > 0) named else c(Find(varies, textual), textual)
-  } else {
-    certain <- symbol_names[rank] %in% c("symbol", "ticker")
-    c(others[certain], intersect(named, textual), others[symbol_names[rank] %in% "permno"])
-  }
-  if (length(found) > 0) found[1]
+# The columns that count the rows, give a code, or spell out a part of the date. Their names could
+# be a series' too, so they must also hold whole numbers.
+bookkeeping_columns <- function(table, columns) {
+  names <- c(
+    "id", "no", "nr", "row", "obs", "code", "permno", "permco", "gvkey", "year", "quarter", "month",
+    "week", "day", "weekday", "dayofweek"
+  )
+  named <- columns[plain_name(table$header[columns]) %in% names]
+  cells <- grid_cells(table, sample_rows(length(table$rows)), named)
+  found <- named[colMeans(matrix(is_whole(cells), nrow(cells))) == 1]
+  if (length(found) < length(columns)) found
 }
 
 # For each column, "empty" if it has no text at all, "text" if it has words or dates and no number,
@@ -216,9 +211,8 @@ symbol_column <- function(table, others, textual, repeats, given) {
 column_kinds <- function(table, columns, na) {
   sample <- grid_cells(table, sample_rows(length(table$rows), 3, 8), columns)
   numeric <- colSums(matrix(looks_numeric(sample), nrow(sample))) > 0
-  cells <- grid_cells(table, columns = columns[!numeric])
-  kinds <- vapply(seq_len(ncol(cells)), function(j) {
-    texts <- setdiff(cells[, j], "")
+  kinds <- vapply(table_codes(table, columns[!numeric]), function(column) {
+    texts <- setdiff(column$texts, "")
     if (length(texts) == 0) "empty" else if (is_text_column(texts, na)) "text" else "numbers"
   }, "")
   replace(rep("numbers", length(columns)), !numeric, kinds)

@@ -1,11 +1,16 @@
 # Dates and times as files spell them.
 
-# In English, German, French, Spanish, Portuguese, Italian and Dutch.
-month_patterns <- c(
-  "jan|ene|gen|j\u00e4n", "f[e\u00e9][bv]", "m[a\u00e4]r|mrz|mrt", "a[pvb]r", "ma[yig]|mei",
-  "jun|juin|giu",
-  "jul|juil|lug", "aug|ao[u\u00fb]|ago", "se[pt]", "o[cktu]t", "nov", "d[e\u00e9i][cz]"
-)
+# In English, German, French, Spanish, Portuguese, Italian and Dutch, and then in Russian. The
+# Finnish for November starts like March.
+month_patterns <- paste(sep = "|", c(
+  "jan|ene|gen|j\u00e4n", "f[e\u00e9][bv]", "m[a\u00e4]r(?!ras)|mrz|mrt", "a[pvb]r", "ma[yig]|mei",
+  "jun|juin|giu", "jul|juil|lug", "aug|ao[u\u00fb]|ago", "se[pt]", "o[cktu]t", "nov",
+  "d[e\u00e9i][cz]"
+), c(
+  "\u044f\u043d\u0432", "\u0444\u0435\u0432", "\u043c\u0430\u0440", "\u0430\u043f\u0440",
+  "\u043c\u0430[\u0439\u044f]", "\u0438\u044e\u043d", "\u0438\u044e\u043b", "\u0430\u0432\u0433",
+  "\u0441\u0435\u043d", "\u043e\u043a\u0442", "\u043d\u043e\u044f", "\u0434\u0435\u043a"
+))
 
 # Hours ahead of UTC, for the abbreviations that have one meaning in markets.
 zone_hours <- c(
@@ -35,7 +40,7 @@ date_words <- function(text) {
   text <- sub(clock_pattern, "\\1", lower_case(text), perl = TRUE)
   asian <- which(is_beyond_ascii(text))
   if (length(asian) > 0) text[asian] <- plain_asian_dates(text[asian])
-  textual <- grep("[a-z]", text, perl = TRUE)
+  textual <- grep("\\p{L}", text, perl = TRUE)
   if (length(textual) == 0) {
     return(trimws(text))
   }
@@ -47,6 +52,8 @@ date_words <- function(text) {
     "^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+|(?<=\\d)(st|nd|rd|th)\\b| (of|de)\\b", "",
     text[textual], perl = TRUE
   )
+  # A word before a date that is whole without it is a weekday in some other language.
+  words <- sub("^\\p{L}{2,}[.]?, (?=\\d+([-./])\\d+\\1\\d+$)", "", words, perl = TRUE)
   for (month in 1:12) {
     pattern <- paste0("(?<!\\p{L})(", month_patterns[month], ")\\p{L}*")
     words <- sub(pattern, paste0(" m", month, " "), words, perl = TRUE)

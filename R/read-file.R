@@ -1,8 +1,8 @@
 # From one file to a data frame, and the message that says how it was read.
 
 # Returns the `data`, whether they are one unnamed series' price `bars`, the names in `columns` that
-# were `found`, and the `decisions` and `notes` to report. It returns NULL for a file that, among
-# several, has none of the `columns`.
+# were `found`, any encoding that was `guessed`, and the `decisions` and `notes` to report. It
+# returns NULL for a file that, among several, has none of the `columns`.
 read_one <- function(file, options) {
   table <- parse_bulk(find_table(read_grid(file, options)), options)
   dates <- read_dates(table, options)
@@ -11,19 +11,16 @@ read_one <- function(file, options) {
     return(NULL)
   }
   numbers <- read_numbers(table, layout$values, options)
-  symbols <- if (!is.null(layout$symbol)) read_symbols(table, layout$symbol)
+  symbols <- if (!is.null(layout$symbol)) read_symbols(table, layout$symbol, dates, options)
   check_price_signs(table, layout$values, numbers$values)
-  index <- sort(unique(dates))
-  names <- unique(symbols) %||% layout$names
-  check_size(as.double(length(index)) * length(names), "The table", "Read fewer series")
-  # Each row's place in the result's column, or in all its columns for a long table.
-  places <- match(as.double(dates), as.double(index))
-  if (!is.null(symbols)) places <- places + length(index) * (match(symbols, names) - 1)
-  repeats <- repeated_rows(table, places, numbers$values, inherits(dates, "POSIXct"))
-  series <- arrange_series(numbers$values, places, length(index), length(names), !is.null(symbols))
+  names <- symbols$texts %||% layout$names
+  check_size(as.double(length(dates$index)) * length(names), "The table", "Read fewer series")
+  arranged <- arrange_series(numbers$values, dates, symbols)
+  repeats <- if (arranged$repeats) repeated_rows(table, dates, symbols, numbers$values)
+  series <- arranged$series
   names(series) <- series_names(names, length(names), basename(file))
   notes <- c(
-    table$notes, numbers$notes,
+    table$notes, numbers$notes, symbols$notes,
     repeated_rows = if (length(repeats) > 0) {
       paste("the last row of a repeated date or time was kept:", name_lines(table$lines[repeats]))
     },
@@ -32,36 +29,10 @@ read_one <- function(file, options) {
     }
   )
   list(
-    data = list2DF(c(list(date = index), series)), bars = isTRUE(layout$bars),
+    data = list2DF(c(list(date = dates$index), series)), bars = isTRUE(layout$bars),
     found = layout$found, decisions = describe_decisions(table, layout, dates, numbers$decimal),
-    notes = notes, textual = length(layout$textual) > 0
+    notes = notes, textual = length(layout$textual) > 0, guessed = table$guessed
   )
-}
-
-read_symbols <- function(table, column) {
-  symbols <- grid_column(table, column)
-  if (!all(nzchar(symbols))) {
-    abort_at(
-      table, which.min(nzchar(symbols)), "file_layout",
-      "there is no symbol. Fill it in, or set `symbol` to another column."
-    )
-  }
-  names <- unique(symbols)
-  narrow <- narrow_letters(names)
-  if (anyDuplicated(narrow)) {
-    twice <- narrow %in% narrow[duplicated(narrow)]
-    symbols <- ifelse(twice, narrow, names)[match(symbols, names)]
-    names <- unique(symbols)
-  }
-  alike <- plain_name(names)
-  if (anyDuplicated(alike)) {
-    warn(
-      "similar_symbols",
-      "In {basename(table$file)}, {enumerate(names[alike %in% alike[duplicated(alike)]])} are read",
-      "as different series. If they are one, spell it one way."
-    )
-  }
-  symbols
 }
 
 check_price_signs <- function(table, columns, values) {
@@ -73,11 +44,12 @@ check_price_signs <- function(table, columns, values) {
   }
 }
 
-# Returns the rows that repeat an earlier row's place. Unless the rows have times of day (`timed`),
+# Returns the rows that repeat an earlier row's date and symbol. Unless the rows have times of day,
 # it stops if their values differ.
-repeated_rows <- function(table, places, values, timed) {
+repeated_rows <- function(table, dates, symbols, values) {
+  places <- row_places(dates, symbols)
   repeats <- which(duplicated(places))
-  if (length(repeats) == 0 || timed) {
+  if (inherits(dates$index, "POSIXct")) {
     return(repeats)
   }
   first <- match(places[repeats], places)
@@ -88,30 +60,36 @@ repeated_rows <- function(table, places, values, timed) {
     i <- which.max(differs)
     abort_at(
       table, repeats[i], "duplicate_date",
-      "{table$stamps[repeats[i]]} is also on line {table$lines[first[i]]}, with other values.",
-      "Keep one row a date, or set `symbol` for a long table."
+      "{coded_text(table$stamps, repeats[i])} is also on line {table$lines[first[i]]}, with other",
+      "values. Keep one row a date, or set `symbol` for a long table."
     )
   }
   repeats
 }
 
-# Returns `count` series of `rows` values each. Of values that share a place, the last is kept.
-arrange_series <- function(values, places, rows, count, long) {
-  if (long) {
-    wide <- replace(matrix(NA_real_, rows, count), places, values[[1]])
-    return(lapply(seq_len(count), function(j) wide[, j]))
+# A number for each row, which is the same for rows with the same date and coded symbol.
+row_places <- function(dates, symbols) {
+  dates$positions + length(dates$index) * ((symbols$codes %||% 1) - 1)
+}
+
+# Returns the `series`, and whether any row `repeats` another's place. The last such row is kept.
+arrange_series <- function(values, dates, symbols) {
+  count <- length(dates$index)
+  rows <- dates$positions
+  if (!is.null(symbols)) {
+    return(cpp_spread_values(values[[1]], rows, symbols$codes, count, length(symbols$texts)))
   }
-  if (!is.unsorted(places, strictly = TRUE)) {
-    return(values)
+  if (is.unsorted(rows, strictly = TRUE)) {
+    values <- lapply(values, `[`, replace(integer(count), rows, seq_along(rows)))
   }
-  lapply(values, `[`, replace(integer(rows), places, seq_along(places)))
+  list(series = values, repeats = count < length(rows))
 }
 
 describe_decisions <- function(table, layout, dates, decimal) {
   labels <- column_labels(table)
   if (!is.null(table$groups)) labels <- trimws(paste(table$groups, labels))
   by <- if (!is.null(layout$symbol)) paste(" for each", labels[layout$symbol])
-  span <- paste(format(range(dates)), collapse = " to ")
+  span <- paste(format(range(dates$index)), collapse = " to ")
   c(
     paste0("took ", enumerate(labels[layout$values]), by),
     if (length(layout$left) > 0) paste("left out", enumerate(labels[layout$left])),

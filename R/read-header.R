@@ -4,12 +4,12 @@
 # one row names fields and another their symbols, the header has the fields and `groups` the
 # symbols.
 add_header <- function(table, above) {
-  width <- max(table$extents, above$extents, table$date)
+  width <- max(table$extent, above$extent, table$date)
   rows <- utils::tail(seq_along(above$rows), 60)
   cells <- grid_cells(above, rows, seq_len(width))
   if (identical(table$separator, " ")) cells <- join_spaced_names(split_quoted_names(cells))
   found <- short_header(table, cells) %||% full_header(table, cells)
-  width <- max(table$extents, which(nzchar(found$header)))
+  width <- max(table$extent, which(nzchar(found$header)))
   table$header <- (found$header %||% character(width))[seq_len(width)]
   table$groups <- found$groups[seq_len(width)]
   table$header_lines <- above$lines[rows[found$rows]]
@@ -39,7 +39,7 @@ join_spaced_names <- function(cells) {
 # leaves it out, or that of the times, when a space parts them from their dates.
 short_header <- function(table, cells) {
   row <- nrow(cells)
-  width <- max(table$extents)
+  width <- table$extent
   if (row == 0 || max(which(nzchar(cells[row, ])), 0) != width - 1 || min(table$widths) < width) {
     return(NULL)
   }

@@ -5,7 +5,7 @@ date_names <- "^(.*date.*|time|timestamp|day|month|period|datum|fecha)$"
 # Returns the position of the column of dates (`date`) and, if it holds Unix times, how many of them
 # make a second (`ticks`). In a wide table the columns at the edges are tried first.
 find_date_column <- function(grid) {
-  width <- max(grid$extents)
+  width <- grid$extent
   rows <- sample_rows(length(grid$rows))
   edges <- unique(c(seq_len(min(width, 8)), max(width - 1, 1):width))
   found <- best_date_column(grid_cells(grid, rows, edges))
@@ -13,14 +13,16 @@ find_date_column <- function(grid) {
   if (found$score < length(rows) && width > length(edges)) {
     found <- best_date_column(grid_cells(grid, rows))
   }
-  if (found$score == 0 || width < 2) {
-    abort(
-      "file_layout",
-      "{basename(grid$file)} has no column of dates beside a column of values. It needs a row",
-      "for each date; `?read_series` lists the forms of date.{sheet_remedy(grid)}"
-    )
-  }
+  if (found$score == 0 || width < 2) abort_no_dates(grid)
   found[c("date", "ticks")]
+}
+
+abort_no_dates <- function(grid) {
+  abort(
+    "file_layout",
+    "{basename(grid$file)} has no column of dates beside a column of values. It needs a row",
+    "for each date; `?read_series` lists the forms of date.{sheet_remedy(grid)}"
+  )
 }
 
 # A number such as 20200131 could also be a price, so a column of numbers qualifies only if it comes
@@ -67,7 +69,7 @@ whole_digits <- function(text) {
 # Returns the ticks in a second if the cells are Unix times, and else NULL. Short ones could be any
 # numbers, so they must be whole minutes that lie hours apart, and not all dates of another form.
 unix_ticks <- function(text) {
-  text <- text[is_whole(text)]
+  text <- text[is_whole(text) & nchar(text) <= 20]
   numbers <- as.double(text)
   fits <- function(shape) mean(grepl(date_shapes[[shape]], text, perl = TRUE)) > 0.9
   if (length(unique(numbers)) < 2 || fits("compact") || fits("serial")) {
@@ -86,14 +88,29 @@ is_dated_text <- function(text, grid) {
   if (is.null(grid$ticks)) date_likeness(text) > 0 else is_whole(text)
 }
 
-# The table's dates, or its times if some day has more than one.
+# The table's distinct dates in order (`index`), or its times if some day has more than one, and the
+# `positions` of its rows among them.
 read_dates <- function(table, options) {
   text <- date_time_text(table)
-  distinct <- unique(text)
-  rows <- match(text, distinct)
+  used <- which(tabulate(text$codes, length(text$texts)) > 0)
+  row_of <- function(failed) match(used[which.max(failed)], text$codes)
+  dates <- parse_stamps(text$texts[used], table, options, row_of)
+  index <- sort(unique(dates))
+  if (as.POSIXlt(index[1])$year > as.POSIXlt(Sys.Date())$year + 50) {
+    warn(
+      "future_dates", "The dates in {basename(table$file)} are read as starting on",
+      "{format(index[1])}. If they count years from another era, or lack the century, rewrite them."
+    )
+  }
+  positions <- replace(integer(length(text$texts)), used, match(as.double(dates), as.double(index)))
+  list(index = index, positions = positions[text$codes])
+}
+
+# The dates or times that `distinct` texts spell. `row_of` finds the first row with one that failed.
+parse_stamps <- function(distinct, table, options, row_of) {
   days <- cpp_iso_days(distinct)
   if (!is.null(days) && !anyNA(days)) {
-    return(.Date(days[rows]))
+    return(.Date(days))
   }
   seconds <- cpp_iso_seconds(distinct)
   stamps <- if (!is.null(seconds)) {
@@ -102,37 +119,41 @@ read_dates <- function(table, options) {
     read_stamps(distinct, table$file, options$date_order)
   } else {
     seconds <- as.double(distinct) / table$ticks
+    seconds[abs(seconds) > 1e10] <- NA # over three centuries from 1970
     list(local = seconds, marked = rep(TRUE, length(seconds)), offset = 0)
   }
   if (anyNA(stamps$local)) {
-    abort_date(table, which.max(is.na(stamps$local[rows])), "Correct it, or set `date_order`")
+    abort_date(table, row_of(is.na(stamps$local)), "Correct it, or set `date_order`")
   }
   daily <- !anyDuplicated(unique(stamps$local) %/% 86400)
   if (daily && (is.null(options$tz) || !any(stamps$marked))) {
-    return(.Date(stamps$local %/% 86400)[rows])
+    return(.Date(stamps$local %/% 86400))
   }
-  times <- stamp_instants(stamps, options$tz %||% "UTC")[rows]
+  times <- stamp_instants(stamps, options$tz %||% "UTC")
   if (anyNA(times)) {
-    abort_date(table, which.max(is.na(times)), "Its zone has no such time: correct it, or `tz`")
+    abort_date(table, row_of(is.na(times)), "Its zone has no such time: correct it, or `tz`")
   }
   if (daily) as.Date(as.POSIXlt(times)) else times
 }
 
-# Each row's date, followed by its time if that has a column of its own.
+# Each row's date, followed by its time if that has a column of its own, as coded text.
 date_time_text <- function(table) {
-  text <- table$stamps
+  text <- table$stamps$texts
   if (isTRUE(table$from_1904)) {
     serial <- grep(date_shapes[["serial"]], text, perl = TRUE)
     text[serial] <- sprintf("%.15g", as.double(chartr(",", ".", text[serial])) + 1462)
   }
   if (is.na(table$time) || !is.null(table$ticks)) {
-    return(text)
+    return(with_texts(table$stamps, text))
   }
-  clock <- sub(workbook_day, "", grid_column(table, table$time))
+  clocks <- grid_codes(table, table$time)[[1]]
+  clock <- sub(workbook_day, "", clocks$texts)
   compact <- grepl("^[0-9]+$", clock)
   digits <- as.double(clock[compact]) * if (all(nchar(clock) <= 4)) 100 else 1 # HHMM or HHMMSS
   clock[compact] <- sub("(..)(..)$", ":\\1:\\2", sprintf("%06.0f", digits))
-  trimws(paste(sub(" 00:00:00.000$", "", text), clock))
+  pairs <- as_coded(table$stamps$codes + length(text) * (clocks$codes - 1))
+  day <- sub(" 00:00:00.000$", "", text)[(pairs$texts - 1) %% length(text) + 1]
+  with_texts(pairs, trimws(paste(day, clock[(pairs$texts - 1) %/% length(text) + 1])))
 }
 
 # The day that a workbook gives to a time without a date.
@@ -143,8 +164,8 @@ date_form <- function(table, dates) {
   if (!is.null(table$ticks)) {
     return("Unix times")
   }
-  rows <- sample_rows(length(dates), 1, 20)
-  words <- date_words(table$stamps[rows])
+  rows <- sample_rows(length(table$rows), 1, 20)
+  words <- date_words(coded_text(table$stamps, rows))
   shape <- names(date_shapes)[vapply(date_shapes, grepl, NA, words[1], perl = TRUE)][1]
   if (!identical(shape, "parts")) {
     forms <- c(
@@ -154,7 +175,7 @@ date_form <- function(table, dates) {
     return(unname(forms[shape]))
   }
   parts <- matrix(as.double(sub("m", "", capture(words, date_shapes[["parts"]]))), ncol = 3)
-  read <- as.POSIXlt(dates[rows])
+  read <- as.POSIXlt(dates$index[dates$positions[rows]])
   fields <- cbind(year = read$year, month = read$mon + 1, day = read$mday) %% 100
   orders <- list(1:3, 3:1, c(2, 3, 1))
   misses <- vapply(orders, function(order) sum(parts %% 100 != fields[, order], na.rm = TRUE), 0)

@@ -12,9 +12,9 @@ range_roles <- c("open", "high", "low")
 field_roles <- c(value_roles, range_roles, "size", "detail")
 
 # The words for each role, in lower case and without spaces or accents. They come from the main
-# European languages, Turkish, Russian, Japanese, Chinese and Korean. A "size" is a volume or a
-# market value, and a "detail" is anything else that vendors put beside a price. The last three
-# roles label the rows of a header.
+# European languages, Turkish, Russian, Arabic, Indonesian, Japanese, Chinese and Korean. A "size"
+# is a volume or a market value, and a "detail" is anything else that vendors put beside a price.
+# The last three roles label the rows of a header.
 role_words <- lapply(list(
   adjusted = c(
     "adjclose adjustedclose adjusted adjustedcloseprice adjcloseprice closeadj closeadjusted",
@@ -23,6 +23,10 @@ role_words <- lapply(list(
     "\uc218\uc815\uc885\uac00"
   ),
   close = c(
+    "zaro zaroar zaver zaverecnykurz paatos paatoskurssi inchidere penutupan prccd dlyclose",
+    "\u03ba\u03bb\u03b5\u03af\u03c3\u03b9\u03bc\u03bf",
+    "\u0437\u0430\u043a\u0440\u0438\u0442\u0442\u044f \u0625\u063a\u0644\u0627\u0642",
+    "\u05e1\u05d2\u05d9\u05e8\u05d4",
     "close closelast closeprice closingprice closing closingvalue closevalue pxclose schluss",
     "schlusskurs cloture coursdecloture fermeture cierre preciodecierre chiusura fechamento fecho",
     "slot slotkoers zamkniecie kurszamkniecia kapanis stangning stangningskurs slutkurs sluttkurs",
@@ -45,29 +49,35 @@ role_words <- lapply(list(
     "value obsvalue wert valeur valor valore"
   ),
   return = c(
-    "return ret"
+    "return ret dlyret"
   ),
   quote = c(
     "prc nav mid pxmid"
   ),
   open = c(
+    "nyito nyitoar otevreni avaus deschidere pembukaan \u03ac\u03bd\u03bf\u03b9\u03b3\u03bc\u03b1",
+    "\u0432\u0456\u0434\u043a\u0440\u0438\u0442\u0442\u044f \u0627\u0641\u062a\u062a\u0627\u062d",
     "open openprice opening openingprice pxopen eroffnung eroffnungskurs erster ouverture ouv",
     "apertura abertura otwarcie acilis oppning \u043e\u0442\u043a\u0440\u044b\u0442\u0438\u0435",
     "\u043e\u0442\u043a\u0440 \u59cb\u5024 \u5f00\u76d8 \u5f00\u76d8\u4ef7 \u958b\u76e4",
     "\u958b\u76e4\u50f9 \uc2dc\uac00"
   ),
   high = c(
+    "ylin tertinggi \u03c5\u03c8\u03b7\u03bb\u03cc \u0623\u0639\u0644\u0649",
     "high highprice pxhigh max maximum hoch hochst tageshoch haut plushaut maximo maxima massimo",
     "hoog najwyzszy maks yuksek hogsta \u043c\u0430\u043a\u0441\u0438\u043c\u0443\u043c",
     "\u043c\u0430\u043a\u0441 \u9ad8\u5024 \u6700\u9ad8 \u6700\u9ad8\u4ef7 \u6700\u9ad8\u50f9",
     "\uace0\uac00"
   ),
   low = c(
+    "alin terendah \u03c7\u03b1\u03bc\u03b7\u03bb\u03cc \u0623\u062f\u0646\u0649",
     "low lowprice pxlow min minimum tief tiefst tagestief bas plusbas minimo minima laag",
     "najnizszy dusuk lagsta \u043c\u0438\u043d\u0438\u043c\u0443\u043c \u043c\u0438\u043d",
     "\u5b89\u5024 \u6700\u4f4e \u6700\u4f4e\u4ef7 \u6700\u4f4e\u50f9 \uc800\uac00"
   ),
   size = c(
+    "forgalom objem vaihto volum omsetning cshtrd dlyvol \u03cc\u03b3\u03ba\u03bf\u03c2",
+    "\u043e\u0431\u0441\u044f\u0433 \u0627\u0644\u062d\u062c\u0645",
     "volume totalvolume pxvolume adjvolume tickvol tickvolume realvolume volumefrom volumeto",
     "quotevolume basevolume sharestraded turnover trades numberoftrades openint openinterest",
     "marketcap marketcapitalization marketcapitalisation marketvalue mktcap curmktcap mcap shrout",
@@ -79,6 +89,8 @@ role_words <- lapply(list(
     "\uc2dc\uac00\ucd1d\uc561"
   ),
   detail = c(
+    "valtozas zmena muutos variacao degisim forandring",
+    "\u0438\u0437\u043c\u0435\u043d\u0435\u043d\u0438\u0435 \ub4f1\ub77d\ub960 \ub300\ube44",
     "vol change chg changepercent pctchange percentchange netchange dividend dividends",
     "stocksplits splits capitalgains prevclose previousclose vwap spread veranderung variation",
     "variacion variazione zmiana \u524d\u65e5\u6bd4 \u6da8\u8dcc\u5e45 \u6da8\u8dcc\u989d"
@@ -94,6 +106,7 @@ role_words <- lapply(list(
     "uniqueidentifier mnemonic ric"
   ),
   metadata = c(
+    "timeformat timeformatcode category",
     "unit units currency multiplier unitmultiplier decimals frequency source type seriestype",
     "datatype publicationdate lastupdate lastupdated exported generated created start end",
     "startdate enddate comment note notes einheit dimension dezimalstellen standvom quelle",
@@ -143,5 +156,6 @@ is_date_name <- function(names) {
 }
 
 is_flag_name <- function(names) {
-  grepl("(^|[._ ])(flags?|status|footnotes?)$|^obs_conf$", lower_case(names), perl = TRUE)
+  pattern <- "(^|[._ ])(flags?|status|footnotes?|provisional|preliminary)$|^obs_conf$"
+  grepl(pattern, lower_case(names), perl = TRUE)
 }

@@ -2,7 +2,8 @@
 
 missing_texts <- c(
   "", "na", "n/a", "#n/a", "#n/a n/a", "#na", "n.a.", "nan", "null", "none", "nd", ".", "..", "-",
-  "--", "---", "...", ":", "n.a", "n/d", "n.d.", "k.a.", "<na>", "nil"
+  "--", "---", "...", ":", "n.a", "n/d", "n.d.", "k.a.", "<na>", "nil",
+  "holiday", "bank holiday"
 )
 
 # A spreadsheet's errors, in English, German, French and Spanish, and Bloomberg's forms of #N/A.
@@ -12,8 +13,9 @@ error_pattern <- paste0(
   "\\W{0,2}(name|nom|nombre)[?])$"
 )
 
-# Databases give the reason for a missing value as a letter or two, such as C or .B.
-code_pattern <- "^[.]?[a-z]{1,2}$"
+# Databases give the reason for a missing value as a letter or two, such as C, .B or n.v., or
+# put stars in its place.
+code_pattern <- "^([.]?[a-z]{1,2}|[a-z][./][a-z][.]?|[*]+)$"
 
 # Removes currency and percent signs, and spaces or apostrophes between thousands. Parentheses or a
 # trailing minus become a leading minus.
@@ -96,14 +98,28 @@ read_numbers <- function(table, columns, options) {
   codes <- c(-99.99, if (!nzchar(names[table$date])) -999, suppressWarnings(as.double(options$na)))
   crsp <- names[columns] %in% c("ret", "retx") & "permno" %in% names
   values[crsp] <- lapply(values[crsp], without_codes, c(-44, -55, -66, -77, -88, -99))
-  result$values <- lapply(values, without_codes, observed(codes))
-  result
+  lowest <- vapply(values, min, 0, Inf, na.rm = TRUE)
+  coded <- lowest <= max(observed(codes))
+  values[coded] <- lapply(values[coded], without_codes, observed(codes))
+  for (j in which(lowest %in% suspect_codes)) check_not_code(table, columns[j], values[[j]])
+  replace(result, "values", list(values))
+}
+
+suspect_codes <- c(-999, -9999, -99999, -999999, -999.9, -999.99, -9999.99)
+
+# Warns if the lowest of the values is one of those codes, and the others come nowhere near it.
+check_not_code <- function(table, column, values) {
+  code <- min(values, Inf, na.rm = TRUE)
+  if (code %in% suspect_codes && all(values == code | values > code / 10, na.rm = TRUE)) {
+    warn(
+      "missing_codes", "In {basename(table$file)}, column {column_labels(table)[column]} holds",
+      "{code}, first on line {table$lines[match(code, values)]}. If that stands for a missing",
+      "value, set `na = \"{code}\"`."
+    )
+  }
 }
 
 without_codes <- function(values, codes) {
-  if (min(values, Inf, na.rm = TRUE) > max(codes)) {
-    return(values)
-  }
   for (code in codes) values[which(abs(values - code) <= 1e-15 * abs(code))] <- NA
   values
 }

@@ -5,16 +5,19 @@
 #'
 #' * **Files:** text with commas, semicolons, tabs, bars or spaces, plain, compressed or alone in a
 #'   zip archive, with any line ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and
-#'   other text is taken as Windows-1252. Accents that are stored apart from their letters are
-#'   joined to them, so that a symbol has one spelling.
+#'   other text is taken as Windows-1252. If a series' name then looks like another script, the
+#'   error asks for `encoding`. Accents that are stored apart from their letters are joined to them.
 #' * **Layout:** titles, rows of metadata, notes below the data and empty rows are skipped. The
 #'   header may be absent, lack a name for the row names, or have symbols on one row and fields on
 #'   another. A table may be wide, or long with a symbol in each row. Of several tables the first is
 #'   read. A row with more cells than the header is an error, and one with fewer is a warning.
-#' * **Columns:** text, flags, volumes and market values are left out. From price bars the adjusted
-#'   close is taken, or else the close, and named after its symbol or else the file. Bars are known
-#'   by their names, in many languages, or by their numbers: the high and low bound the open and
-#'   close, and the open lies near the close before it. `columns` overrides all of this.
+#' * **Columns:** text, flags, row numbers, parts of the date, volumes and market values are left
+#'   out. From price bars the adjusted close is taken, or else the close, and named after its symbol
+#'   or else the file. Bars are known by their names, in many languages, or by their numbers: the
+#'   high and low bound the open and close, and the open lies near the close before it. `columns`
+#'   overrides all of this.
+#' * **Symbols:** in a long table, those that differ only in letter case or a final period are one
+#'   series, unless they share a date. A column `PERMNO` tells stocks apart whose tickers change.
 #' * **Dates:** ISO, day-first, month-first, compact (`20200131`), with month names or East Asian
 #'   signs, spreadsheet serial numbers, and Unix times. A month or a quarter stands for its first
 #'   day. A two-digit year is the latest that is not in the future, unless the series runs on
@@ -26,7 +29,7 @@
 #' * **Missing values:** empty cells, `NA`, `N/A`, `NaN`, `null`, `.`, `-` and the like; codes of
 #'   one or two letters; spreadsheets' errors such as `#DIV/0!`; Kenneth French's `-99.99`, with
 #'   `-999` in files of his layout; and CRSP's codes for returns, such as `-66`. Any other cell that
-#'   is not a number is an error.
+#'   is not a number is an error. A stray `-9999` or the like is kept, with a warning.
 #' * **Damage:** a compressed file that stops short is an error, and so is a last line that has no
 #'   line end and fewer cells or digits than the lines before it.
 #' * **Limits:** a line may have a million bytes and 50,000 cells. A file may have 500 MB after
@@ -96,6 +99,7 @@ read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, 
     if (ncol(table) == 2 && (given[i] || (generic && is.null(columns)))) {
       names(table)[2] <- labels[i]
     }
+    check_guessed_names(setdiff(names(table), labels[i]), results[[i]]$guessed, file[[i]])
     table
   })
   if (!quiet) for (i in seq_along(file)) report_reading(results[[i]], file[[i]])

@@ -67,6 +67,33 @@ decode_text <- function(bytes, file, encoding) {
   list(bytes = decoded, guessed = guessed)
 }
 
+# What text in another code page looks like when it is read as Windows-1252.
+garbled_patterns <- local({
+  letters <- "\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u017e"
+  signs <- "\u00a3\u00a5\u00a7\u00a9-\u00ab\u00ae\u00b0\u00b2\u00b5\u00b7\u00ba\u00bb\u201c\u201d"
+  c(
+    run_of_three = "[^ -~]{3}",
+    word_of_two = paste0("(?<![A-Za-z])[", letters, "]{2}(?![A-Za-z])"),
+    late_capital = "[a-z][\u00c0-\u00d6\u00d8-\u00de\u0152\u0160\u0178\u017d](?![a-z])",
+    sign_in_word = paste0("[^ -~", letters, signs, "\u20ac\u2122]([A-Za-z]|[^ -~])"),
+    rare_sign = "[\u00a4\u00a6\u00a8\u00ac\u00af\u00b8\u0192\u02c6\u02dc\u201a\u2021\u2039]"
+  )
+})
+
+# Stops if `names` that were read in a `guessed` encoding are not those of a Western language.
+check_guessed_names <- function(names, guessed, file) {
+  pattern <- paste(garbled_patterns, collapse = "|")
+  garbled <- if (!is.null(guessed)) grep(pattern, names, perl = TRUE, value = TRUE)
+  if (length(garbled) > 0) {
+    abort(
+      c("encoding", "file"), "{basename(file)} is not in UTF-8, and in {guessed} a series would be",
+      "named {garbled[1]}. Set `encoding`: for instance \"windows-1250\" for Central European",
+      "text, \"windows-1251\" for Cyrillic, \"GBK\", \"CP932\" or \"CP949\" for Chinese, Japanese",
+      "or Korean, or \"{guessed}\" if the name is right."
+    )
+  }
+}
+
 # For UTF-8 text into which a few letters were typed in Windows-1252, returns the bytes with those
 # converted. It returns NULL for other text.
 mend_stray_bytes <- function(bytes) {

@@ -73,8 +73,8 @@ connection_bytes <- function(copy, file) {
 }
 
 check_line_lengths <- function(source, file) {
-  sizes <- source$ends - source$starts
-  if (any(sizes > longest_line)) {
+  sizes <- source$sizes
+  if (max(sizes, 0) > longest_line) {
     abort(
       "too_large", "In {basename(file)}, line {source$lines[which.max(sizes)]} has",
       "{sprintf('%.0f', max(sizes))} bytes, and the limit is a million. Check that the file is a",
@@ -101,7 +101,7 @@ check_last_line <- function(grid) {
   others <- counts[-length(counts)][dated[-length(counts)]]
   short <- length(others) > 0 && isTRUE(width < min(others)) &&
     (dated[length(dated)] || grepl("[0-9]", grid_column(grid, width, last)) || width == 2)
-  if (short || is_cut_number(grid_column(grid, width, max(2, last - 250):last))) {
+  if (short || ends_in_cut_number(grid, width)) {
     abort_at(
       grid, last, c("truncated", "file"), "the file looks truncated, since this last line has no",
       "line end and is shorter than those before it. Download or copy it again. If the line is",
@@ -109,6 +109,27 @@ check_last_line <- function(grid) {
     )
   }
   grid
+}
+
+# A closing quote shows that the last cell is whole. So may a file that drops its numbers' final
+# zeros, if that cell is only one digit short.
+ends_in_cut_number <- function(grid, width) {
+  bytes <- grid$source$bytes
+  quoted <- bytes[length(bytes)] == charToRaw("\"")
+  if (quoted && nzchar(grid_column(grid, width, length(grid$rows)))) {
+    return(FALSE)
+  }
+  rows <- max(2, length(grid$rows) - 250):length(grid$rows)
+  cells <- grid_cells(grid, rows, max(1, width - 5):width)
+  last <- cells[, ncol(cells)]
+  padded <- replace(last, length(last), sub("([.,]\\d+)$", "\\10", last[length(last)]))
+  is_cut_number(if (drops_zeros(cells[-length(rows), , drop = FALSE])) padded else last)
+}
+
+drops_zeros <- function(cells) {
+  fractions <- grepl("^-?\\d+[.,]\\d+$", cells)
+  places <- split(nchar(sub(".*[.,]", "", cells[fractions])), col(cells)[fractions])
+  !any(endsWith(cells[fractions], "0")) && any(lengths(lapply(places, unique)) > 1)
 }
 
 # Returns whether the last of a column's cells seems to have lost digits, judging by the cells

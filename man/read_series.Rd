@@ -57,16 +57,19 @@ have to guess.
 \itemize{
 \item \strong{Files:} text with commas, semicolons, tabs, bars or spaces, plain, compressed or alone in a
 zip archive, with any line ends; and Excel workbooks. UTF-8 and UTF-16 are recognised, and
-other text is taken as Windows-1252. Accents that are stored apart from their letters are
-joined to them, so that a symbol has one spelling.
+other text is taken as Windows-1252. If a series' name then looks like another script, the
+error asks for \code{encoding}. Accents that are stored apart from their letters are joined to them.
 \item \strong{Layout:} titles, rows of metadata, notes below the data and empty rows are skipped. The
 header may be absent, lack a name for the row names, or have symbols on one row and fields on
 another. A table may be wide, or long with a symbol in each row. Of several tables the first is
 read. A row with more cells than the header is an error, and one with fewer is a warning.
-\item \strong{Columns:} text, flags, volumes and market values are left out. From price bars the adjusted
-close is taken, or else the close, and named after its symbol or else the file. Bars are known
-by their names, in many languages, or by their numbers: the high and low bound the open and
-close, and the open lies near the close before it. \code{columns} overrides all of this.
+\item \strong{Columns:} text, flags, row numbers, parts of the date, volumes and market values are left
+out. From price bars the adjusted close is taken, or else the close, and named after its symbol
+or else the file. Bars are known by their names, in many languages, or by their numbers: the
+high and low bound the open and close, and the open lies near the close before it. \code{columns}
+overrides all of this.
+\item \strong{Symbols:} in a long table, those that differ only in letter case or a final period are one
+series, unless they share a date. A column \code{PERMNO} tells stocks apart whose tickers change.
 \item \strong{Dates:} ISO, day-first, month-first, compact (\code{20200131}), with month names or East Asian
 signs, spreadsheet serial numbers, and Unix times. A month or a quarter stands for its first
 day. A two-digit year is the latest that is not in the future, unless the series runs on
@@ -78,7 +81,7 @@ formatted as a percentage keeps the number that it stores, 0.015.
 \item \strong{Missing values:} empty cells, \code{NA}, \code{N/A}, \code{NaN}, \code{null}, \code{.}, \code{-} and the like; codes of
 one or two letters; spreadsheets' errors such as \verb{#DIV/0!}; Kenneth French's \code{-99.99}, with
 \code{-999} in files of his layout; and CRSP's codes for returns, such as \code{-66}. Any other cell that
-is not a number is an error.
+is not a number is an error. A stray \code{-9999} or the like is kept, with a warning.
 \item \strong{Damage:} a compressed file that stops short is an error, and so is a last line that has no
 line end and fewer cells or digits than the lines before it.
 \item \strong{Limits:} a line may have a million bytes and 50,000 cells. A file may have 500 MB after

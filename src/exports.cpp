@@ -924,6 +924,53 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_slice
+Rcpp::IntegerVector cpp_slice(const Rcpp::IntegerVector& values, int first, int size);
+RcppExport SEXP _dyncov_cpp_slice(SEXP valuesSEXP, SEXP firstSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_slice(values, first, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_which_codes
+std::vector<int> cpp_which_codes(const Rcpp::IntegerVector& codes, const Rcpp::LogicalVector& wanted);
+RcppExport SEXP _dyncov_cpp_which_codes(SEXP codesSEXP, SEXP wantedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type codes(codesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_which_codes(codes, wanted));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_spread_values
+Rcpp::List cpp_spread_values(const Rcpp::NumericVector& values, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& columns, int length, int count);
+RcppExport SEXP _dyncov_cpp_spread_values(SEXP valuesSEXP, SEXP rowsSEXP, SEXP columnsSEXP, SEXP lengthSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< int >::type length(lengthSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spread_values(values, rows, columns, length, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_is_finite_or_na
+bool cpp_is_finite_or_na(const Rcpp::NumericVector& values);
+RcppExport SEXP _dyncov_cpp_is_finite_or_na(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_is_finite_or_na(values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_is_ascii
 bool cpp_is_ascii(const Rcpp::RawVector& bytes);
 RcppExport SEXP _dyncov_cpp_is_ascii(SEXP bytesSEXP) {
@@ -970,6 +1017,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_code_cells
+Rcpp::List cpp_code_cells(const Rcpp::List& source, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& columns, char separator);
+RcppExport SEXP _dyncov_cpp_code_cells(SEXP sourceSEXP, SEXP rowsSEXP, SEXP columnsSEXP, SEXP separatorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type source(sourceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< char >::type separator(separatorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_code_cells(source, rows, columns, separator));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_regular_lines
 Rcpp::RawVector cpp_regular_lines(const Rcpp::List& source, const Rcpp::IntegerVector& rows, char separator, char joiner, int width);
 RcppExport SEXP _dyncov_cpp_regular_lines(SEXP sourceSEXP, SEXP rowsSEXP, SEXP separatorSEXP, SEXP joinerSEXP, SEXP widthSEXP) {
@@ -981,16 +1041,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< char >::type joiner(joinerSEXP);
     Rcpp::traits::input_parameter< int >::type width(widthSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_regular_lines(source, rows, separator, joiner, width));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_is_finite_or_na
-bool cpp_is_finite_or_na(const Rcpp::NumericVector& values);
-RcppExport SEXP _dyncov_cpp_is_finite_or_na(SEXP valuesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_is_finite_or_na(values));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1294,12 +1344,16 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_matrix_path", (DL_FUNC) &_dyncov_cpp_matrix_path, 8},
     {"_dyncov_cpp_whiten", (DL_FUNC) &_dyncov_cpp_whiten, 4},
     {"_dyncov_cpp_log_densities", (DL_FUNC) &_dyncov_cpp_log_densities, 3},
+    {"_dyncov_cpp_slice", (DL_FUNC) &_dyncov_cpp_slice, 3},
+    {"_dyncov_cpp_which_codes", (DL_FUNC) &_dyncov_cpp_which_codes, 2},
+    {"_dyncov_cpp_spread_values", (DL_FUNC) &_dyncov_cpp_spread_values, 5},
+    {"_dyncov_cpp_is_finite_or_na", (DL_FUNC) &_dyncov_cpp_is_finite_or_na, 1},
     {"_dyncov_cpp_is_ascii", (DL_FUNC) &_dyncov_cpp_is_ascii, 1},
     {"_dyncov_cpp_find_records", (DL_FUNC) &_dyncov_cpp_find_records, 2},
     {"_dyncov_cpp_count_cells", (DL_FUNC) &_dyncov_cpp_count_cells, 3},
     {"_dyncov_cpp_split_cells", (DL_FUNC) &_dyncov_cpp_split_cells, 4},
+    {"_dyncov_cpp_code_cells", (DL_FUNC) &_dyncov_cpp_code_cells, 4},
     {"_dyncov_cpp_regular_lines", (DL_FUNC) &_dyncov_cpp_regular_lines, 5},
-    {"_dyncov_cpp_is_finite_or_na", (DL_FUNC) &_dyncov_cpp_is_finite_or_na, 1},
     {"_dyncov_cpp_survey_ticks", (DL_FUNC) &_dyncov_cpp_survey_ticks, 1},
     {"_dyncov_cpp_realized", (DL_FUNC) &_dyncov_cpp_realized, 4},
     {"_dyncov_cpp_rsdc_likelihood", (DL_FUNC) &_dyncov_cpp_rsdc_likelihood, 3},

@@ -1,6 +1,7 @@
 # A file of 484 stocks' daily prices over ten years, with gaps: from the folder in DYNCOV_DATA, or
-# else simulated. `copies` lays that many such spans end to end.
-stock_file <- function(copies = 1) {
+# else simulated. `copies` lays that many such spans end to end. A `long` file has a row for each
+# price, with its date and symbol.
+stock_file <- function(copies, long) {
   real <- file.path(Sys.getenv("DYNCOV_DATA"), "sp500_constituents_1999_2008.csv.gz")
   prices <- if (file.exists(real)) {
     read_series(real, quiet = TRUE)[-1]
@@ -11,19 +12,26 @@ stock_file <- function(copies = 1) {
   }
   prices <- prices[rep(seq_len(nrow(prices)), copies), ]
   file <- tempfile(fileext = ".csv")
-  data.table::fwrite(cbind(date = as.Date("1950-01-01") + seq_len(nrow(prices)), prices), file)
+  table <- data.table::data.table(date = as.Date("1950-01-01") + seq_len(nrow(prices)), prices)
+  if (long) table <- data.table::melt(table, "date", variable.name = "symbol", na.rm = TRUE)
+  data.table::fwrite(table, file)
   file
 }
 
 # The reader may take three times as long as the bare parser, so its `must` is a third. The value is
 # the mean price.
-reader_job <- function(name, copies) {
+reader_job <- function(name, copies = 1, long = FALSE) {
   job(
-    name, "data.table", 0.333, 0.667, function() stock_file(copies),
+    name, "data.table", 0.333, 0.667, function() stock_file(copies, long),
     function(file) read_series(file, quiet = TRUE),
     function(file) data.table::fread(file, nThread = 1, data.table = FALSE),
-    value = function(result, file) mean(unlist(result[-1], use.names = FALSE), na.rm = TRUE)
+    value = function(result, file) {
+      mean(unlist(Filter(is.numeric, result[-1]), use.names = FALSE), na.rm = TRUE)
+    }
   )
 }
 
-list(reader_job("Reading 484 stocks", 1), reader_job("Reading 484 stocks, tenfold days", 10))
+list(
+  reader_job("Reading 484 stocks"), reader_job("Reading 484 stocks, tenfold days", 10),
+  reader_job("Reading 484 stocks, long table", long = TRUE)
+)

@@ -1,12 +1,12 @@
 // Finding the records of a text file and the cells of a record. A record is a line, or the few
-// lines that a quoted cell spans. R holds it as the offsets of its start and end in the file's
-// bytes.
+// lines that a quoted cell spans. R holds it as its start and its size in the file's bytes.
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <deque>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "r/convert.h"
@@ -31,7 +31,16 @@ int count(Text text, char wanted) {
     for (size_t i = 0; i < kBlock; ++i) found += static_cast<uint8_t>(text[i] == wanted);
     total += found;
   }
-  return total + static_cast<int>(std::count(text.begin(), text.end(), wanted));
+  // In a word of eight bytes, `same` has the top bit of each byte that is the one wanted.
+  constexpr uint64_t kOnes = 0x0101010101010101U, kLowBits = 0x7f * kOnes;
+  for (uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    word ^= kOnes * static_cast<unsigned char>(wanted);
+    const uint64_t same = ~(((word & kLowBits) + kLowBits) | word | kLowBits);
+    total += static_cast<int>(((same >> 7U) * kOnes) >> 56U);
+  }
+  for (const char letter : text) total += static_cast<int>(letter == wanted);
+  return total;
 }
 
 bool has_open_quote(Text text) { return has(text, '"') && count(text, '"') % 2 == 1; }
@@ -102,26 +111,105 @@ void for_each_cell(Text record, char separator, Use use) {
   if (started || !spaced) use(cell);
 }
 
-bool is_simple(Text record, char separator) { return separator != ' ' && !has(record, '"'); }
+Text trimmed(Text cell) {
+  while (!cell.empty() && is_space(cell.front())) cell.remove_prefix(1);
+  while (!cell.empty() && is_space(cell.back())) cell.remove_suffix(1);
+  return cell;
+}
 
+SEXP as_r_text(Text text) {
+  return Rf_mkCharLenCE(text.data(), static_cast<int>(text.size()), CE_UTF8);
+}
+
+// Some `rows` of a result of cpp_find_records(), which must outlive this.
 class Records {
  public:
   Records(const Rcpp::List& source, const Rcpp::IntegerVector& rows)
-      : bytes_(source["bytes"]), starts_(source["starts"]), ends_(source["ends"]), rows_(rows) {}
-  int size() const { return static_cast<int>(rows_.size()); }
+      : text_(as_text(source["bytes"])),
+        starts_(REAL(source["starts"])),
+        sizes_(INTEGER(source["sizes"])),
+        rows_(INTEGER(rows)),
+        all_(Rf_length(source["starts"])),
+        size_(Rf_length(rows)),
+        has_quotes_(source["has_quotes"]) {}
+  int size() const { return size_; }
 
   Text operator[](int i) const {
     const int row = rows_[i];
-    if (row < 1 || row > starts_.size()) Rcpp::stop("There is no such record.");
-    return as_text(bytes_).substr(static_cast<size_t>(starts_[row - 1]),
-                                  static_cast<size_t>(ends_[row - 1] - starts_[row - 1]));
+    if (row < 1 || row > all_) Rcpp::stop("There is no such record.");
+    return text_.substr(static_cast<size_t>(starts_[row - 1]), sizes_[row - 1]);
+  }
+
+  // Whether every separator in the record ends a cell.
+  bool is_simple(Text record, char separator) const {
+    return separator != ' ' && !(has_quotes_ && has(record, '"'));
   }
 
  private:
-  Rcpp::RawVector bytes_;
-  Rcpp::NumericVector starts_, ends_;
-  Rcpp::IntegerVector rows_;
+  Text text_;
+  const double* starts_;
+  const int *sizes_, *rows_;
+  int all_, size_;
+  bool has_quotes_;
 };
+
+// Numbers distinct texts from one, in the order in which they first come.
+class Dictionary {
+ public:
+  // A sorted table mostly repeats its last step, which was to the same text or to the next one, and
+  // then no search is needed.
+  int code(Text text) {
+    size_t position = last_ + step_;
+    if (position >= texts_.size() || texts_[position] != text) {
+      position = search(text);
+      step_ = position == last_ ? 0 : 1;
+    }
+    last_ = position;
+    return static_cast<int>(position) + 1;
+  }
+
+  Rcpp::CharacterVector texts() const {
+    Rcpp::CharacterVector result(texts_.size());
+    R_xlen_t i = 0;
+    for (std::string text : copies_) {
+      std::replace_if(text.begin(), text.end(), is_space, ' ');
+      SET_STRING_ELT(result, i++, as_r_text(trimmed(text)));
+    }
+    return result;
+  }
+
+ private:
+  size_t search(Text text) {
+    const auto found = positions_.find(text);
+    if (found != positions_.end()) return found->second;
+    texts_.emplace_back(copies_.emplace_back(text));
+    return positions_[texts_.back()] = texts_.size() - 1;
+  }
+
+  std::deque<std::string> copies_;
+  std::vector<Text> texts_;
+  std::unordered_map<Text, size_t> positions_;
+  size_t last_ = 0, step_ = 0;
+};
+
+// Calls `use(j, cell)` on the cell in each of `columns`, which count from one and must rise, if the
+// record has that cell.
+template <class Use>
+void for_columns(Text record, bool simple, char separator, const std::vector<int>& columns,
+                 Use use) {
+  size_t taken = 0;
+  int position = 0;
+  const auto visit = [&](Text cell) {
+    if (++position == columns[taken]) use(taken++, cell);
+    return taken < columns.size();
+  };
+  if (columns.empty()) return;
+  if (!simple) return for_each_cell(record, separator, visit);
+  for (size_t start = 0, end = 0; start <= record.size(); start = ++end) {
+    end = std::min(record.find(separator, start), record.size());
+    if (!visit(record.substr(start, end - start))) return;
+  }
+}
 
 }  // namespace
 
@@ -137,32 +225,44 @@ bool cpp_is_ascii(const Rcpp::RawVector& bytes) {
   return (bits & 0x8080808080808080U) == 0;
 }
 
-// The `starts`, `ends` and first `lines` of the records that are not blank, up to the first that
+// The `starts`, `sizes` and first `lines` of the records that are not blank, up to the first that
 // has more than `longest` bytes. `unfinished` says that the last has no line end, and `exclaims`
 // that some cell may hold a spreadsheet's error, all of which but #N/A end in ! or ?.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_find_records(const Rcpp::RawVector& bytes, double longest) {
   const Text text = as_text(bytes);
-  std::vector<double> starts, ends;
-  std::vector<int> numbers;
+  const bool has_quotes = has(text, '"');
+  // Most files have a record for each line feed, and then the vectors need no resizing.
+  R_xlen_t room = std::min<R_xlen_t>(count(text, '\n'), bytes.size() / 8), found = 0;
+  Rcpp::NumericVector starts(Rcpp::no_init(room));
+  Rcpp::IntegerVector sizes(Rcpp::no_init(room)), numbers(Rcpp::no_init(room));
+  const auto resize = [&](R_xlen_t size) {
+    starts = Rf_xlengthgets(starts, size);
+    sizes = Rf_xlengthgets(sizes, size);
+    numbers = Rf_xlengthgets(numbers, size);
+    room = size;
+  };
   Lines lines(text);
+  size_t end = 0;
   for (int number = 1; !lines.done(); ++number) {
-    const auto start = static_cast<double>(lines.position());
+    const size_t start = lines.position();
     Text line = lines.next();
-    const int added = join_quoted(line, lines);
+    const int added = has_quotes ? join_quoted(line, lines) : 0;
     if (!std::all_of(line.begin(), line.end(), is_space)) {
-      starts.push_back(start);
-      ends.push_back(start + static_cast<double>(line.size()));
-      numbers.push_back(number);
+      if (found == room) resize(room + room / 2 + 16);
+      starts.begin()[found] = static_cast<double>(start);
+      sizes.begin()[found] = static_cast<int>(std::min<size_t>(line.size(), INT32_MAX));
+      numbers.begin()[found++] = number;
+      end = start + line.size();
+      if (static_cast<double>(line.size()) > longest) break;
     }
-    if (static_cast<double>(line.size()) > longest) break;
     number += added;
   }
-  const bool unfinished = !ends.empty() && ends.back() == static_cast<double>(text.size());
-  return Rcpp::List::create(Rcpp::_["bytes"] = bytes, Rcpp::_["starts"] = starts,
-                            Rcpp::_["ends"] = ends, Rcpp::_["lines"] = numbers,
-                            Rcpp::_["unfinished"] = unfinished,
-                            Rcpp::_["exclaims"] = has(text, '!') || has(text, '?'));
+  if (found < room) resize(found);
+  return Rcpp::List::create(
+      Rcpp::_["bytes"] = bytes, Rcpp::_["starts"] = starts, Rcpp::_["sizes"] = sizes,
+      Rcpp::_["lines"] = numbers, Rcpp::_["unfinished"] = found > 0 && end == text.size(),
+      Rcpp::_["has_quotes"] = has_quotes, Rcpp::_["exclaims"] = has(text, '!') || has(text, '?'));
 }
 
 // For each record, the number of its cells (`widths`) and the position of the last that is not
@@ -171,11 +271,11 @@ Rcpp::List cpp_find_records(const Rcpp::RawVector& bytes, double longest) {
 Rcpp::List cpp_count_cells(const Rcpp::List& source, const Rcpp::IntegerVector& rows,
                            char separator) {
   const Records records(source, rows);
-  Rcpp::IntegerVector widths(records.size()), extents(records.size());
+  Rcpp::IntegerVector widths(Rcpp::no_init(records.size())), extents(Rcpp::no_init(records.size()));
   for (int i = 0; i < records.size(); ++i) {
     Text record = records[i];
     int width = 0, extent = 0;
-    if (is_simple(record, separator)) {
+    if (records.is_simple(record, separator)) {
       extent = width = count(record, separator) + 1;
       while (!record.empty() && (record.back() == separator || is_space(record.back()))) {
         if (record.back() == separator) --extent;
@@ -189,8 +289,8 @@ Rcpp::List cpp_count_cells(const Rcpp::List& source, const Rcpp::IntegerVector& 
         return true;
       });
     }
-    widths[i] = width;
-    extents[i] = extent;
+    widths.begin()[i] = width;
+    extents.begin()[i] = extent;
   }
   return Rcpp::List::create(Rcpp::_["widths"] = widths, Rcpp::_["extents"] = extents);
 }
@@ -200,20 +300,43 @@ Rcpp::List cpp_count_cells(const Rcpp::List& source, const Rcpp::IntegerVector& 
 Rcpp::CharacterMatrix cpp_split_cells(const Rcpp::List& source, const Rcpp::IntegerVector& rows,
                                       const Rcpp::IntegerVector& columns, char separator) {
   const Records records(source, rows);
-  const auto wanted = static_cast<int>(columns.size());
-  Rcpp::CharacterMatrix cells(records.size(), wanted);
-  for (int i = 0; i < records.size() && wanted > 0; ++i) {
+  const std::vector<int> wanted(columns.begin(), columns.end());
+  Rcpp::CharacterMatrix cells(records.size(), static_cast<int>(wanted.size()));
+  for (int i = 0; i < records.size(); ++i) {
     if (i % 4096 == 4095) Rcpp::checkUserInterrupt();
-    int position = 0, taken = 0;
-    for_each_cell(records[i], separator, [&](Text cell) {
-      if (++position < columns[taken]) return true;
-      cell.remove_prefix(std::min(cell.find_first_not_of(' '), cell.size()));
-      const auto size = static_cast<int>(cell.find_last_not_of(' ') + 1);
-      cells(i, taken) = Rf_mkCharLenCE(cell.data(), size, CE_UTF8);
-      return ++taken < wanted;
-    });
+    for_columns(records[i], false, separator, wanted,
+                [&](size_t j, Text cell) { cells(i, j) = as_r_text(trimmed(cell)); });
   }
   return cells;
+}
+
+// For each of the same columns, its `texts` and each row's position among them (`codes`). Texts
+// that differ only in their spaces are listed once for each form.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_code_cells(const Rcpp::List& source, const Rcpp::IntegerVector& rows,
+                          const Rcpp::IntegerVector& columns, char separator) {
+  const Records records(source, rows);
+  const std::vector<int> wanted(columns.begin(), columns.end());
+  std::vector<Dictionary> dictionaries(wanted.size());
+  std::vector<Rcpp::IntegerVector> codes(wanted.size());
+  for (auto& column : codes) column = Rcpp::IntegerVector(Rcpp::no_init(records.size()));
+  for (int i = 0; i < records.size(); ++i) {
+    if (i % 65536 == 65535) Rcpp::checkUserInterrupt();
+    size_t filled = 0;
+    const auto add = [&](size_t j, Text cell) {
+      codes[j].begin()[i] = dictionaries[j].code(cell);
+      ++filled;
+    };
+    const Text record = records[i];
+    for_columns(record, records.is_simple(record, separator), separator, wanted, add);
+    while (filled < wanted.size()) add(filled, "");
+  }
+  Rcpp::List result(wanted.size());
+  for (size_t j = 0; j < wanted.size(); ++j) {
+    result[static_cast<R_xlen_t>(j)] =
+        Rcpp::List::create(Rcpp::_["texts"] = dictionaries[j].texts(), Rcpp::_["codes"] = codes[j]);
+  }
+  return result;
 }
 
 // The records as lines of `width` cells with no quotes, so that a parser has nothing to guess.
@@ -227,7 +350,7 @@ Rcpp::RawVector cpp_regular_lines(const Rcpp::List& source, const Rcpp::IntegerV
   size_t size = 0;
   for (int i = 0; i < records.size(); ++i) {
     lines[i] = records[i];
-    if (!is_simple(lines[i], separator) || count(lines[i], separator) + 1 != width) {
+    if (!records.is_simple(lines[i], separator) || count(lines[i], separator) + 1 != width) {
       std::string& line = rewritten[i];
       int cells = 0;
       for_each_cell(lines[i], separator, [&](std::string& cell) {
@@ -248,11 +371,4 @@ Rcpp::RawVector cpp_regular_lines(const Rcpp::List& source, const Rcpp::IntegerV
     *end++ = '\n';
   }
   return bytes;
-}
-
-// Whether no value is infinite or a NaN other than R's NA.
-// [[Rcpp::export(rng = false)]]
-bool cpp_is_finite_or_na(const Rcpp::NumericVector& values) {
-  return std::all_of(values.begin(), values.end(),
-                     [](double value) { return std::isfinite(value) || R_IsNA(value) != 0; });
 }

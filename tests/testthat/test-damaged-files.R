@@ -40,6 +40,20 @@ test_that("a last line that is cut short is an error, and one without a line end
   }
 })
 
+test_that("a short last number is whole if its quote is closed, or the file drops final zeros", {
+  file <- withr::local_tempfile()
+  last_of <- function(first, last) {
+    cells <- c(sprintf("%.2f", 10.11 + 0:6 / 100), last)
+    cat(paste(c("date,A,B", paste(table$date[1:8], first, cells, sep = ",")), collapse = "\n"),
+        file = file)
+    read_path(file)$B[8]
+  }
+  expect_equal(last_of("5.50", "\"10.2\""), 10.2)
+  expect_equal(last_of(c("5.5", "5.51"), "10.2"), 10.2)
+  expect_failure_of(last_of("5.50", "10.2"), "truncated", "line 9")
+  expect_failure_of(last_of(c("5.5", "5.51"), "10"), "truncated", "line 9")
+})
+
 test_that("a huge line is refused", {
   file <- withr::local_tempfile()
   for (cells in c(2.5e6, 2e5)) {

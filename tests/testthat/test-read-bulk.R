@@ -35,3 +35,19 @@ test_that("an unclear decimal mark is an error in a large file too", {
   expect_failure_of(read_text(as_lines(cells, ";")), "ambiguous_numbers", "decimal")
   expect_equal(read_text(as_lines(cells, ";"), decimal = ",")$X1, rep(1234, 500))
 })
+
+test_that("a long table gives the wide one in any order, and its repeats are checked", {
+  long <- paste(cells[, 1], rep(names(table)[-1], each = 500), cells[, -1], sep = ",")
+  read_long <- function(lines, ...) {
+    read_path(text_file(c("Prices", "", "date,symbol,close", lines), ...))[names(table)]
+  }
+  for (order in list(1:2500, order(rep(1:500, 5)), sample(2500))) {
+    expect_equal(read_long(long[order]), table, tolerance = 1e-15)
+  }
+  padded <- replace(long, 700, sub(",X2,", ", X2 ,", long[700]))
+  expect_equal(read_long(c(padded, "Source: an exchange")), table, tolerance = 1e-15)
+  expect_equal(read_long(append(long, c("", "# a note"), 900)), table, tolerance = 1e-15)
+  expect_equal(read_long(long, eol = "\r\n"), table, tolerance = 1e-15)
+  expect_equal(read_long(c(long, long[700]), name = "long.csv.gz"), table, tolerance = 1e-15)
+  expect_failure_of(read_long(c(long, paste0(long[700], 1))), "duplicate_date", "2504", "703")
+})

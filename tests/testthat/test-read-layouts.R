@@ -160,6 +160,8 @@ test_that("more forms of date are read", {
   expect_equal(
     read_text(c("date,A", "2020Q4,1", "2021-Q1,2"))$date, as.Date(c("2020-10-01", "2021-01-01"))
   )
+  vast <- c("time,A", rows(c(seconds[1:29], strrep("9", 25)), close))
+  expect_no_warning(expect_failure_of(read_text(vast), "file_date", "line 31"))
   for (bad in c("2021-02-30 09:00", "2021-03-10T09:60:00")) {
     expect_failure_of(read_text(rows(c("2021-02-10 09:00", bad), 1:2)), "file_date", "line 2")
   }
@@ -227,4 +229,75 @@ test_that("a symbol in two Unicode forms is one series", {
   stray <- c(charToRaw(rows(days[30], "")), as.raw(233), charToRaw(",1\n"))
   writeBin(c(readBin(file, "raw", 1e4), stray), file)
   expect_named(read_path(file), c("date", "\u00e9"))
+})
+
+test_that("names in another script's code page are an error that asks for the encoding", {
+  names <- c(
+    "windows-1251" = "\u0421\u0431\u0435\u0440", "windows-1250" = "Z\u0142oty", GBK = "\u4e2d",
+    CP932 = "\u30c8\u30e8\u30bf", CP949 = "\uc0bc\uc131", "windows-1253" = "\u0394\u0395\u0397",
+    CP850 = "Nestl\u00e9"
+  )
+  long <- function(name) c("date,symbol,close", rows(days, name, close), rows(days, "B", other))
+  for (encoding in names(names)) {
+    file <- text_file(long(names[[encoding]]), encoding = encoding)
+    expect_failure_of(read_path(file), "encoding", "`encoding`")
+    expect_named(read_path(file, encoding = encoding)[-1], c(names[[encoding]], "B"))
+  }
+  western <- c(
+    "P\u00e4\u00e4oma", "A\u00e7\u00f5es (\u20ac)", "Caf\u00e9 \u00d6\u00e4x", "\u00a3/\u00a5",
+    "Soci\u00e9t\u00e9 G\u00e9n\u00e9rale", "\u00d8rsted A/S", "N\u00ba 1"
+  )
+  for (name in western) {
+    expect_named(read_path(text_file(long(name), encoding = "windows-1252"))[-1], c(name, "B"))
+  }
+  # Bars are named after their file, so their header does not matter.
+  header <- rows("date", strrep("\u0436", 3), strrep("\u0437", 3), strrep("\u0438", 3), "x")
+  bars <- text_file(c(header, rows(days, open, high, low, close)), encoding = "windows-1251")
+  expect_equal(read_path(bars)$prices, close)
+})
+
+test_that("a long table's series are told apart whatever their symbols do", {
+  second <- rows(days, "XYZ", other)
+  for (slip in c("abc", "ABC.")) {
+    lines <- c("date,ticker,close", rows(days, c(slip, rep("ABC", 29)), close), second)
+    expect_series(lines, ABC = close, XYZ = other)
+    expect_message(read_lines(lines), paste(slip, "read as ABC"), fixed = TRUE)
+  }
+  both <- c("date,ticker,close", rows(days, "xyz", close), second)
+  expect_warning(
+    expect_series(both, xyz = close, XYZ = other), class = "dyncov_warning_similar_symbols"
+  )
+  # The second firm takes over the ticker that the first gives up.
+  renamed <- c(
+    "PERMNO,date,TICKER,RET", rows(10001, days, rep(c("OLD", "NEW", ""), c(10, 19, 1)), close),
+    rows(10002, days, rep(c("XYZ", "OLD"), c(10, 20)), other)
+  )
+  expect_series(renamed, NEW = close, OLD = other)
+  expect_series(sub("NEW", "OLD", renamed), OLD.10001 = close, OLD.10002 = other)
+  numbered <- c("Datum,WKN,Kurs", rows(days, 710000, close), rows(days, 723610, other))
+  expect_series(numbered, `710000` = close, `723610` = other)
+})
+
+test_that("row numbers, codes and parts of the date are not series", {
+  expect_series(c("No.,Date,Code,A", rows(1:30, days, 7203, close)), A = close)
+  expect_series(c("date,year,month,A", rows(days, 2021, format(days, "%m"), close)), A = close)
+  expect_series(c("date,ID,DAY", rows(days, close, other)), ID = close, DAY = other)
+  lacking <- function(x) replace(x, 1:12, 0)
+  expect_series(rows(days, lacking(open), lacking(high), lacking(low), close), close)
+})
+
+test_that("what may be a missing value or another calendar does not pass in silence", {
+  with_third <- function(text) c("date,A", rows(days, replace(close, 3, text)))
+  for (code in c("n.v.", "***", "Bank holiday")) {
+    expect_series(with_third(code), A = replace(close, 3, NA))
+  }
+  expect_warning(read_text(with_third(-9999)), "line 4", class = "dyncov_warning_missing_codes")
+  expect_series(with_third(-9999), A = replace(close, 3, NA), arguments = list(na = "-9999"))
+  buddhist <- c("date,A", rows(format(days, "%d/%m/2564"), close))
+  expect_warning(read_text(buddhist), "2564", class = "dyncov_warning_future_dates")
+  expect_series(c("date;A", rows(format(days, "Mi., %d.%m.%Y"), close, sep = ";")), A = close)
+  months <- c("\u043c\u0430\u0440\u0442\u0430", "\u0430\u043f\u0440.")[as.POSIXlt(days)$mon - 1]
+  expect_series(c("date,A", rows(paste(format(days, "%d"), months, 2021), close)), A = close)
+  bank <- c(",A,A_FLAGS", ",Reference rate,", "Time format code,P1D,", "unit,USD,")
+  expect_series(c(bank, rows(days, close, c("", "Estimate"))), A = close)
 })
