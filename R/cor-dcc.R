@@ -32,6 +32,21 @@
 #' its robust standard errors are valid, and they take the target as known. `logLik()` is always
 #' the full likelihood.
 #'
+#' @section Factors:
+#' With `factors`, the covariance is \eqn{B_t F_t B_t' + E_t} (De Nard, Ledoit and Wolf, 2021). The
+#' `margins` then describe the factors and each series' residual, and the other arguments describe
+#' the residuals' DCC, \eqn{E_t}. Several factors have a plain DCC of their own, \eqn{F_t}.
+#'
+#' Named factors are columns of the data, such as an index. On a row on which one is missing, the
+#' residuals are missing too. A number asks for that many principal components of the correlations.
+#' Each leaves enough of itself in the residuals to keep their covariance from being singular.
+#'
+#' The loadings \eqn{B_t} drift around those of least squares. A Kalman filter tracks each
+#' deviation, as an autoregression with a half-life of 138 rows. Its variance `drift` is estimated,
+#' in units of the residual's variance over the factor's. `fixed = c(drift = 0)` gives the constant
+#' loadings of the paper. The coefficients have no standard errors, and `summary()` gives the
+#' `loadings` and the coefficients of the `factors` and the `residuals`.
+#'
 #' @inheritParams cor_ccc
 #' @param corrected `TRUE` or `FALSE`: whether to use Aielli's form.
 #' @param asymmetric `TRUE` or `FALSE`: whether joint losses move correlations more than gains do.
@@ -47,7 +62,10 @@
 #'   `"aielli"` for the mean of \eqn{w_t w_t'} on a unit diagonal, which is consistent for the
 #'   corrected form. `"auto"` is `"shrink"` above 50 series, and otherwise `"aielli"` for that form
 #'   and `"sample"` for Engle's. Or a correlation matrix, to use as it is.
-#' @param fixed A named numeric vector of parameters to hold, from `a`, `b`, `g` and `nu`.
+#' @param fixed A named numeric vector of parameters to hold, from `a`, `b`, `g`, `nu` and, with
+#'   `factors`, `drift`.
+#' @param factors `NULL`, the names of the columns that are factors, or a whole number of principal
+#'   components.
 #' @return A model description, for [fit()][fit.dyncov_model].
 #' @references
 #' Engle (2002), *Journal of Business and Economic Statistics* 20, 339-350.
@@ -57,16 +75,19 @@
 #' Aielli (2013), *Journal of Business and Economic Statistics* 31, 282-299.
 #'
 #' Cappiello, Engle and Sheppard (2006), *Journal of Financial Econometrics* 4, 537-572.
+#'
+#' De Nard, Ledoit and Wolf (2021), *Journal of Financial Econometrics* 19, 236-257.
 #' @examples
 #' r <- log_returns(EuStockMarkets, percent = TRUE)
 #' fit(cor_dcc(), r)
 #' fit(cor_dcc(vol_gjr(dist = "t"), corrected = TRUE, dist = "t"), r)
+#' summary(fit(cor_dcc(vol_garch(pooled = TRUE), factors = "DAX"), r))
 #' @export
 cor_dcc <- function(margins = vol_garch(), corrected = FALSE, asymmetric = FALSE,
                     dist = c("normal", "t"), groups = NULL,
                     likelihood = c("auto", "full", "composite"),
                     target = c("auto", "sample", "shrink", "aielli"), fixed = NULL, ...,
-                    mean = NULL) {
+                    mean = NULL, factors = NULL) {
   check_dots_empty(...)
   corrected <- check_flag(corrected, "corrected")
   asymmetric <- check_flag(asymmetric, "asymmetric")
@@ -81,9 +102,10 @@ cor_dcc <- function(margins = vol_garch(), corrected = FALSE, asymmetric = FALSE
     c("cor_dcc", "dyncov_recursive"), "cor",
     margins = check_margins(margins), corrected = corrected, asymmetric = asymmetric,
     dist = check_choice(dist, "dist"), groups = check_groups(groups),
-    likelihood = check_choice(likelihood, "likelihood"), target = target, fixed = fixed
+    likelihood = check_choice(likelihood, "likelihood"), target = target,
+    fixed = if (is.null(factors)) fixed
   )
-  with_joint_mean(model, mean)
+  if (is.null(factors)) with_joint_mean(model, mean) else factor_dcc(model, factors, mean, fixed)
 }
 
 #' @export

@@ -212,6 +212,18 @@ cpp_shock_weights <- function(mean, count) {
     .Call(`_dyncov_cpp_shock_weights`, mean, count)
 }
 
+cpp_har_margin <- function(margin, form, measures, state) {
+    .Call(`_dyncov_cpp_har_margin`, margin, form, measures, state)
+}
+
+cpp_realized_garch_margin <- function(margin, form, parameters, measures, state) {
+    .Call(`_dyncov_cpp_realized_garch_margin`, margin, form, parameters, measures, state)
+}
+
+cpp_realized_garch_likelihood <- function(form, returns, measures, start) {
+    .Call(`_dyncov_cpp_realized_garch_likelihood`, form, returns, measures, start)
+}
+
 cpp_correlation <- function(x, settings) {
     .Call(`_dyncov_cpp_correlation`, x, settings)
 }
@@ -246,6 +258,54 @@ cpp_profile <- function(x) {
 
 cpp_screen <- function(x) {
     .Call(`_dyncov_cpp_screen`, x)
+}
+
+cpp_system_process <- function(system) {
+    .Call(`_dyncov_cpp_system_process`, system)
+}
+
+cpp_robust_levels <- function(residuals) {
+    .Call(`_dyncov_cpp_robust_levels`, residuals)
+}
+
+cpp_square_averages_process <- function(levels, weights, state) {
+    .Call(`_dyncov_cpp_square_averages_process`, levels, weights, state)
+}
+
+cpp_square_averages_likelihoods <- function(levels, residuals, settings) {
+    .Call(`_dyncov_cpp_square_averages_likelihoods`, levels, residuals, settings)
+}
+
+cpp_iterated_process <- function(volatilities, correlations, limit, ridge = 0.0, rescales = FALSE) {
+    .Call(`_dyncov_cpp_iterated_process`, volatilities, correlations, limit, ridge, rescales)
+}
+
+cpp_limited_residuals <- function(volatilities, residuals, limit, settings) {
+    .Call(`_dyncov_cpp_limited_residuals`, volatilities, residuals, limit, settings)
+}
+
+cpp_factor_paths <- function(form, drift, returns) {
+    .Call(`_dyncov_cpp_factor_paths`, form, drift, returns)
+}
+
+cpp_drift_likelihood <- function(form, returns) {
+    .Call(`_dyncov_cpp_drift_likelihood`, form, returns)
+}
+
+cpp_factor_process <- function(form, drift, state, processes, nu) {
+    .Call(`_dyncov_cpp_factor_process`, form, drift, state, processes, nu)
+}
+
+cpp_sum_process <- function(members, weights, nu) {
+    .Call(`_dyncov_cpp_sum_process`, members, weights, nu)
+}
+
+cpp_sum_likelihood <- function(members, student, residuals) {
+    .Call(`_dyncov_cpp_sum_likelihood`, members, student, residuals)
+}
+
+cpp_cholesky_combination <- function(members, order, window, history) {
+    .Call(`_dyncov_cpp_cholesky_combination`, members, order, window, history)
 }
 
 cpp_load_nlopt <- function() {

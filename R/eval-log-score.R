@@ -50,7 +50,7 @@ log_densities <- function(fit, values, calendar, from) {
     }, numeric(nrow(z)))
     rowSums(matrix(terms, nrow(z)), na.rm = TRUE)
   } else {
-    cpp_log_densities(joint_process(fit, from), z, runtime("Scoring"))
+    cpp_log_densities(joint_process(fit, from, calendar$xreg), z, runtime("Scoring"))
   }
   replace(joint - rowSums(log(run$scale) + 0 * z, na.rm = TRUE), is_empty_row(z), NA)
 }

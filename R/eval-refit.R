@@ -35,8 +35,6 @@ refit_panel <- function(job, position) {
   panel_rows(job$data, job$schedule$first[position]:job$schedule$last[position])
 }
 
-# The coefficients of the `margins` (NULL for a series with no estimate), of the `dependence`
-# and of any `joint_mean`.
 refit_model <- function(model, fit, absent, control, previous) {
   check_model_data(model, fit$data, absent)
   fit$model <- model
@@ -44,15 +42,24 @@ refit_model <- function(model, fit, absent, control, previous) {
     control$warm <- list(previous$dependence)
     fit$dependence <- estimate(model, list(dependence_sample(fit)), control)[[1]]
   }
-  stuck <- !vapply(fit$margins[!absent], `[[`, NA, "converged")
-  if (all(stuck) || isFALSE(fit$dependence$converged) || isFALSE(fit$joint_mean$converged)) {
-    abort("not_converged", "{convergence_message(unconverged(fit), control)}")
-  }
+  if (has_failed(fit)) abort("not_converged", "{convergence_message(unconverged(fit), control)}")
   warn_if_not_converged(unconverged(fit), control)
+  estimates_of(fit)
+}
+
+has_failed <- function(fit) {
+  stuck <- !vapply(fit$margins[!absent_margins(fit)], `[[`, NA, "converged")
+  all(stuck) || isFALSE(fit$dependence$converged) || isFALSE(fit$joint_mean$converged)
+}
+
+# The coefficients of the `margins` (NULL for a series with no estimate), of the `dependence` and of
+# any `joint_mean`; and the dependence model's `details`, if it has any.
+estimates_of <- function(fit) {
   margins <- lapply(unname(fit$margins), `[[`, "coefficients")
-  margins[absent] <- list(NULL)
+  margins[absent_margins(fit)] <- list(NULL)
   estimates <- list(margins = margins, dependence = fit$dependence$coefficients)
   estimates$joint_mean <- fit$joint_mean$coefficients
+  estimates$details <- fit$dependence$details
   estimates
 }
 
@@ -88,9 +95,12 @@ refit_record <- function(outcome) {
 
 # The fit that a refit made, from its coefficients.
 rebuild_fit <- function(backtest, name, position) {
-  model <- backtest$models[[name]]
-  estimates <- backtest$estimates[[name]][[position]]
-  panel <- refit_panel(backtest, position)
+  fit_from_estimates(
+    backtest$models[[name]], refit_panel(backtest, position), backtest$estimates[[name]][[position]]
+  )
+}
+
+fit_from_estimates <- function(model, panel, estimates) {
   margins <- margin_entries(model, colnames(panel$values))
   joint_mean <- if (!is.null(estimates$joint_mean)) {
     initialise_var(new_part(model$mean, estimates$joint_mean, nobs_of(panel)), panel$values)
@@ -106,5 +116,7 @@ rebuild_fit <- function(backtest, name, position) {
   if (inherits(model, "dyncov_vol")) {
     return(fit)
   }
-  add_dependence(fit, new_part(model, estimates$dependence, nobs(fit)), dependence_sample(fit))
+  part <- new_part(model, estimates$dependence, nobs(fit))
+  part$details <- estimates$details
+  add_dependence(fit, part, dependence_sample(fit))
 }

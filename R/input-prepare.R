@@ -15,7 +15,7 @@ prepare_panel <- function(data, models, gaps, xreg, check = check_model_data, st
   })
   start <- if (whole) nobs_of(panel) + 1 else check_start(start, panel)
   panel$gaps <- check_gap_weight(gaps, panel, start - 1)
-  panel$xreg <- match_regressors(xreg, regressor_names(models), panel, table)
+  panel$xreg <- match_regressors(xreg, models, panel, table)
   if (whole) screen_panel(panel, models, gaps)
   list(panel = panel, absent = absent, start = start)
 }

@@ -14,6 +14,10 @@
 #' | `advance()` | Those of the new data | As many as the new data, or as all the data |
 #' | `predict()`, `simulate()` | The `h` after the fit's last | Those alone, or after the data's |
 #'
+#' `xreg` also holds the realized measures of [vol_har()] and [vol_realized()], and may be a result
+#' of [realized_cov()]. A measure's row t is day t's own, so the model lags it, and `predict()` and
+#' `simulate()` need none. It must have a value wherever its own series has a return.
+#'
 #' A backtest beyond one step takes the regressors of the dates forecast as known. That is right for
 #' a calendar effect, and looks ahead for a lagged market variable; a message says so.
 #'
@@ -39,28 +43,32 @@ check_regressors <- function(regressors) {
   if (length(regressors) > 0) unname(regressors)
 }
 
-# The columns of `xreg` that a model, a margin that is already fitted, or a list of these needs.
-regressor_names <- function(model) {
+# The columns of `xreg` that a model, a margin that is already fitted, or a list of these needs: its
+# regressors, its realized measures, or both.
+regressor_names <- function(model) margin_columns(model, regressor_columns)
+measure_names <- function(model) margin_columns(model, measure_columns)
+xreg_names <- function(model) unique(c(regressor_names(model), measure_names(model)))
+
+# What `columns` gives for all the margins in a model.
+margin_columns <- function(model, columns) {
   if (is_vol_fit(model)) model <- model$model
-  if (!is.object(model)) {
-    return(unique(unlist(lapply(model, regressor_names), use.names = FALSE)))
+  if (inherits(model, "dyncov_vol")) {
+    return(columns(unclass(model)))
   }
-  if (!inherits(model, "dyncov_vol")) {
-    return(regressor_names(model$margins))
-  }
-  margin <- unclass(model)
-  if (is.list(margin$mean)) {
-    unique(c(margin$mean$regressors, margin$regressors))
-  } else {
-    margin$regressors
-  }
+  entries <- if (is.object(model)) c(list(model$margins), inner_models(model)) else model
+  unique(unlist(lapply(entries, margin_columns, columns), use.names = FALSE))
+}
+
+regressor_columns <- function(margin) {
+  unique(c(if (is.list(margin$mean)) margin$mean$regressors, margin$regressors))
 }
 
 # A list of the `values` of the columns `names`, and their `index`, in the order given.
 regressor_table <- function(xreg, names) {
   if (is.null(names)) {
     abort(
-      "xreg", "`xreg` is given, but the model has no regressors. Name its columns, as in",
+      "xreg", "`xreg` is given, but the model has no regressors. A realized measure is not given for",
+      "dates to come. For regressors, name its columns, as in",
       "`mean_arma(regressors = \"x\")` or `vol_garch(regressors = \"x\")`."
     )
   }
@@ -69,7 +77,11 @@ regressor_table <- function(xreg, names) {
       "xreg", "The model needs `xreg`: a table with values for {enumerate(names)}. See `?xreg`."
     )
   }
-  table <- unpack(numeric_regressors(xreg, names), "xreg")
+  table <- if (inherits(xreg, "dyncov_realized")) {
+    list(values = sigma(xreg)^2, index = xreg$index)
+  } else {
+    unpack(numeric_regressors(xreg, names), "xreg")
+  }
   given <- colnames(table$values) %||% if (NCOL(table$values) == length(names)) names
   faulty <- names[!names %in% given | names %in% given[duplicated(given)]]
   if (length(faulty) > 0) {
@@ -108,8 +120,10 @@ check_one_row_a_date <- function(table, times) {
   }
 }
 
-# The regressors for these `rows` of a panel, which came from the unpacked table `own`.
-match_regressors <- function(xreg, names, panel, own, rows = seq_len(nobs_of(panel))) {
+# What a model, or a list of them, needs of `xreg` for these `rows` of a panel, which came from the
+# unpacked table `own`.
+match_regressors <- function(xreg, model, panel, own, rows = seq_len(nobs_of(panel))) {
+  names <- xreg_names(model)
   if (is.null(names) && is.null(xreg)) {
     return(NULL)
   }
@@ -121,7 +135,12 @@ match_regressors <- function(xreg, names, panel, own, rows = seq_len(nobs_of(pan
     check_one_row_a_date(table, times[[2]])
     found <- match(times[[1]][rows], times[[2]])
   }
-  check_regressors_known(table$values[found, , drop = FALSE], function(i) row_label(panel, rows[i]))
+  values <- table$values[found, , drop = FALSE]
+  check_regressors_known(values[, regressor_names(model), drop = FALSE], function(i) {
+    row_label(panel, rows[i])
+  })
+  check_measures(model, values, panel, rows)
+  values
 }
 
 # The table has either the rows of `own`, in their order, or those of the whole panel.

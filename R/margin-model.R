@@ -84,6 +84,8 @@ check_distinct_terms <- function(model) {
   }
 }
 
+has_pieces <- function(model) !is.null(model$dist) && !is_measured(model)
+
 # The lags of the shock and of the variance.
 margin_order <- function(model) model$order %||% c(1L, 1L)
 

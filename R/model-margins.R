@@ -24,6 +24,9 @@ margin_list <- function(model) {
 # What the model says of its margins, as one entry for each of `names`.
 margin_entries <- function(model, names) {
   margins <- if (inherits(model, "dyncov_vol")) model else model$margins %||% vol_unit()
+  if (is_measured(margins)) {
+    return(measured_by_series(margins, names))
+  }
   if (is_margin(margins)) {
     return(stats::setNames(rep(list(margins), length(names)), names))
   }

@@ -69,13 +69,18 @@ from_spectrum <- function(values, vectors) {
   length(values) * mean_crossproduct(sqrt(values) * t(vectors))
 }
 
-# Quadratic-inverse shrinkage of the eigenvalues (Ledoit and Wolf, 2022), on a unit diagonal.
 shrunk_correlation <- function(x) {
-  p <- ncol(x)
-  ratio <- p / (nrow(x) - 1)
   moments <- if (anyNA(x)) ragged_correlation(x, TRUE) else mean_crossproduct(centre_columns(x))
+  unit_diagonal(shrunk_moments(moments, nrow(x)))
+}
+
+# Quadratic-inverse shrinkage of the eigenvalues (Ledoit and Wolf, 2022), for a matrix of central
+# moments from this many `rows`.
+shrunk_moments <- function(moments, rows) {
+  p <- ncol(moments)
+  ratio <- p / (rows - 1)
   spectrum <- large_spectrum(moments)
-  values <- spectrum$values[seq_len(min(p, nrow(x) - 1))]
+  values <- spectrum$values[seq_len(min(p, rows - 1))]
   values <- values[values > 1e-12 * values[1]]
   inverse <- 1 / values
   h <- min(ratio^2, ratio^-2)^0.35 / p^0.35
@@ -89,7 +94,7 @@ shrunk_correlation <- function(x) {
     values / modulus
   }
   null_value <- if (ratio > 1) 1 / ((ratio - 1) * mean(inverse)) else min(shrunk)
-  unit_diagonal(from_spectrum(c(shrunk, rep(null_value, p - length(shrunk))), spectrum$vectors))
+  from_spectrum(c(shrunk, rep(null_value, p - length(shrunk))), spectrum$vectors)
 }
 
 # The mean outer product about zero.

@@ -2,6 +2,7 @@
 # a list of
 #   model         the model that it is an estimate of
 #   coefficients  named, fixed ones included
+#   details       NULL, or further estimates that `coef()` does not list and a backtest keeps
 #   constants     whatever else it took from the estimation sample
 #   start, state  its process's state before the first row and after the last
 #   rows          how many rows it was estimated on
@@ -34,20 +35,21 @@ as_sample <- function(model, x, margins = NULL) {
 
 constants_of <- function(model, x) attr(x, "constants") %||% constants(model, x)
 
-part_process <- function(part, state = part$state) process(part$model, part, state)
+# `xreg` has the regressors from that state on.
+part_process <- function(part, state = part$state, xreg = part$xreg) {
+  part$xreg <- xreg
+  process(part$model, part, state)
+}
 
 # Pointers to the margins at their "start" or "state". `xreg` has the regressors from there on.
 margin_processes <- function(margins, from, xreg) {
   # Many margins of one model that is made of pieces are built in one call.
   models <- if (length(margins) > 3) unique(lapply(margins, `[[`, "model"))
-  if (length(models) == 1 && !is.null(models[[1]]$dist)) {
+  if (length(models) == 1 && has_pieces(models[[1]])) {
     field <- function(name) lapply(margins, `[[`, name)
     return(cpp_margins(margin_form(models[[1]], xreg), field("coefficients"), field(from)))
   }
-  lapply(margins, function(part) {
-    part$xreg <- xreg
-    part_process(part, part[[from]])
-  })
+  lapply(margins, function(part) part_process(part, part[[from]], xreg))
 }
 
 # Regressors with negative values may take a variance below zero, outside the estimation sample.
@@ -62,8 +64,10 @@ catch_negative_variance <- function(code) {
 
 # Runs a dependence model over `residuals`. Gives a list of its volatilities, `sigma`, and the
 # `state` after them.
-run_part <- function(part, residuals, state = part$start) {
-  cpp_filter(part_process(part, state), residuals, NROW(residuals), runtime("Filtering"))
+run_part <- function(part, residuals, state = part$start, xreg = NULL) {
+  catch_singular(
+    cpp_filter(part_process(part, state, xreg), residuals, NROW(residuals), runtime("Filtering"))
+  )
 }
 
 # Runs each margin over its column of returns, from its "start" or its "state". Gives the `margins`

@@ -42,7 +42,7 @@ advance.dyncov_fit <- function(object, newdata, ..., xreg = NULL) {
   if (nobs(object) < first) {
     return(object)
   }
-  new <- match_regressors(xreg, colnames(known), object$data, given, first:nobs(object))
+  new <- match_regressors(xreg, object$model, object$data, given, first:nobs(object))
   object$data$xreg <- rbind(known, new)
   if (any(is.infinite(object$data$values[first:nobs(object), ]))) {
     check_finite(object$data, "newdata")
@@ -55,15 +55,17 @@ advance.dyncov_fit <- function(object, newdata, ..., xreg = NULL) {
 # Moves the parts over these `rows`, which are the last of the fit's data.
 advance_fit <- function(fit, rows) {
   values <- fit$data$values[rows, , drop = FALSE]
-  run <- run_means_and_margins(fit, values, sample_calendar(fit$data, rows), "state")
+  calendar <- sample_calendar(fit$data, rows)
+  run <- run_means_and_margins(fit, values, calendar, "state")
   fit$margins <- run$margins
   fit$joint_mean <- run$joint_mean
   if (!is.null(fit$dependence)) {
     residuals <- values - margin_means(fit$margins, run$mean, length(rows))
-    joint <- run_part(fit$dependence, residuals / run$scale, fit$dependence$state)
+    joint <- run_part(fit$dependence, residuals / run$scale, fit$dependence$state, calendar$xreg)
     fit$dependence$state <- joint$state
     if (!is.null(fit$volatility)) fit$volatility <- rbind(fit$volatility, joint$sigma * run$scale)
   }
+  inform_of_floor(fit, run$scale)
   fit$scale <- cpp_stack(fit$scale, run$scale)
   fit$mean <- rbind(fit[["mean"]], run$mean)
   fit

@@ -57,7 +57,7 @@ logLik.dyncov_fit <- function(object, ...) {
   if (is.null(object$dependence)) {
     value <- sum(margin_log_likelihoods(object))
   } else {
-    joint <- part_log_likelihood(object$dependence, devolatilised(object), rows)
+    joint <- part_log_likelihood(object$dependence, devolatilised(object), rows, object$data$xreg)
     scale <- object$scale
     if (!all(joint$used) || anyNA(values) || anyNA(scale)) {
       scale <- scale[joint$used & !is.na(values + scale)]
@@ -86,12 +86,12 @@ margin_log_likelihoods <- function(fit) {
 knows_likelihood <- function(part, rows) !is.null(part$log_likelihood) && part$rows == rows
 
 # A list of the `value` and which rows it `used`. The `residuals` are evaluated only if need be.
-part_log_likelihood <- function(part, residuals, rows = NROW(residuals)) {
+part_log_likelihood <- function(part, residuals, rows = NROW(residuals), xreg = NULL) {
   if (knows_likelihood(part, rows)) {
     return(list(value = part$log_likelihood, used = rep(TRUE, part$rows)))
   }
   terms <- cpp_log_densities(
-    part_process(part, part$start), residuals, runtime("Computing the likelihood")
+    part_process(part, part$start, xreg), residuals, runtime("Computing the likelihood")
   )
   list(value = sum(terms, na.rm = TRUE), used = !is.na(terms))
 }

@@ -52,7 +52,7 @@ stability_tests <- function(fit, assets) {
   tests <- lapply(assets, function(j) {
     part <- fit$margins[[j]]
     free <- !names(part$coefficients) %in% names(part$held)
-    if (is.null(part$model$dist) || !any(free)) {
+    if (is.null(part$model$dist) || inherits(part$model, "vol_har") || !any(free)) {
       return(NULL)
     }
     pointer <- likelihood(part$model, sample_of(j, part$rows))

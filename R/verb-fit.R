@@ -64,6 +64,7 @@ fit_panel <- function(model, panel, control, absent, previous = NULL) {
   }
   warn_if_not_converged(unconverged(result), control)
   warn_of_dominant_rows(result)
+  inform_of_floor(result, result$scale)
   if (joint) inform_of_unused_tails(list(model))
   result
 }
@@ -108,12 +109,16 @@ run_means_and_margins <- function(fit, values, calendar, from, shared = NULL) {
   run
 }
 
-dependence_sample <- function(fit) as_sample(fit$model, devolatilised(fit), fit$margins)
+dependence_sample <- function(fit) {
+  x <- devolatilised(fit)
+  attr(x, "xreg") <- fit$data$xreg
+  as_sample(fit$model, x, fit$margins)
+}
 
 add_dependence <- function(fit, part, x) {
   part <- initialise(fit$model, part, x)
   if (inherits(fit$model, "dyncov_cov")) {
-    run <- run_part(part, x)
+    run <- run_part(part, x, xreg = fit$data$xreg)
     part$state <- run$state
     fit$dependence <- part
     fit$volatility <- run$sigma * fit$scale

@@ -69,12 +69,14 @@ fit_matrices <- function(fit, rows, assets, given, correlation, type = "mean") {
 }
 
 # The dependence model's process at its "start" or "state". Without one, series are independent.
-joint_process <- function(fit, from) {
+# `xreg` has the regressors from there on.
+joint_process <- function(fit, from,
+                          xreg = fit$data[[if (from == "start") "xreg" else "future_xreg"]]) {
   part <- fit$dependence
   if (is.null(part)) {
     return(cpp_constant_process(diag(length(fit$margins))))
   }
-  part_process(part, part[[from]])
+  part_process(part, part[[from]], xreg)
 }
 
 # The process that gives each row's matrix when it is run over `x`.
@@ -82,7 +84,9 @@ path_process <- function(fit, x, given) {
   if (given == "past" || is.null(fit$dependence)) {
     return(joint_process(fit, "start"))
   }
-  given_process(fit$model, fit$dependence, x, given)
+  part <- fit$dependence
+  part$xreg <- fit$data$xreg
+  given_process(fit$model, part, x, given)
 }
 
 # The covariances at `rows`, given the margins' `scale`, or the correlations, as an array.

@@ -25,16 +25,14 @@ news_impact <- function(object, shocks = NULL, assets = NULL, ...) {
   object <- check_fit(object)
   if (!is.null(shocks)) shocks <- check_numbers(shocks, "shocks", -1e30, 1e30)
   assets <- check_assets(assets, names(object$margins))
-  assets <- assets[
-    !vapply(object$margins[assets], function(part) inherits(part$model, "vol_absent"), NA)
-  ]
+  assets <- assets[!absent_margins(object)[assets]]
   residuals <- raw_residuals(object)
   sample_of <- margin_samples(margin_panel(object))
   curves <- lapply(assets, function(j) {
     part <- object$margins[[j]]
-    if (is.null(part$model$dist)) {
+    if (!has_pieces(part$model)) {
       abort(
-        "no_meaning", "The margin of {names(object$margins)[j]} has no variance equation. Use",
+        "no_meaning", "The margin of {names(object$margins)[j]} has no equation in its shocks. Use",
         "`vol_garch()` or a relative or, for a `cov_*` model, `impulse_response()`."
       )
     }

@@ -27,10 +27,11 @@ predict.dyncov_fit <- function(object, h = 1, type = c("mean", "median", "local"
   check_size(as.double(h) * length(object$margins), "The forecast", "Lower `h`")
   settings <- runtime("Forecasting")
   k <- length(object$margins)
-  object$data$future_xreg <- future_regressors(xreg, colnames(object$data$xreg), object$data, h)
+  object$data$future_xreg <- future_regressors(xreg, regressor_names(object$model), object$data, h)
   margins <- t(catch_negative_variance(
     cpp_system_margins(fit_system(object, joint = FALSE), h, settings)
   ))
+  inform_of_floor(object, margins[, k + seq_len(k), drop = FALSE])
   type <- check_choice(type, "type")
   scale <- retype(object, margins[, k + seq_len(k), drop = FALSE], type)
   dimnames(scale) <- list(paste0("T+", seq_len(h)), names(object$margins))

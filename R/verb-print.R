@@ -91,13 +91,14 @@ span_note <- function(fit) {
 
 print_notes <- function(fit, causes) {
   failed <- names(unconverged(fit))
-  absent <- names(Filter(function(part) inherits(part$model, "vol_absent"), fit$margins))
+  absent <- names(fit$margins)[absent_margins(fit)]
   notes <- c(
     if (length(failed) > 0) {
       paste0("NOT CONVERGED for ", enumerate(failed), ": these values are not estimates.")
     },
     if (length(absent) > 0) paste0("No estimate for ", enumerate(absent), ": too few values."),
-    ending_note(fit), gap_note(fit), unused_tails_note(fit$model), fit$dependence$note,
+    ending_note(fit), gap_note(fit), floor_note(fit$margins, fit$scale),
+    unused_tails_note(fit$model), fit$dependence$note,
     if (length(causes) > 0) cause_notes(causes)
   )
   if (length(notes) > 0) cat_lines("", "Notes:", paste("*", notes))
@@ -120,9 +121,8 @@ print.dyncov_fit <- function(x, digits = 4, ...) {
   }
   if (!is.null(x$joint_mean)) print_joint_mean(x, digits)
   causes <- by_term(x, function(part) part$held)
-  print_notes(
-    x, causes[!causes %in% c(calibrated, smoothing_choice, moment_estimate, pooled_estimate)]
-  )
+  usual <- c(calibrated, smoothing_choice, moment_estimate, pooled_estimate, estimated_in_stages)
+  print_notes(x, causes[!causes %in% usual])
   invisible(x)
 }
 

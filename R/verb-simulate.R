@@ -35,7 +35,7 @@ simulate.dyncov_fit <- function(object, nsim = 1, seed = NULL, h = nobs(object),
   check_dots_empty(...)
   object <- check_fit(object)
   h <- check_count(h, "h")
-  object$data$future_xreg <- future_regressors(xreg, colnames(object$data$xreg), object$data, h)
+  object$data$future_xreg <- future_regressors(xreg, regressor_names(object$model), object$data, h)
   simulate_parts(object, nsim, seed, h)
 }
 
@@ -94,7 +94,7 @@ fit_system <- function(fit, from = "state", calendar = next_calendar(fit$data), 
   cpp_system(list(
     margins = catch_negative_variance(margin_processes(fit$margins, from, calendar$xreg)),
     joint_mean = if (!is.null(fit$joint_mean)) part_process(fit$joint_mean, fit$joint_mean[[from]]),
-    dependence = if (joint && !is.null(fit$dependence)) joint_process(fit, from),
+    dependence = if (joint && !is.null(fit$dependence)) joint_process(fit, from, calendar$xreg),
     calendar = calendar, history = history
   ))
 }

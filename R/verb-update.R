@@ -23,7 +23,7 @@ update.dyncov_fit <- function(object, data, ...) {
   if (missing(data)) {
     changes <- changes[settings]
     changes$gaps <- changes$gaps %||% object$data$gaps
-    if (!is.null(object$data$xreg) && !is.null(regressor_names(model))) {
+    if (!is.null(object$data$xreg) && !is.null(xreg_names(model))) {
       changes$xreg <- changes$xreg %||%
         restore(object$data, object$data$xreg, colnames(object$data$xreg))
     }
@@ -47,8 +47,10 @@ change_model <- function(model, changes) {
   }
   arguments <- model_arguments(model)
   arguments[names(changes)] <- changes
-  do.call(class(model)[1], arguments)
+  do.call(constructor_name(model), arguments)
 }
+
+constructor_name <- function(model) sub("_factors$", "", class(model)[1])
 
 # The arguments with which its constructor gives this description. Most are kept under their names.
 model_arguments <- function(model) UseMethod("model_arguments")

@@ -39,5 +39,9 @@ infer_part.vol_unit <- function(model, part, x, type) {
 # The margin of a series that has too few values for an estimate. Its volatility is NA.
 vol_absent <- function() new_model(c("vol_absent", "vol_unit"), "vol", mean = "zero")
 
+absent_margins <- function(fit) {
+  vapply(fit$margins, function(part) inherits(part$model, "vol_absent"), NA)
+}
+
 #' @export
 process.vol_absent <- function(model, part, state) cpp_constant_margin(0, NA_real_)

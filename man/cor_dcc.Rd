@@ -14,7 +14,8 @@ cor_dcc(
   target = c("auto", "sample", "shrink", "aielli"),
   fixed = NULL,
   ...,
-  mean = NULL
+  mean = NULL,
+  factors = NULL
 )
 }
 \arguments{
@@ -42,11 +43,15 @@ portfolio's value at risk in some panels. Set both arguments to avoid the step.}
 corrected form. \code{"auto"} is \code{"shrink"} above 50 series, and otherwise \code{"aielli"} for that form
 and \code{"sample"} for Engle's. Or a correlation matrix, to use as it is.}
 
-\item{fixed}{A named numeric vector of parameters to hold, from \code{a}, \code{b}, \code{g} and \code{nu}.}
+\item{fixed}{A named numeric vector of parameters to hold, from \code{a}, \code{b}, \code{g}, \code{nu} and, with
+\code{factors}, \code{drift}.}
 
 \item{...}{Must be empty.}
 
 \item{mean}{\code{NULL} to leave the means to the margins, or a \code{\link[=mean_var]{mean_var()}}.}
+
+\item{factors}{\code{NULL}, the names of the columns that are factors, or a whole number of principal
+components.}
 }
 \value{
 A model description, for \link[=fit.dyncov_model]{fit()}.
@@ -89,10 +94,28 @@ its robust standard errors are valid, and they take the target as known. \code{l
 the full likelihood.
 }
 
+\section{Factors}{
+
+With \code{factors}, the covariance is \eqn{B_t F_t B_t' + E_t} (De Nard, Ledoit and Wolf, 2021). The
+\code{margins} then describe the factors and each series' residual, and the other arguments describe
+the residuals' DCC, \eqn{E_t}. Several factors have a plain DCC of their own, \eqn{F_t}.
+
+Named factors are columns of the data, such as an index. On a row on which one is missing, the
+residuals are missing too. A number asks for that many principal components of the correlations.
+Each leaves enough of itself in the residuals to keep their covariance from being singular.
+
+The loadings \eqn{B_t} drift around those of least squares. A Kalman filter tracks each
+deviation, as an autoregression with a half-life of 138 rows. Its variance \code{drift} is estimated,
+in units of the residual's variance over the factor's. \code{fixed = c(drift = 0)} gives the constant
+loadings of the paper. The coefficients have no standard errors, and \code{summary()} gives the
+\code{loadings} and the coefficients of the \code{factors} and the \code{residuals}.
+}
+
 \examples{
 r <- log_returns(EuStockMarkets, percent = TRUE)
 fit(cor_dcc(), r)
 fit(cor_dcc(vol_gjr(dist = "t"), corrected = TRUE, dist = "t"), r)
+summary(fit(cor_dcc(vol_garch(pooled = TRUE), factors = "DAX"), r))
 }
 \references{
 Engle (2002), \emph{Journal of Business and Economic Statistics} 20, 339-350.
@@ -102,4 +125,6 @@ Billio, Caporin and Gobbo (2006), \emph{Applied Financial Economics Letters} 2, 
 Aielli (2013), \emph{Journal of Business and Economic Statistics} 31, 282-299.
 
 Cappiello, Engle and Sheppard (2006), \emph{Journal of Financial Econometrics} 4, 537-572.
+
+De Nard, Ledoit and Wolf (2021), \emph{Journal of Financial Econometrics} 19, 236-257.
 }

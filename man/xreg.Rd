@@ -19,6 +19,10 @@ they are matched by position. A regressor must have a value wherever any series 
 }
 
 
+\code{xreg} also holds the realized measures of \code{\link[=vol_har]{vol_har()}} and \code{\link[=vol_realized]{vol_realized()}}, and may be a result
+of \code{\link[=realized_cov]{realized_cov()}}. A measure's row t is day t's own, so the model lags it, and \code{predict()} and
+\code{simulate()} need none. It must have a value wherever its own series has a return.
+
 A backtest beyond one step takes the regressors of the dates forecast as known. That is right for
 a calendar effect, and looks ahead for a lagged market variable; a message says so.
 }

@@ -631,6 +631,46 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_har_margin
+SEXP cpp_har_margin(const Rcpp::List& margin, const Rcpp::List& form, SEXP measures, SEXP state);
+RcppExport SEXP _dyncov_cpp_har_margin(SEXP marginSEXP, SEXP formSEXP, SEXP measuresSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type measures(measuresSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_har_margin(margin, form, measures, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_realized_garch_margin
+SEXP cpp_realized_garch_margin(const Rcpp::List& margin, const Rcpp::List& form, SEXP parameters, SEXP measures, SEXP state);
+RcppExport SEXP _dyncov_cpp_realized_garch_margin(SEXP marginSEXP, SEXP formSEXP, SEXP parametersSEXP, SEXP measuresSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type measures(measuresSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_realized_garch_margin(margin, form, parameters, measures, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_realized_garch_likelihood
+SEXP cpp_realized_garch_likelihood(const Rcpp::List& form, SEXP returns, SEXP measures, SEXP start);
+RcppExport SEXP _dyncov_cpp_realized_garch_likelihood(SEXP formSEXP, SEXP returnsSEXP, SEXP measuresSEXP, SEXP startSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type returns(returnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type measures(measuresSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_realized_garch_likelihood(form, returns, measures, start));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_correlation
 SEXP cpp_correlation(SEXP x, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_correlation(SEXP xSEXP, SEXP settingsSEXP) {
@@ -726,6 +766,151 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_screen(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_system_process
+SEXP cpp_system_process(SEXP system);
+RcppExport SEXP _dyncov_cpp_system_process(SEXP systemSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type system(systemSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_system_process(system));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_robust_levels
+SEXP cpp_robust_levels(SEXP residuals);
+RcppExport SEXP _dyncov_cpp_robust_levels(SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_robust_levels(residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_square_averages_process
+SEXP cpp_square_averages_process(SEXP levels, SEXP weights, SEXP state);
+RcppExport SEXP _dyncov_cpp_square_averages_process(SEXP levelsSEXP, SEXP weightsSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_square_averages_process(levels, weights, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_square_averages_likelihoods
+Rcpp::List cpp_square_averages_likelihoods(SEXP levels, SEXP residuals, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_square_averages_likelihoods(SEXP levelsSEXP, SEXP residualsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_square_averages_likelihoods(levels, residuals, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_iterated_process
+SEXP cpp_iterated_process(SEXP volatilities, SEXP correlations, double limit, double ridge, bool rescales);
+RcppExport SEXP _dyncov_cpp_iterated_process(SEXP volatilitiesSEXP, SEXP correlationsSEXP, SEXP limitSEXP, SEXP ridgeSEXP, SEXP rescalesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type volatilities(volatilitiesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type correlations(correlationsSEXP);
+    Rcpp::traits::input_parameter< double >::type limit(limitSEXP);
+    Rcpp::traits::input_parameter< double >::type ridge(ridgeSEXP);
+    Rcpp::traits::input_parameter< bool >::type rescales(rescalesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_iterated_process(volatilities, correlations, limit, ridge, rescales));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_limited_residuals
+SEXP cpp_limited_residuals(SEXP volatilities, SEXP residuals, double limit, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_limited_residuals(SEXP volatilitiesSEXP, SEXP residualsSEXP, SEXP limitSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type volatilities(volatilitiesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< double >::type limit(limitSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_limited_residuals(volatilities, residuals, limit, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_factor_paths
+Rcpp::List cpp_factor_paths(const Rcpp::List& form, double drift, SEXP returns);
+RcppExport SEXP _dyncov_cpp_factor_paths(SEXP formSEXP, SEXP driftSEXP, SEXP returnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< double >::type drift(driftSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type returns(returnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_factor_paths(form, drift, returns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_drift_likelihood
+SEXP cpp_drift_likelihood(const Rcpp::List& form, SEXP returns);
+RcppExport SEXP _dyncov_cpp_drift_likelihood(SEXP formSEXP, SEXP returnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type returns(returnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drift_likelihood(form, returns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_factor_process
+SEXP cpp_factor_process(const Rcpp::List& form, double drift, SEXP state, const Rcpp::List& processes, double nu);
+RcppExport SEXP _dyncov_cpp_factor_process(SEXP formSEXP, SEXP driftSEXP, SEXP stateSEXP, SEXP processesSEXP, SEXP nuSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type form(formSEXP);
+    Rcpp::traits::input_parameter< double >::type drift(driftSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type processes(processesSEXP);
+    Rcpp::traits::input_parameter< double >::type nu(nuSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_factor_process(form, drift, state, processes, nu));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sum_process
+SEXP cpp_sum_process(const Rcpp::List& members, SEXP weights, double nu);
+RcppExport SEXP _dyncov_cpp_sum_process(SEXP membersSEXP, SEXP weightsSEXP, SEXP nuSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< double >::type nu(nuSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sum_process(members, weights, nu));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sum_likelihood
+SEXP cpp_sum_likelihood(const Rcpp::List& members, bool student, SEXP residuals);
+RcppExport SEXP _dyncov_cpp_sum_likelihood(SEXP membersSEXP, SEXP studentSEXP, SEXP residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< bool >::type student(studentSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sum_likelihood(members, student, residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cholesky_combination
+SEXP cpp_cholesky_combination(const Rcpp::List& members, SEXP order, int window, SEXP history);
+RcppExport SEXP _dyncov_cpp_cholesky_combination(SEXP membersSEXP, SEXP orderSEXP, SEXP windowSEXP, SEXP historySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type order(orderSEXP);
+    Rcpp::traits::input_parameter< int >::type window(windowSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type history(historySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cholesky_combination(members, order, window, history));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1319,6 +1504,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_var_mean", (DL_FUNC) &_dyncov_cpp_var_mean, 3},
     {"_dyncov_cpp_filter_mean", (DL_FUNC) &_dyncov_cpp_filter_mean, 2},
     {"_dyncov_cpp_shock_weights", (DL_FUNC) &_dyncov_cpp_shock_weights, 2},
+    {"_dyncov_cpp_har_margin", (DL_FUNC) &_dyncov_cpp_har_margin, 4},
+    {"_dyncov_cpp_realized_garch_margin", (DL_FUNC) &_dyncov_cpp_realized_garch_margin, 5},
+    {"_dyncov_cpp_realized_garch_likelihood", (DL_FUNC) &_dyncov_cpp_realized_garch_likelihood, 4},
     {"_dyncov_cpp_correlation", (DL_FUNC) &_dyncov_cpp_correlation, 2},
     {"_dyncov_cpp_unit_diagonal", (DL_FUNC) &_dyncov_cpp_unit_diagonal, 1},
     {"_dyncov_cpp_mean_crossproduct", (DL_FUNC) &_dyncov_cpp_mean_crossproduct, 3},
@@ -1328,6 +1516,18 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_column", (DL_FUNC) &_dyncov_cpp_column, 2},
     {"_dyncov_cpp_profile", (DL_FUNC) &_dyncov_cpp_profile, 1},
     {"_dyncov_cpp_screen", (DL_FUNC) &_dyncov_cpp_screen, 1},
+    {"_dyncov_cpp_system_process", (DL_FUNC) &_dyncov_cpp_system_process, 1},
+    {"_dyncov_cpp_robust_levels", (DL_FUNC) &_dyncov_cpp_robust_levels, 1},
+    {"_dyncov_cpp_square_averages_process", (DL_FUNC) &_dyncov_cpp_square_averages_process, 3},
+    {"_dyncov_cpp_square_averages_likelihoods", (DL_FUNC) &_dyncov_cpp_square_averages_likelihoods, 3},
+    {"_dyncov_cpp_iterated_process", (DL_FUNC) &_dyncov_cpp_iterated_process, 5},
+    {"_dyncov_cpp_limited_residuals", (DL_FUNC) &_dyncov_cpp_limited_residuals, 4},
+    {"_dyncov_cpp_factor_paths", (DL_FUNC) &_dyncov_cpp_factor_paths, 3},
+    {"_dyncov_cpp_drift_likelihood", (DL_FUNC) &_dyncov_cpp_drift_likelihood, 2},
+    {"_dyncov_cpp_factor_process", (DL_FUNC) &_dyncov_cpp_factor_process, 5},
+    {"_dyncov_cpp_sum_process", (DL_FUNC) &_dyncov_cpp_sum_process, 3},
+    {"_dyncov_cpp_sum_likelihood", (DL_FUNC) &_dyncov_cpp_sum_likelihood, 3},
+    {"_dyncov_cpp_cholesky_combination", (DL_FUNC) &_dyncov_cpp_cholesky_combination, 4},
     {"_dyncov_cpp_load_nlopt", (DL_FUNC) &_dyncov_cpp_load_nlopt, 0},
     {"_dyncov_cpp_novas_calibrate", (DL_FUNC) &_dyncov_cpp_novas_calibrate, 4},
     {"_dyncov_cpp_novas_margin", (DL_FUNC) &_dyncov_cpp_novas_margin, 5},

@@ -24,6 +24,7 @@ class ConstantProcess : public Process {
   void observe(const double* /*residuals*/) override {}
   void skip() override {}
   bool is_static() const override { return true; }
+  BlockSampler later_normal_sampler(Index /*horizon*/) const override { return block_sampler(); }
 
  private:
   std::shared_ptr<const Matrix> covariance_;

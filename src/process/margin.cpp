@@ -167,9 +167,10 @@ void Margin::look_ahead() {
   if (!constant_mean_) mean_ = mean_equation_->value(mean_state_, date_, variance_);
 }
 
-std::unique_ptr<Margin> simple_margin(double mean, std::unique_ptr<VarianceProcess> variance) {
+std::unique_ptr<Margin> simple_margin(double mean, std::unique_ptr<VarianceProcess> variance,
+                                      SharedLaw law) {
   return std::make_unique<Margin>(MeanRegistry::find("constant")({{}, {mean}, {}, {}}), Vector(),
-                                  std::move(variance), make_law("normal", {}));
+                                  std::move(variance), std::move(law));
 }
 
 }  // namespace dyncov

@@ -30,6 +30,8 @@ class VarianceProcess {
   // process holds, if it is no more than that.
   virtual const VarianceEquation* equation() const { return nullptr; }
   virtual bool is_constant() const { return false; }
+  // Says that the residuals from now on are simulated, so that no other data go with them.
+  virtual void start_paths() {}
 };
 
 std::unique_ptr<VarianceProcess> equation_process(SharedVariance equation, Vector state);
@@ -59,6 +61,7 @@ class Margin {
               double* means);
   // Moves past a date that is not seen, to the forecast for the next. Only `skip` may follow.
   void skip();
+  void start_paths() { process_->start_paths(); }
 
  private:
   friend class MarginPaths;
@@ -75,7 +78,8 @@ class Margin {
   double variance_ = 0.0;
 };
 
-// A margin with a constant mean, for a variance that has no law of its own. Its law is normal.
-std::unique_ptr<Margin> simple_margin(double mean, std::unique_ptr<VarianceProcess> variance);
+// A margin with a constant mean, for a variance that is not made from a `VarianceEquation`.
+std::unique_ptr<Margin> simple_margin(double mean, std::unique_ptr<VarianceProcess> variance,
+                                      SharedLaw law = make_law("normal", {}));
 
 }  // namespace dyncov

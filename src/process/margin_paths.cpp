@@ -45,7 +45,7 @@ void MarginPaths::restart() {
   if (!in_lanes_) {
     copies_.clear();
     copies_.reserve(kBlockPaths);
-    for (Index p = 0; p < kBlockPaths; ++p) copies_.push_back(start_);
+    for (Index p = 0; p < kBlockPaths; ++p) copies_.emplace_back(start_).start_paths();
   } else if (!start_.constant_mean_) {
     mean_states_.assign(kBlockPaths, start_.mean_state_);
   }

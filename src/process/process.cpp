@@ -10,6 +10,7 @@
 #include "estimate/criterion.h"
 #include "estimate/gaps.h"
 #include "process/blocks.h"
+#include "process/nested.h"
 #include "process/outer_product_paths.h"
 #include "process/paths.h"
 
@@ -36,6 +37,10 @@ void Process::observe_all(const Matrix& residuals) {
   for_each_date(*this, residuals, residuals.rows(), [](Index /*date*/) {});
 }
 
+Matrix Process::filter(const Matrix& residuals) {
+  return volatility_path(*this, residuals, residuals.rows());
+}
+
 std::vector<Component> Process::mixture() const { return {{1.0, covariance(all_assets())}}; }
 
 Sampler Process::sampler() const {
@@ -59,6 +64,21 @@ BlockSampler Process::later_block_sampler(Index horizon) const {
   return [shared, memory = OuterProductPaths::Memory()](Index step, BulkRandom& random,
                                                         Matrix& block) mutable {
     shared->draw(step, random, memory, block);
+  };
+}
+
+BlockSampler Process::later_normal_sampler(Index horizon) const {
+  BlockSampler own = law().is_normal() ? Process::later_block_sampler(horizon) : nullptr;
+  if (own) return own;
+  return [copies = PathCopies(*this), k = dimension()](Index step, BulkRandom& random,
+                                                       Matrix& block) mutable {
+    copies.observe(step, block);
+    Vector noise(kBlockPaths * k), row(k);
+    random.normals(kBlockPaths * k, noise.data());
+    for (Index p = 0; p < kBlockPaths; ++p) {
+      multiply(simulation_factor(copies[p].covariance(sequence(k))), &noise[p * k], row.data());
+      for (Index i = 0; i < k; ++i) block(p, i) = row[i];
+    }
   };
 }
 

@@ -51,7 +51,11 @@ class Process {
   virtual void skip() = 0;
   // Observes each row of `residuals` in turn.
   virtual void observe_all(const Matrix& residuals);
+  // The same, and returns each date's volatilities, in a matrix like `residuals`.
+  virtual Matrix filter(const Matrix& residuals);
 
+  // Says that the residuals from now on are simulated, so that no other data go with them.
+  virtual void start_paths() {}
   // Whether simulated paths leave the process as it stands, as suits an estimator that makes no
   // claim about how the covariance moves.
   virtual bool is_static() const { return false; }
@@ -68,7 +72,10 @@ class Process {
   // For steps 1 to `horizon` - 1 of a process that is not static. If it is empty, each path moves
   // its own copy of the process.
   virtual BlockSampler later_block_sampler(Index horizon) const;
-  // What that is made from by default, or null.
+  // The same from the normal law with each path's covariance, for a process within another. The
+  // block comes with the residuals that the outer one drew at the step before. It is never empty.
+  virtual BlockSampler later_normal_sampler(Index horizon) const;
+  // What those are made from by default, or null.
   virtual std::shared_ptr<const OuterProductPaths> paths(Index /*horizon*/) const {
     return nullptr;
   }

@@ -184,7 +184,13 @@ void System::to_returns(double* draw) const {
   for (Index i = 0; i < dimension(); ++i) draw[i] = draw[i] * scale(i) + mean(i);
 }
 
+void System::start_paths() {
+  for (Margin& margin : margins_) margin.start_paths();
+  if (dependence_ && !holds_dependence_) dependence_->start_paths();
+}
+
 void System::apply_draw(double* draw) {
+  if (!ahead_) start_paths();
   if (dependence_ && !holds_dependence_) dependence_->observe(draw);
   for (Index i = 0; i < dimension(); ++i) {
     const double residual = draw[i] * scale(i);

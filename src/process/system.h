@@ -82,6 +82,8 @@ class System {
   // Turns such a draw into returns. The second also moves past their date, as `skip` does.
   void to_returns(double* draw) const;
   void apply_draw(double* draw);
+  // As `Process::start_paths`. `apply_draw` calls it.
+  void start_paths();
 
  private:
   Sampler history_sampler() const;

@@ -33,7 +33,9 @@ SEXP cpp_present_process(SEXP process, SEXP residuals) {
 Rcpp::List cpp_filter(SEXP process, SEXP residuals, int dates, const Rcpp::List& settings) {
   const RuntimeScope scope(settings);
   const std::unique_ptr<Process> copy = pointee<Process>(process).clone();
-  const Rcpp::RObject sigma = to_r(volatility_path(*copy, residuals_for(*copy, residuals), dates));
+  const Matrix rows = residuals_for(*copy, residuals);
+  const Rcpp::RObject sigma =
+      to_r(dates == rows.rows() ? copy->filter(rows) : volatility_path(*copy, rows, dates));
   return named_list({{"sigma", sigma}, {"state", to_r(copy->state())}});
 }
 

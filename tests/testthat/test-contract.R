@@ -4,6 +4,10 @@ three <- dcc_returns(700, seed = 3, fixed = c(a = 0.05, b = 0.88, nu = 9), dist 
 old <- 1:660
 new <- 661:700
 
+fit <- with_measures(fit)
+advance <- with_measures(advance)
+backtest <- with_measures(backtest)
+
 expect_valid_matrices <- function(covariances, correlations) {
   known <- which(!is.na(unname(covariances[1, 1, ])))
   testthat::expect_identical(known, seq(known[1], dim(covariances)[3]))
@@ -74,7 +78,7 @@ test_that("historical simulation is calibrated where whitening is noisy", {
 
 test_that("the contract covers every constructor", {
   constructors <- grep("^(vol|cor|cov)_", getNamespaceExports("dyncov"), value = TRUE)
-  expect_setequal(vapply(contract_models, function(model) class(model)[1], ""), constructors)
+  expect_setequal(vapply(contract_models, constructor_name, ""), constructors)
 })
 
 for (name in names(contract_models)) {
@@ -218,13 +222,10 @@ for (name in names(contract_models)) {
   })
 
   test_that(paste(name, "refuses bad input"), {
-    expect_failure_of(get(class(model)[1])(fixd = 1), "unknown_argument", "fixd")
-    expect_failure_of(
-      do.call(
-        class(model)[1], c(model["factors"][!is.null(model$factors)], list(fixed = c(zeta = 1)))
-      ),
-      "fixed", "zeta"
-    )
+    constructor <- get(constructor_name(model))
+    expect_failure_of(constructor(fixd = 1), "unknown_argument", "fixd")
+    needed <- unclass(model)[intersect(c("factors", "models", "measure"), names(model))]
+    expect_failure_of(do.call(constructor, c(needed, list(fixed = c(zeta = 1)))), "fixed", "zeta")
     expect_failure_of(fit(model, returns, sead = 1), "unknown_argument", "sead")
     expect_failure_of(fit(model, replace(returns, 705, Inf)), "infinite_value", "B", "row 5")
     expect_failure_of(fit(model, returns[1:2, ]), "too_few_rows", "at least")

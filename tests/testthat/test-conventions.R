@@ -37,7 +37,7 @@ test_that("fit() and update() take a fit", {
   expect_failure_of(update(m, law = "t"), "unknown_argument", "law")
   expect_identical(update(fit(cov_kernel(20), X), bandwidth = 30)$model, cov_kernel(30))
   for (model in c(contract_models, list(cov_rm2006(900, 3, 1.5, 9), cov_kernel(20)))) {
-    expect_equal(do.call(class(model)[1], model_arguments(model)), model)
+    expect_equal(do.call(constructor_name(model), model_arguments(model)), model)
   }
 })
 
