@@ -183,7 +183,7 @@ likelihood.cor_copula <- function(model, x) {
 starting_values.cor_copula <- function(model, x) {
   if (model$dynamic) {
     static <- list(shocks = c(a = 0), memory = c(b = 0))
-    return(list(starts = dcc_starts(ncol(x)), start_gap = 5, static = static))
+    return(list(starts = dcc_starts(ncol(x)), start_gap = 25, static = static))
   }
   starts <- rbind(
     theta = c(1.1, 1.5, 4), tau_upper = c(0.05, 0.3, 0.7), tau_lower = c(0.05, 0.3, 0.7),

@@ -67,7 +67,7 @@ starting_values.cor_nlarc <- function(model, x) {
       dcc_starts(criterion_size(model, x)),
       phi_a = phi[[1]] * c(1, 1, 1, 30)^(if (is.null(model$groups)) 1 else 0.5), phi_c = phi[[2]]
     ),
-    start_gap = 5, static = list(shocks = c(a = 0), memory = c(b = 0, phi_a = 0))
+    start_gap = 25, static = list(shocks = c(a = 0), memory = c(b = 0, phi_a = 0))
   )
 }
 

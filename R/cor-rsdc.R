@@ -103,27 +103,33 @@ parameter_space.cor_rsdc <- function(model, x) {
 starting_values.cor_rsdc <- function(model, x) {
   if (model$form != "free") {
     shocks <- c(lambda_h = 1, lambda_l = 1)
-    return(regime_plan(lambda_h = 1.001, lambda_l = c(0.5, 0.7, 0.9, 0.2), shocks = shocks))
+    plan <- regime_plan(lambda_h = 1.001, lambda_l = c(0.5, 0.7, 0.9, 0.2), shocks = shocks)
+    # And one in which each regime lasts for years.
+    plan$starts <- cbind(plan$starts, c(0.998, 0.998, 1.3, 0.7))
+    return(plan)
   }
   target <- constants_of(model, x)$target
   rho <- target[lower.tri(target)]
   n <- model$regimes
   spreads <- c(0.15, 0.3, 0.3, 0.7)
-  starts <- mapply(stay = c(0.99, 0.9, 0.5, 0.95), spread = spreads, function(stay, spread) {
+  start <- function(stay, spread, pull = 0.15) {
     transition <- diag(stay, n) + (1 - stay) / (n - 1) * (1 - diag(n))
-    pulls <- seq(0.15, -spread, length.out = n) # towards one, or towards zero
+    pulls <- seq(pull, -spread, length.out = n) # towards one, or towards zero
     c(
       chain_parameters(transition),
       vapply(pulls, function(w) rho + w * if (w > 0) 1 - rho else rho, rho)
     )
-  })
+  }
+  starts <- mapply(start, c(0.99, 0.9, 0.5, 0.95), spreads)
   # EM ends in many small steps, which the optimiser takes in few.
   starts <- apply(cpp_rsdc_em(n, x, starts, 0.02, runtime("Running EM")), 2, order_regimes, n)
+  # Where regimes are weak, brief spells of very high correlation may fit best.
+  starts <- cbind(starts, start(c(0.6, rep(0.97, n - 1)), 0.3, 0.8))
   rownames(starts) <- names(parameter_space(model, x)$lower)
   values <- stats::setNames(c(rep(1 / n, n * (n - 1)), rep(rho, n)), rownames(starts))
   chain <- seq_len(n * (n - 1))
   static <- list(shocks = values[-chain], memory = values[chain], df = length(values) - length(rho))
-  list(starts = starts, start_gap = 2, static = static)
+  list(starts = starts, start_gap = 15, static = static)
 }
 
 # Free regimes' coefficients, with the highest mean correlation first.

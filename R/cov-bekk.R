@@ -18,7 +18,8 @@
 #' \eqn{A \otimes A + B \otimes B + G \otimes G / 2}, is kept under one. The targeted scalar form
 #' has fixed starts. Each other starts from the estimates of the next narrower one and of its
 #' symmetric version, so its likelihood is never lower than theirs. The diagonal and full forms
-#' often have other maxima, some of them higher, above all on short samples and single stocks.
+#' usually have many maxima, so their search goes on from further starts, which takes most of its
+#' time: see `search` in [fit()][fit.dyncov_model].
 #'
 #' Forecasts are exact at every horizon for the symmetric models. The asymmetric ones take the mean
 #' of \eqn{n_t n_t'} from a normal law at the forecast covariance, which is exact for two steps.

@@ -69,31 +69,54 @@ radius_slopes <- function(x) {
 # Maximises the likelihood subject to the rules, and returns the fitted part. When a maximum
 # violates a rule, the rule's linearisation is added to a penalty and the search is repeated. The
 # penalised maximum is an upper bound for feasible points, so the search stops when a feasible point
-# comes within 0.001 of it.
-maximise_constrained <- function(model, form, problem, rows, control) {
+# comes within 0.001 of it, or then after up to ten more rounds to come within `gap`. If the maximum
+# is known to be `near` some coefficients, the rules that bind there are in the penalty from the
+# start.
+maximise_constrained <- function(model, problem, rows, control, near = NULL, gap = 1e-3) {
+  form <- problem$form
   penalty <- list(rules = list(), multipliers = numeric(), stiffness = 1e5)
+  if (!is.null(near) && model$form != "scalar") {
+    excess <- linear_excess(model, form, near)
+    for (rule in which(excess > -1e-5)) penalty <- add_rule(penalty, form, near, excess, rule)
+  }
   search <- problem
-  for (round in 1:40) {
+  best <- NULL
+  for (round in 1:50) {
+    penalised <- length(penalty$rules) > 0
+    if (penalised) search$likelihood <- cpp_penalised_likelihood(problem$likelihood, penalty)
     part <- estimated_part(model, maximise(list(search), control)[[1]], problem$space, rows)
     p <- part$coefficients
     excess <- linear_excess(model, form, p)
-    if (round == 1 && all(excess < rule_slack)) {
+    if (!penalised && all(excess < rule_slack)) {
       return(part)
     }
-    valid <- shrink_to_feasible(model, form, p, problem$space)
-    value <- if (is.null(valid)) -Inf else evaluate(problem$likelihood, valid, 0L)$value
-    settled <- value > part$log_likelihood - 1e-3
     penalty <- update_penalty(penalty, form, p, excess)
-    if (settled) break
-    search$likelihood <- cpp_penalised_likelihood(problem$likelihood, penalty)
-    search[c("starts", "start_gap")] <- list(cbind(p, problem$starts), -1)
+    found <- nearest_feasible(part, problem, penalty)
+    if (!isTRUE(best$part$converged)) {
+      best <- found
+      last_round <- if (found$part$converged) round + 10 else 40
+    } else if (found$part$converged && found$shortfall < best$shortfall) {
+      best <- found
+    }
+    if (found$shortfall < gap || round >= last_round) break
+    search[c("starts", "start_gap", "extra_starts")] <- list(cbind(p, problem$starts), -1, 0L)
   }
+  if (!is.finite(best$part$log_likelihood)) abort_infeasible(model$fixed, best$space)
+  best$part
+}
+
+# Takes the `part` at a penalised maximum to a point that keeps the rules. Returns that `part`, its
+# `shortfall` in log-likelihood, and the `space` with the rules that bind.
+nearest_feasible <- function(part, problem, penalty) {
+  p <- part$coefficients
+  valid <- shrink_to_feasible(part$model, problem$form, p, problem$space)
+  value <- if (is.null(valid)) -Inf else evaluate(problem$likelihood, valid, 0L)$value
+  shortfall <- part$log_likelihood - value
   space <- with_binding_rules(problem$space, penalty, p)
-  if (!is.finite(value)) abort_infeasible(model$fixed, space)
   part[c("coefficients", "log_likelihood", "converged", "held")] <- list(
-    valid, value, part$converged && settled, held_parameters(p, space)
+    valid, value, part$converged && shortfall < 1e-3, held_parameters(p, space)
   )
-  part
+  list(part = part, shortfall = shortfall, space = space)
 }
 
 # Returns the penalty for the next round, given the last maximum `p`. It updates the multipliers,
@@ -106,10 +129,15 @@ update_penalty <- function(penalty, form, p, excess) {
   for (rule in which(excess > rule_slack)) {
     covered <- known[names(known) == names(excess)[rule]]
     if (any(abs(covered - excess[[rule]]) < 0.1 * excess[[rule]])) next
-    tangent <- list(rule_tangent(form, p, excess, rule))
-    penalty$rules <- c(penalty$rules, stats::setNames(tangent, names(excess)[rule]))
-    penalty$multipliers <- c(penalty$multipliers, 0)
+    penalty <- add_rule(penalty, form, p, excess, rule)
   }
+  penalty
+}
+
+add_rule <- function(penalty, form, p, excess, rule) {
+  tangent <- list(rule_tangent(form, p, excess, rule))
+  penalty$rules <- c(penalty$rules, stats::setNames(tangent, names(excess)[rule]))
+  penalty$multipliers <- c(penalty$multipliers, 0)
   penalty
 }
 

@@ -3,7 +3,7 @@
 #' @export
 estimate.dyncov_linear <- function(model, samples, control) {
   x <- samples[[1]]
-  list(mark_if_constant(estimate_linear(model, x, with_more_iterations(control), new.env()), x))
+  list(mark_if_constant(estimate_linear(model, x, control), x))
 }
 
 # Marks coefficients as unidentified, as `mark_if_static()` does, if the fit is not significantly
@@ -21,77 +21,116 @@ mark_if_constant <- function(part, x) {
   )
 }
 
-# Allows ten times as many iterations, because these models have many parameters and their
-# likelihoods have ridges where a matrix is nearly singular.
-with_more_iterations <- function(control) {
-  replace(control, "max_iterations", min(1e9, 10 * control$max_iterations))
+# Where a search leads depends on the order of the series. So it runs with them in an order of their
+# own, and only its last steps are taken in the order given.
+estimate_linear <- function(model, x, control) {
+  # These models have many parameters, and ridges where a matrix is nearly singular.
+  control$max_iterations <- min(1e9, 10 * control$max_iterations)
+  warm <- control$warm[[1]]
+  control$warm <- NULL
+  part <- if (!is.null(warm)) estimate_from(model, x, warm, control)
+  if (!isTRUE(part$converged)) {
+    reordered <- model$form != "scalar" && is.null(model$fixed)
+    series <- if (reordered) search_order(x) else seq_len(ncol(x))
+    sample <- if (is.unsorted(series)) as_sample(model, x[, series]) else x
+    part <- search_linear(model, sample, control, new.env())
+    if (is.unsorted(series) || (reordered && length(part$held) > 0)) {
+      start <- reorder_series(part, order(series), constants_of(model, x)$target)
+      last <- estimate_from(model, x, start, control)
+      part <- replace(last, "iterations", part$iterations + last$iterations)
+    }
+  }
+  identify_signs(part, linear_layout(model, ncol(x)), constants_of(model, x))
+}
+
+# The problem of `model` with these starts, and its `form`. The caller releases its likelihood.
+linear_problem <- function(model, x, starts) {
+  names <- linear_names(model, linear_layout(model, ncol(x)))
+  starts <- matrix(starts, length(names), dimnames = list(names, NULL))
+  problem <- new_problem(model, x, plan = list(starts = starts, start_gap = 25))
+  problem$form <- linear_form(model, constants_of(model, x))
+  # Near a boundary, a start may have a targeted intercept that makes the matrices singular.
+  if (isTRUE(model$targeted) && model$form != "scalar") {
+    problem$starts <- apply(problem$starts, 2, function(p) {
+      shrink_to_feasible(model, problem$form, p, problem$space) %||% p
+    })
+  }
+  problem
+}
+
+# The fit at the maximum near `start`.
+estimate_from <- function(model, x, start, control) {
+  problem <- linear_problem(model, x, start)
+  on.exit(cpp_release(problem$likelihood))
+  maximise_constrained(model, problem, nrow(x), control, near = problem$starts[, 1], gap = 1e-8)
 }
 
 # Estimates `model`, starting from the estimates of the models that it nests. The environment
 # `known` caches the fits, since several models may nest the same one.
-estimate_linear <- function(model, x, control, known) {
+search_linear <- function(model, x, control, known) {
   key <- paste(c(linear_shapes(model), model$targeted, model$fixed), collapse = " ")
   if (!is.null(known[[key]])) {
     return(known[[key]])
   }
   constants <- constants_of(model, x)
   layout <- linear_layout(model, ncol(x))
-  warm <- control$warm[[1]]
-  control$warm <- NULL
-  smaller <- if (is.null(warm)) nested_models(model)
-  nested <- lapply(smaller, estimate_linear, x, low_precision(control), known)
+  nested <- lapply(nested_models(model), search_linear, x, not_wide(control), known)
   widened <- function(parts, nudge) {
     do.call(cbind, lapply(parts, widen_estimate, model, layout, constants, nudge))
   }
   # A coefficient that enters through its square has a zero derivative at zero, so the starting
   # values are moved slightly away from each nested fit.
-  starts <- warm %||% cbind(widened(nested, 1e-3), other_starts(model, x, widened))
-  starts <- matrix(starts, ncol = NCOL(starts), dimnames = list(linear_names(model, layout), NULL))
-  form <- linear_form(model, constants)
-  problem <- new_problem(model, x, plan = list(starts = starts, start_gap = 25))
+  problem <- linear_problem(model, x, cbind(widened(nested, 1e-3), other_starts(model, x, widened)))
   on.exit(cpp_release(problem$likelihood))
-  # If a nested fit is on its boundary, a nearby start may have a targeted intercept that makes the
-  # matrices singular.
-  if (isTRUE(model$targeted) && model$form != "scalar") {
-    problem$starts <- apply(problem$starts, 2, function(p) {
-      shrink_to_feasible(model, form, p, problem$space) %||% p
-    })
-  }
-  part <- maximise_constrained(model, form, problem, nrow(x), control)
+  if (model$form == "scalar") problem$extra_starts <- extra_starts(control)
+  part <- maximise_constrained(model, problem, nrow(x), control)
+  problem$extra_starts <- NULL
   # If the search ends below a nested fit's likelihood, it is restarted exactly at that fit.
   for (each in nested) {
     if (is.null(model$fixed) && each$log_likelihood < part$log_likelihood) next
     space <- problem$space
     p <- ifelse(space$lower == space$upper, space$lower, widened(list(each), 0))
     higher <- evaluate(problem$likelihood, p, 0L)$value > part$log_likelihood
-    if (higher && all(linear_excess(model, form, p) < rule_slack)) {
+    if (higher && all(linear_excess(model, problem$form, p) < rule_slack)) {
       problem$starts <- cbind(p)
-      part <- maximise_constrained(model, form, problem, nrow(x), control)
+      part <- maximise_constrained(model, problem, nrow(x), control)
     }
   }
-  if (!part$converged && !is.null(warm)) {
-    return(estimate_linear(model, x, control, known))
+  # The likelihood of a free vec model has no highest point to look for.
+  explores <- !any(c("scalar", "matrix") %in% linear_shapes(model))
+  if (explores && part$converged && !identical(control$search, "quick")) {
+    part <- highest_maximum(part, problem, control)
   }
-  known[[key]] <- identify_signs(part, layout, constants)
+  known[[key]] <- part
 }
 
 # Returns further starting values, one in each column, that may lead to other local maxima. Scalar
 # forms get several persistences, and diagonal BEKK gets each series' own GARCH estimates.
 other_starts <- function(model, x, widened) {
-  part <- function(form, coefficients) {
-    list(model = cov_bekk(form, TRUE), coefficients = coefficients)
-  }
   if (model$form == "scalar") {
-    # An untargeted model skips the usual DCC starts, since the targeted one that it nests has
-    # already tried them.
-    scalars <- cbind(dcc_starts(ncol(x))[1:2, model$targeted], c(5e-4, 0.9985))
-    return(widened(apply(scalars, 2, part, form = "scalar", simplify = FALSE), 1e-3))
+    return(scalar_starts(model, constants_of(model, x)$target))
   }
   if (inherits(model, "cov_bekk") && model$form == "diagonal") {
-    margins <- estimate(vol_garch("zero"), asplit(x, 2), low_precision(list(max_iterations = 100)))
+    columns <- lapply(seq_len(ncol(x)), cpp_column, x = x)
+    margins <- estimate(vol_garch("zero"), columns, low_precision(list(max_iterations = 100)))
     own <- vapply(margins, function(each) each$coefficients[c("alpha", "beta")], c(0, 0))
-    widened(list(part("diagonal", sqrt(0.998 * c(t(own)) + 1e-4))), 1e-3)
+    coefficients <- sqrt(0.998 * c(t(own)) + 1e-4)
+    widened(list(list(model = cov_bekk("diagonal", TRUE), coefficients = coefficients)), 1e-3)
   }
+}
+
+# The targeted model gets the starts of DCC. The other has those through it, and adds some in which
+# the covariance drifts slowly from the target to another level.
+scalar_starts <- function(model, target) {
+  k <- nrow(target)
+  if (model$targeted) {
+    return(rbind(cbind(dcc_starts(k)[1:2, ], c(5e-4, 0.9985)), if (model$asymmetric) 1e-3))
+  }
+  alpha <- c(0.015, 5e-4, 5e-4, 5e-4)
+  beta <- c(0.96, 0.9985, 0.9985, 0.9985)
+  levels <- c(1, 0.2, 1, 2.5)
+  root <- lower_root(target, diag(target), 0)[vech_cells(k)]
+  rbind(outer(root, sqrt(levels * (1 - alpha - beta))), alpha, beta, if (model$asymmetric) 1e-4)
 }
 
 # Converts the estimates of a nested model, in `part`, to the coefficients of `model` that give the

@@ -49,7 +49,16 @@ linear_count <- function(model, k) {
 }
 
 # For each block, a matrix that holds the positions of its coefficients, and zero elsewhere.
-linear_layout <- function(model, k) {
+linear_layout <- function(model, k) for_shapes("layout", model, k, find_layout(model, k))
+
+# The value of `code`, which depends only on the model's shapes and on k. A search asks for it many
+# times, and for a few series it would cost more than the steps do.
+for_shapes <- function(name, model, k, code) {
+  shapes <- linear_shapes(model)
+  if (k > 10) code else remembered(c(name, names(shapes), shapes, k), code)
+}
+
+find_layout <- function(model, k) {
   used <- 0
   lapply(linear_shapes(model), function(shape) {
     block <- block_matrix(shape, k)
@@ -74,14 +83,15 @@ linear_coefficients <- function(layout, matrices) {
 
 linear_names <- function(model, layout) {
   shapes <- linear_shapes(model)
-  unlist(lapply(names(layout), function(stem) {
+  sizes <- max(vapply(layout, nrow, 0L))
+  for_shapes("names", model, sizes, unlist(lapply(names(layout), function(stem) {
     at <- which(layout[[stem]] > 0, arr.ind = TRUE)
     switch(shapes[[stem]],
       scalar = stem,
       vector = sprintf("%s[%d]", stem, at[, 1]),
       sprintf("%s[%d,%d]", stem, at[, 1], at[, 2])
     )
-  }))
+  })))
 }
 
 # Returns a row for each monomial of a block, with the columns row, col, weight, p and q of
@@ -116,9 +126,9 @@ linear_form <- function(model, constants) {
   k <- nrow(constants$target)
   shapes <- linear_shapes(model)
   layout <- linear_layout(model, k)
-  terms <- do.call(rbind, lapply(names(layout), function(stem) {
+  terms <- for_shapes("terms", model, k, do.call(rbind, lapply(names(layout), function(stem) {
     cbind(linear_blocks[[stem]], block_terms(shapes[[stem]], layout[[stem]], k))
-  }))
+  })))
   if (isTRUE(model$targeted)) {
     level <- constants$target[vech_cells(k)]
     means <- cbind(1, level, level, constants$negative_target[vech_cells(k)])

@@ -61,9 +61,7 @@ estimate.cov_vec <- function(model, samples, control) {
   }
   x <- samples[[1]]
   control$warm <- NULL
-  sums <- estimate_linear(
-    replace(model, "form", "sums"), x, with_more_iterations(control), new.env()
-  )
+  sums <- estimate_linear(replace(model, "form", "sums"), x, control)
   part <- sums <- mark_if_constant(sums, x)
   part[c("model", "held", "sums")] <- list(model, character(), sums)
   part$coefficients <- vec_coefficients(model, sums, x)(sums$coefficients)

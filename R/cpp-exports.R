@@ -128,6 +128,10 @@ cpp_evaluate <- function(likelihood, parameters, derivatives, settings) {
     .Call(`_dyncov_cpp_evaluate`, likelihood, parameters, derivatives, settings)
 }
 
+cpp_information <- function(likelihood, parameters, observed, settings) {
+    .Call(`_dyncov_cpp_information`, likelihood, parameters, observed, settings)
+}
+
 cpp_likelihood_values <- function(likelihood, points, settings) {
     .Call(`_dyncov_cpp_likelihood_values`, likelihood, points, settings)
 }
@@ -144,6 +148,10 @@ cpp_maximise <- function(problems, max_iterations, precision, settings) {
     .Call(`_dyncov_cpp_maximise`, problems, max_iterations, precision, settings)
 }
 
+cpp_explore <- function(problem, maximum, max_iterations, settings) {
+    .Call(`_dyncov_cpp_explore`, problem, maximum, max_iterations, settings)
+}
+
 cpp_is_feasible <- function(space, parameters) {
     .Call(`_dyncov_cpp_is_feasible`, space, parameters)
 }
@@ -156,8 +164,16 @@ cpp_linear_process <- function(form, parameters, state) {
     .Call(`_dyncov_cpp_linear_process`, form, parameters, state)
 }
 
+cpp_fixed_uniforms <- function(count, stream) {
+    .Call(`_dyncov_cpp_fixed_uniforms`, count, stream)
+}
+
 cpp_margin_likelihood <- function(form, returns, may_fuse) {
     .Call(`_dyncov_cpp_margin_likelihood`, form, returns, may_fuse)
+}
+
+cpp_fit_garch <- function(plan, samples, warm, max_iterations, precision, settings) {
+    .Call(`_dyncov_cpp_fit_garch`, plan, samples, warm, max_iterations, precision, settings)
 }
 
 cpp_pooled_likelihood <- function(form, series) {

@@ -16,9 +16,9 @@ table_panel <- function(panel, name) {
   size <- c(NROW(values), NCOL(values))
   if (size[2] == 0) abort("no_series", "`{name}` has no numeric column. Give it one a series.")
   # Both are copied, since data.table changes its columns in place.
-  panel$values <- matrix(
-    as.double(values), size[1], size[2], dimnames = list(NULL, series_names(names, size[2], name))
-  )
+  values <- as.double(values) * 1
+  attributes(values) <- list(dim = size, dimnames = list(NULL, series_names(names, size[2], name)))
+  panel$values <- values
   if (!is.null(panel$index)) panel$index <- panel$index[seq_len(size[1])]
   panel$named <- !is.null(names)
   panel$dropped <- integer()

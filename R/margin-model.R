@@ -35,14 +35,15 @@ variance_piece <- function(model) UseMethod("variance_piece")
 
 # Settings that have their defaults are left out of the description.
 new_margin <- function(class, mean, dist, fixed, order, regressors, integrated) {
-  model <- new_model(class, "vol", mean = check_margin_mean(mean), dist = check_law(dist))
+  mean <- check_margin_mean(mean)
+  model <- new_model(class, "vol", mean = mean, dist = check_law(dist))
   if (!identical(order, c(1, 1))) model$order <- check_order(order)
   if (!is.null(regressors)) model$regressors <- check_regressors(regressors)
   if (check_flag(integrated, "integrated")) {
     model$integrated <- TRUE
     fixed <- check_integrated(model, fixed)
   }
-  if (!is.null(regressors) || is.list(model$mean)) check_distinct_terms(model)
+  if (!is.null(regressors) || is.list(mean)) check_distinct_terms(model)
   if (length(fixed) > 0) model$fixed <- check_fixed(fixed, parameter_space(model, NULL))
   model
 }
@@ -95,8 +96,8 @@ margin_law <- function(part) law_at(part$model$dist %||% "normal", part$coeffici
 # About the sample mean, or zero: the mean square, that centre, and the furthest value's distance.
 margin_spread <- function(mean, x) cpp_spread(x, if (mean$centred) NA_real_ else 0)
 
-# The three pieces, the widest `space` of their parameters, the `form` that C++ takes, and whether
-# that `is_fused` into one quick loop.
+# The three pieces, the widest `space` of their parameters, the `form` that C++ takes and, if C++
+# has `fused` them into one quick loop, the result of `fused_plan()`.
 margin_pieces <- function(model) {
   if (!identical(model, piece_cache$last_model)) {
     piece_cache$last_pieces <- find_pieces(model)
@@ -114,7 +115,9 @@ find_pieces <- function(model) {
     pieces <- list(mean = mean_piece(model$mean), law = known_laws[[model$dist]])
     pieces$variance <- whole_variance(model, pieces$mean$regressors)
     form <- pieces_form(model, pieces)
-    c(pieces, list(space = joint_space(pieces), form = form, is_fused = cpp_is_fused(form)))
+    pieces <- c(pieces, list(space = joint_space(pieces), form = form))
+    if (cpp_is_fused(form)) pieces$fused <- fused_plan(model, pieces)
+    pieces
   })
 }
 
@@ -176,32 +179,40 @@ parameter_space.dyncov_vol <- function(model, x) {
   pieces <- margin_pieces(model)
   space <- pieces$space
   if (!is.null(x) && pieces$variance$positive) {
-    level <- margin_spread(pieces$mean, x)[1]
-    # Regressors may explain nearly all of that.
-    space$lower[["omega"]] <- level * if (is.null(pieces$mean$regressors)) 1e-9 else 1e-15
+    space$lower[["omega"]] <- margin_spread(pieces$mean, x)[1] * least_omega(pieces)
   }
   space
 }
 
+# As a share of the residuals' mean square, nearly all of which regressors may explain.
+least_omega <- function(pieces) if (is.null(pieces$mean$regressors)) 1e-9 else 1e-15
+
+# In root mean squares. An outlier adds maxima, and makes a start's own likelihood a poor guide to
+# where it leads.
+outlier_size <- 10
+
 #' @export
 starting_values.dyncov_vol <- function(model, x) {
   pieces <- margin_pieces(model)
-  variance <- pieces$variance
   if (!is.null(attr(x, "xreg"))) check_regressors_vary(model, x)
   spread <- margin_spread(pieces$mean, x)
   first <- pieces$mean$starts(x, spread[2])
   if (!is.null(first$residuals)) spread <- cpp_spread(first$residuals, 0)
-  # An outlier adds maxima, and makes a start's own likelihood a poor guide to where it leads. A law
-  # with heavy tails is upset less, so where searches are slow it gets fewer of them.
-  sparing <- !pieces$is_fused && length(pieces$law$start) > 0
-  outlier <- spread[3] > sqrt(spread[1]) * if (sparing) 15 else 10
-  starts <- variance$starts(model, spread[1], outlier)
-  shared <- c(first$values, variance$slopes, pieces$law$start)
+  # A law with heavy tails is upset less by an outlier, so where searches are slow it gets fewer.
+  sparing <- is.null(pieces$fused) && length(pieces$law$start) > 0
+  outlier <- spread[3] > sqrt(spread[1]) * outlier_size * if (sparing) 1.5 else 1
+  c(margin_plan(model, pieces, first$values, spread[1], outlier), trusts_boundary = sparing)
+}
+
+# `means` are the mean's starting values, and `level` is the mean square of their residuals.
+margin_plan <- function(model, pieces, means, level, outlier) {
+  variance <- pieces$variance
+  starts <- variance$starts(model, level, outlier)
+  shared <- c(means, variance$slopes, pieces$law$start)
   others <- matrix(shared, length(shared), ncol(starts), dimnames = list(names(shared), NULL))
   list(
     starts = rbind(starts, others), start_gap = if (outlier) 500 else 20,
-    static = if (!is.null(variance$static)) variance$static(spread[1]),
-    has_kinks = has_kinks(pieces), trusts_boundary = sparing
+    static = if (!is.null(variance$static)) variance$static(level), has_kinks = has_kinks(pieces)
   )
 }
 

@@ -14,11 +14,54 @@ maximum_likelihood <- function(model, samples, control, refine = function(search
   settings <- runtime("Estimating")
   maximise_all <- function(problems) maximise(problems, control, settings)
   search <- refine(list(problems = problems, results = maximise_all(problems)), maximise_all)
+  if (is_wide(control)) {
+    wider <- refine(widen_search(problems, search, control, maximise_all), maximise_all)
+    search <- either_search(search, wider, unlist(Map(is_better, wider$results, search$results)))
+  }
   lapply(seq_along(samples), function(i) {
     problem <- search$problems[[i]]
     part <- estimated_part(model, search$results[[i]], problem$space, NROW(samples[[i]]))
     mark_if_static(part, problem, settings)
   })
+}
+
+search_at <- function(search, positions) lapply(search, `[`, positions)
+
+result_field <- function(search, name) vapply(search$results, `[[`, 0, name)
+
+# The `first` search, with the problems and results of the `second` where `chosen`. Each result
+# counts the iterations of both.
+either_search <- function(first, second, chosen) {
+  iterations <- as.integer(result_field(first, "iterations") + result_field(second, "iterations"))
+  first$problems[chosen] <- second$problems[chosen]
+  first$results[chosen] <- second$results[chosen]
+  first$results <- Map(replace, first$results, "iterations", iterations)
+  first
+}
+
+is_wide <- function(control) identical(control$search, "wide")
+
+not_wide <- function(control) if (is_wide(control)) replace(control, "search", "usual") else control
+
+# See src/estimate/extra_starts.h.
+extra_starts <- function(control) if (is_wide(control)) 100L else 0L
+
+# A search of the `problems` from the results of an earlier one, and from the extra starts.
+widen_search <- function(problems, search, control, maximise_all) {
+  results <- maximise_all(Map(function(problem, result) {
+    if (is.finite(result$value)) problem$starts <- cbind(result$parameters)
+    c(problem, extra_starts = extra_starts(control))
+  }, problems, search$results))
+  list(problems = problems, results = results)
+}
+
+# Whether a result is to replace an `earlier` one. A point that is no maximum never replaces one.
+is_better <- function(result, earlier) {
+  if (earlier$converged) {
+    result$converged && result$value > earlier$value + 1e-6
+  } else {
+    result$value > earlier$value - if (result$converged) 1e-6 else 0
+  }
 }
 
 # The optimiser's matrices are dense, so its steps cost the cube of this.
@@ -57,11 +100,13 @@ check_parameter_count <- function(count, model, x, remedy) {
 }
 
 maximise <- function(problems, control, settings = runtime("Estimating")) {
-  cpp_maximise(problems, control$max_iterations, control$precision %||% 1e-7, settings)
+  cpp_maximise(problems, control$max_iterations, precision_of(control), settings)
 }
 
+precision_of <- function(control) control$precision %||% 1e-7
+
 # For an estimate that is only another's start. Its likelihood is within 1e-8 of the maximum.
-low_precision <- function(control) replace(control, "precision", 1e-4)
+low_precision <- function(control) replace(not_wide(control), "precision", 1e-4)
 
 estimated_part <- function(model, result, space, rows) {
   if (!is.finite(result$value)) {
@@ -118,7 +163,9 @@ mark_unidentified <- function(part, moving, memory, df, static) {
     return(part)
   }
   if (length(moving) > 0) {
-    if (2 * (part$log_likelihood - static) > stats::qchisq(0.95, df)) {
+    # The quantile is under 4 df, which spares most fits the search for it.
+    statistic <- 2 * (part$log_likelihood - static)
+    if (statistic > 4 * df || statistic > stats::qchisq(0.95, df)) {
       return(part)
     }
     part$held[moving] <- "not distinguishable from the boundary without dynamics"

@@ -6,9 +6,26 @@ fit_format <- 1L
 #' Estimates a model's parameters from returns. The fit uses no random numbers, and is the same in
 #' any units and for any number of threads.
 #'
-#' Likelihoods are maximised by NLopt's SLSQP with analytic gradients, from a few fixed starts. A
+#' Likelihoods are maximised by NLopt's SLSQP with analytic gradients, from a few fixed starts.
+#' GARCH and GJR take scoring and Newton steps first, and models without bounds take BFGS steps. A
 #' fit has converged when the gradient puts the maximum within 0.001 standard errors; if it has
 #' not, there is a warning. Parameters on a boundary are listed by `print()` and `summary()`.
+#'
+#' @section Several maxima:
+#' A likelihood may have several maxima, above all on short samples and after outliers. Those of
+#' diagonal and full [BEKK][cov_bekk] and [vec][cov_vec] models usually have many. No search is sure
+#' to find the highest. Every start comes from a fixed sequence, so each search is reproducible.
+#'
+#' | `search` | Diagonal and full BEKK and vec | Other likelihoods |
+#' |---|---|---|
+#' | `"quick"` | The estimates of the forms that they nest | The fixed starts |
+#' | `"usual"` | Those, and 8 more starts. If one ends at another maximum within 10 of the best, more follow until 64 in a row find nothing higher | The fixed starts |
+#' | `"wide"` | The usual search, continued until 256 in a row find nothing higher | Those, and 100 more |
+#'
+#' With \eqn{n} parameters, the usual search tries at most \eqn{300000 / n^2} further starts and
+#' never over 256. The wide one tries four times as many, and at least 32. It applies to the margins
+#' too, but not to NoVaS or kernel models. [refit()] and [backtest()] use the usual search, and
+#' start a BEKK or vec model from its last estimates alone once they have some.
 #'
 #' @section Suspicious data:
 #' These get a warning that names the series, from `fit()` and, for new rows, from [advance()] and
@@ -35,6 +52,8 @@ fit_format <- 1L
 #'   `"span"` for as much as any other row, `"skip"` for nothing, a share from 0 to 1, or `"auto"`
 #'   to let the data say. See [missing_values].
 #' @param xreg For a model with regressors, a table of their values: see [xreg].
+#' @param search How hard to look for the highest of several maxima: `"usual"`, `"quick"` or
+#'   `"wide"`. See below.
 #' @param ... Must be empty.
 #' @return A fitted model, of class `dyncov_fit`. See [dyncov] for its verbs.
 #' @examples
@@ -43,10 +62,12 @@ fit_format <- 1L
 #' m
 #' @export
 fit.dyncov_model <- function(object, data, ..., max_iterations = 500,
-                             gaps = c("auto", "span", "skip"), xreg = NULL) {
+                             gaps = c("auto", "span", "skip"), xreg = NULL,
+                             search = c("usual", "quick", "wide")) {
   check_dots_empty(...)
   if (missing(data)) abort("argument", "`data` is missing. Call `fit(model, returns)`.")
   control <- list(max_iterations = check_count(max_iterations, "max_iterations"))
+  if (!missing(search)) control$search <- check_choice(search, "search")
   prepared <- prepare_panel(data, list(object), gaps, xreg)
   fit_panel(object, prepared$panel, control, prepared$absent)
 }
@@ -63,7 +84,7 @@ fit_panel <- function(model, panel, control, absent, previous = NULL) {
     result$dependence$note <- c(result$dependence$note, note_pairwise_repairs(model, x))
   }
   warn_if_not_converged(unconverged(result), control)
-  warn_of_dominant_rows(result)
+  if (!inherits(model, "vol_garch")) warn_of_dominant_rows(result)
   inform_of_floor(result, result$scale)
   if (joint) inform_of_unused_tails(list(model))
   result
@@ -74,11 +95,13 @@ fit_panel <- function(model, panel, control, absent, previous = NULL) {
 # some mean moves, `mean` holds the paths of all of them. If the series share a mean, `joint_mean`
 # is its part, and the margins see what that leaves.
 # A `cov_*` model's scale is one for a return that covers one row, and the fit's `volatility` holds
-# the scale times its dependence model's.
-new_fit <- function(model, panel, margins, joint_mean = NULL, shared = NULL) {
+# the scale times its dependence model's. `run` is the margins' run, if it is at hand.
+new_fit <- function(model, panel, margins, joint_mean = NULL, shared = NULL, run = NULL) {
   result <- list(format = fit_format, model = model, data = panel, margins = margins)
   result$joint_mean <- joint_mean
-  run <- run_means_and_margins(result, panel$values, sample_calendar(panel), "start", shared)
+  if (is.null(run)) {
+    run <- run_means_and_margins(result, panel$values, sample_calendar(panel), "start", shared)
+  }
   result[names(run)] <- run
   class(result) <- c(paste0(class(model)[1], "_fit"), "dyncov_fit")
   result
@@ -87,7 +110,9 @@ new_fit <- function(model, panel, margins, joint_mean = NULL, shared = NULL) {
 # A fit with no dependence model yet.
 fit_margins <- function(model, panel, control, absent) {
   if (is.null(joint_mean_of(model))) {
-    return(new_fit(model, panel, estimate_margins(model, panel, control, absent)))
+    run <- fit_fused_margins(model, panel, control, absent)
+    margins <- run$margins %||% estimate_margins(model, panel, control, absent)
+    return(new_fit(model, panel, margins, run = run))
   }
   joint_mean <- estimate_var(joint_mean_of(model), panel$values, absent)
   shared <- run_joint_mean(joint_mean, panel$values)
@@ -142,6 +167,7 @@ devolatilised <- function(fit) raw_residuals(fit) / fit$scale
 
 # Any shared mean, the margins and the dependence model, under the names that messages give them.
 fit_parts <- function(fit) {
+  fit <- unclass(fit) # spares each `$` a search for a method
   c(
     if (!is.null(fit$joint_mean)) list("the VAR mean" = fit$joint_mean), fit$margins,
     if (!is.null(fit$dependence)) list("the joint model" = fit$dependence)

@@ -32,6 +32,7 @@ estimate.vol_garch <- function(model, samples, control) {
   series <- lapply(samples, pooled_series, model = model)
   problem <- pooled_problem(model, series, control$warm[[1]])
   on.exit(cpp_release(problem$likelihood))
+  problem$extra_starts <- extra_starts(control)
   shared <- estimated_part(model, maximise(list(problem), control)[[1]], problem$space, 0L)
   persistence <- margin_persistence(model, c(series[[1]]$mean, 1, shared$coefficients))$value
   lapply(series, function(own) {

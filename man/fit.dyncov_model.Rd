@@ -10,7 +10,8 @@
   ...,
   max_iterations = 500,
   gaps = c("auto", "span", "skip"),
-  xreg = NULL
+  xreg = NULL,
+  search = c("usual", "quick", "wide")
 )
 }
 \arguments{
@@ -33,6 +34,9 @@ BEKK and vec models take ten times as many.}
 to let the data say. See \link{missing_values}.}
 
 \item{xreg}{For a model with regressors, a table of their values: see \link{xreg}.}
+
+\item{search}{How hard to look for the highest of several maxima: \code{"usual"}, \code{"quick"} or
+\code{"wide"}. See below.}
 }
 \value{
 A fitted model, of class \code{dyncov_fit}. See \link{dyncov} for its verbs.
@@ -42,10 +46,29 @@ Estimates a model's parameters from returns. The fit uses no random numbers, and
 any units and for any number of threads.
 }
 \details{
-Likelihoods are maximised by NLopt's SLSQP with analytic gradients, from a few fixed starts. A
+Likelihoods are maximised by NLopt's SLSQP with analytic gradients, from a few fixed starts.
+GARCH and GJR take scoring and Newton steps first, and models without bounds take BFGS steps. A
 fit has converged when the gradient puts the maximum within 0.001 standard errors; if it has
 not, there is a warning. Parameters on a boundary are listed by \code{print()} and \code{summary()}.
 }
+\section{Several maxima}{
+
+A likelihood may have several maxima, above all on short samples and after outliers. Those of
+diagonal and full \link[=cov_bekk]{BEKK} and \link[=cov_vec]{vec} models usually have many. No search is sure
+to find the highest. Every start comes from a fixed sequence, so each search is reproducible.\tabular{lll}{
+   \code{search} \tab Diagonal and full BEKK and vec \tab Other likelihoods \cr
+   \code{"quick"} \tab The estimates of the forms that they nest \tab The fixed starts \cr
+   \code{"usual"} \tab Those, and 8 more starts. If one ends at another maximum within 10 of the best, more follow until 64 in a row find nothing higher \tab The fixed starts \cr
+   \code{"wide"} \tab The usual search, continued until 256 in a row find nothing higher \tab Those, and 100 more \cr
+}
+
+
+With \eqn{n} parameters, the usual search tries at most \eqn{300000 / n^2} further starts and
+never over 256. The wide one tries four times as many, and at least 32. It applies to the margins
+too, but not to NoVaS or kernel models. \code{\link[=refit]{refit()}} and \code{\link[=backtest]{backtest()}} use the usual search, and
+start a BEKK or vec model from its last estimates alone once they have some.
+}
+
 \section{Suspicious data}{
 
 These get a warning that names the series, from \code{fit()} and, for new rows, from \code{\link[=advance]{advance()}} and

@@ -392,6 +392,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_information
+SEXP cpp_information(SEXP likelihood, SEXP parameters, bool observed, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_information(SEXP likelihoodSEXP, SEXP parametersSEXP, SEXP observedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< bool >::type observed(observedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_information(likelihood, parameters, observed, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_likelihood_values
 SEXP cpp_likelihood_values(SEXP likelihood, SEXP points, const Rcpp::List& settings);
 RcppExport SEXP _dyncov_cpp_likelihood_values(SEXP likelihoodSEXP, SEXP pointsSEXP, SEXP settingsSEXP) {
@@ -437,6 +450,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_explore
+Rcpp::List cpp_explore(const Rcpp::List& problem, SEXP maximum, int max_iterations, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_explore(SEXP problemSEXP, SEXP maximumSEXP, SEXP max_iterationsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type maximum(maximumSEXP);
+    Rcpp::traits::input_parameter< int >::type max_iterations(max_iterationsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_explore(problem, maximum, max_iterations, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_is_feasible
 bool cpp_is_feasible(const Rcpp::List& space, SEXP parameters);
 RcppExport SEXP _dyncov_cpp_is_feasible(SEXP spaceSEXP, SEXP parametersSEXP) {
@@ -471,6 +497,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_fixed_uniforms
+SEXP cpp_fixed_uniforms(int count, int stream);
+RcppExport SEXP _dyncov_cpp_fixed_uniforms(SEXP countSEXP, SEXP streamSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< int >::type stream(streamSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fixed_uniforms(count, stream));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_margin_likelihood
 SEXP cpp_margin_likelihood(const Rcpp::List& form, SEXP returns, bool may_fuse);
 RcppExport SEXP _dyncov_cpp_margin_likelihood(SEXP formSEXP, SEXP returnsSEXP, SEXP may_fuseSEXP) {
@@ -480,6 +517,21 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type returns(returnsSEXP);
     Rcpp::traits::input_parameter< bool >::type may_fuse(may_fuseSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_margin_likelihood(form, returns, may_fuse));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_garch
+Rcpp::List cpp_fit_garch(const Rcpp::List& plan, SEXP samples, const Rcpp::List& warm, int max_iterations, double precision, const Rcpp::List& settings);
+RcppExport SEXP _dyncov_cpp_fit_garch(SEXP planSEXP, SEXP samplesSEXP, SEXP warmSEXP, SEXP max_iterationsSEXP, SEXP precisionSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type warm(warmSEXP);
+    Rcpp::traits::input_parameter< int >::type max_iterations(max_iterationsSEXP);
+    Rcpp::traits::input_parameter< double >::type precision(precisionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_garch(plan, samples, warm, max_iterations, precision, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1483,14 +1535,18 @@ static const R_CallMethodDef CallEntries[] = {
     {"_dyncov_cpp_law_log_density", (DL_FUNC) &_dyncov_cpp_law_log_density, 2},
     {"_dyncov_cpp_law_probability", (DL_FUNC) &_dyncov_cpp_law_probability, 4},
     {"_dyncov_cpp_evaluate", (DL_FUNC) &_dyncov_cpp_evaluate, 4},
+    {"_dyncov_cpp_information", (DL_FUNC) &_dyncov_cpp_information, 4},
     {"_dyncov_cpp_likelihood_values", (DL_FUNC) &_dyncov_cpp_likelihood_values, 3},
     {"_dyncov_cpp_release", (DL_FUNC) &_dyncov_cpp_release, 1},
     {"_dyncov_cpp_penalised_likelihood", (DL_FUNC) &_dyncov_cpp_penalised_likelihood, 2},
     {"_dyncov_cpp_maximise", (DL_FUNC) &_dyncov_cpp_maximise, 4},
+    {"_dyncov_cpp_explore", (DL_FUNC) &_dyncov_cpp_explore, 4},
     {"_dyncov_cpp_is_feasible", (DL_FUNC) &_dyncov_cpp_is_feasible, 2},
     {"_dyncov_cpp_linear_likelihood", (DL_FUNC) &_dyncov_cpp_linear_likelihood, 2},
     {"_dyncov_cpp_linear_process", (DL_FUNC) &_dyncov_cpp_linear_process, 3},
+    {"_dyncov_cpp_fixed_uniforms", (DL_FUNC) &_dyncov_cpp_fixed_uniforms, 2},
     {"_dyncov_cpp_margin_likelihood", (DL_FUNC) &_dyncov_cpp_margin_likelihood, 3},
+    {"_dyncov_cpp_fit_garch", (DL_FUNC) &_dyncov_cpp_fit_garch, 6},
     {"_dyncov_cpp_pooled_likelihood", (DL_FUNC) &_dyncov_cpp_pooled_likelihood, 2},
     {"_dyncov_cpp_is_fused", (DL_FUNC) &_dyncov_cpp_is_fused, 1},
     {"_dyncov_cpp_margin_start", (DL_FUNC) &_dyncov_cpp_margin_start, 3},

@@ -73,27 +73,56 @@ run_job <- function(job) {
 }
 
 # A job that fits `model` to each of many series, beside `peers`: functions that give coefficients.
-series_job <- function(name, must, goal, setup, model, peers) {
-  c(as.list(environment()), list(needs = c("rugarch", "fGarch"), threads = 1))
+# `model` is a function, so that making the model is timed too.
+series_job <- function(name, must, goal, setup, model, peers, needs = c("rugarch", "fGarch")) {
+  peer <- if (length(peers) > 1) "the faster" else needs[1]
+  # Without the folder, rugarch supplies the data.
+  if (!nzchar(Sys.getenv("DYNCOV_DATA"))) needs <- union(needs, "rugarch")
+  c(as.list(environment()), list(threads = 1))
+}
+
+# One such job on the indices, and one on the stocks.
+series_jobs <- function(name, must, goal, ...) {
+  list(
+    series_job(paste0(name, ", indices"), must, goal, index_series, ...),
+    series_job(paste0(name, ", stocks"), must, goal, stock_series, ...)
+  )
+}
+
+fgarch_fit <- function(formula, law, ...) {
+  function(x) fGarch::garchFit(formula, x, cond.dist = law, trace = FALSE, ...)@fit$coef
+}
+
+# fGarch writes GJR as APARCH with a power of two.
+as_gjr <- function(p) {
+  p[c("alpha1", "gamma1")] <- p[["alpha1"]] * c((1 - p[["gamma1"]])^2, 4 * p[["gamma1"]])
+  p
+}
+
+# The median seconds of a call, repeated for about a twentieth of a second after `once` took it.
+typical_seconds <- function(call, once = seconds_each(call)) {
+  times <- min(25, floor(0.05 / once))
+  stats::median(c(once, vapply(seq_len(times), function(time) seconds_each(call), 0)))
 }
 
 # The value is the number of series, and for us the number on which no peer's estimates are better.
 # Those that break our limit on the persistence do not count.
 run_series_job <- function(job, series) {
   rows <- vapply(series, function(x) {
-    ours <- function() suppressWarnings(fit(job$model, x))
+    ours <- function() suppressWarnings(fit(job$model(), x))
     m <- ours()
     theirs <- vapply(job$peers, function(peer) {
       found <- NULL
-      seconds <- seconds_each(function() try(found <<- suppressWarnings(peer(x)), silent = TRUE))
-      if (is.null(found)) c(Inf, -Inf) else c(seconds, value_at(job$model, found, x))
+      call <- function() try(found <<- suppressWarnings(peer(x)), silent = TRUE)
+      seconds <- typical_seconds(call)
+      if (is.null(found)) c(Inf, -Inf) else c(seconds, value_at(job$model(), found, x))
     }, numeric(2))
-    seconds <- stats::median(replicate(5, seconds_each(ours)))
+    seconds <- typical_seconds(ours)
     c(seconds, min(theirs[1, ]), logLik(m) > max(theirs[2, ]) - 0.01)
   }, numeric(3))
   ratio <- stats::median(rows[2, ] / rows[1, ])
   cat(sprintf(
-    "%-34s %-13s %9.3g %9.3g %8.4g %5g %5g %6s %13d %13d%s\n", job$name, "the faster",
+    "%-34s %-13s %9.3g %9.3g %8.4g %5g %5g %6s %13d %13d%s\n", job$name, job$peer,
     stats::median(rows[1, ]), stats::median(rows[2, ]), ratio, job$must, job$goal, "",
     sum(rows[3, ]), ncol(rows), if (ratio < job$must) "  SLOW" else ""
   ))

@@ -1,7 +1,7 @@
-bekk_job <- function(form, type) {
+bekk_job <- function(form, type, must, goal, search = "usual") {
   job(
-    paste("BEKK,", form), "BEKKs", 50, 200, eu4,
-    function(x) logLik(fit(cov_bekk(form, mean = "zero"), x)),
+    paste0("BEKK, ", form, if (search == "quick") ", quick search"), "BEKKs", must, goal, eu4,
+    function(x) logLik(fit(cov_bekk(form, mean = "zero"), x, search = search)),
     function(x) {
       spec <- BEKKs::bekk_spec(list(type = type, asymmetric = FALSE))
       BEKKs::bekk_fit(spec, x)$log_likelihood
@@ -45,7 +45,9 @@ plain_kernel <- function(x) {
 }
 
 list(
-  bekk_job("scalar", "sbekk"), bekk_job("diagonal", "dbekk"), bekk_job("full", "bekk"),
+  bekk_job("scalar", "sbekk", 200, 400),
+  bekk_job("diagonal", "dbekk", 200, 400), bekk_job("diagonal", "dbekk", 200, 400, "quick"),
+  bekk_job("full", "bekk", 80, 200), bekk_job("full", "bekk", 80, 200, "quick"),
   # The value is the bandwidth.
   job(
     "Kernel with cross-validation, eu4", "plain R", 30, NA, eu4,

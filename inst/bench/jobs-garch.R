@@ -1,17 +1,23 @@
-first_stock <- function() as.vector(dji(1))
-
-garch_job <- function(name, model, formula, law) {
-  job(
-    name, "fGarch", 50, 150, first_stock, function(x) logLik(fit(model, x)),
-    function(x) {
-      -fGarch::garchFit(
-        formula, x,
-        cond.dist = law, include.mean = FALSE, delta = 2, include.delta = FALSE, trace = FALSE
-      )@fit$llh
-    },
-    needs = c("fGarch", "rugarch")
-  )
+tseries_fit <- function(x) {
+  stats::setNames(tseries::garch(x, trace = FALSE)$coef, c("omega", "alpha", "beta"))
 }
+
+fgarch_gjr <- fgarch_fit(
+  ~ aparch(1, 1), "norm",
+  include.mean = FALSE, delta = 2, include.delta = FALSE
+)
+
+# Each of these rows is the median ratio over many series.
+one_series <- c(
+  series_jobs("GARCH", 5, 10, function() vol_garch("zero"), list(tseries_fit), "tseries"),
+  series_jobs(
+    "GJR", 60, 150, function() vol_gjr("zero"), list(function(x) as_gjr(fgarch_gjr(x))), "fGarch"
+  ),
+  series_jobs(
+    "GARCH with t errors", 100, 300, function() vol_garch("zero", "t"),
+    list(fgarch_fit(~ garch(1, 1), "std", include.mean = FALSE)), "fGarch"
+  )
+)
 
 rmgarch_spec <- function(k) {
   margin <- rugarch::ugarchspec(mean.model = list(armaOrder = c(0, 0), include.mean = FALSE))
@@ -31,27 +37,15 @@ dcc_job <- function(name, must, goal, setup, errors = FALSE) {
   job(name, "rmgarch", must, goal, setup, ours, theirs)
 }
 
-list(
-  # tseries leaves the first date out of its likelihood, so ours is taken at its coefficients.
-  job(
-    "GARCH, T = 2555", "tseries", 4, 10, first_stock,
-    function(x) fit(vol_garch("zero"), x),
-    function(x) tseries::garch(x, trace = FALSE),
-    needs = c("tseries", "rugarch"),
-    value = function(m, x) {
-      p <- setNames(coef(m), c("omega", "alpha", "beta"))
-      logLik(fit(vol_garch("zero", fixed = p), x))
-    }
-  ),
-  garch_job("GJR", vol_gjr("zero"), ~ aparch(1, 1), "norm"),
-  garch_job("GARCH with t errors", vol_garch("zero", "t"), ~ garch(1, 1), "std"),
-  dcc_job("DCC, eu4", 150, 400, eu4),
-  dcc_job("DCC, dji20", 100, 300, function() dji(20)),
-  dcc_job("DCC, dji20, with standard errors", 200, 600, function() dji(20), errors = TRUE),
-  dcc_job("DCC, sim100, full likelihood", 40, 100, function() simulated(100)),
+c(one_series, list(
+  dcc_job("DCC, eu4", 300, 600, eu4),
+  dcc_job("DCC, dji20", 200, 400, function() dji(20)),
+  dcc_job("DCC, 20 indices", 200, 400, indices),
+  dcc_job("DCC, dji20, with standard errors", 400, 800, function() dji(20), errors = TRUE),
+  dcc_job("DCC, sim100, full likelihood", 80, 150, function() simulated(100)),
   # The value is b. The peer's margins are rugarch's.
   job(
-    "cDCC, sim100, composite", "xdcclarge", 100, 300, function() simulated(100),
+    "cDCC, sim100, composite", "xdcclarge", 250, 500, function() simulated(100),
     function(x) coef(fit(cor_dcc(vol_garch("zero"), corrected = TRUE), x))[["b"]],
     function(x) {
       spec <- rugarch::ugarchspec(mean.model = list(armaOrder = c(0, 0), include.mean = FALSE))
@@ -68,4 +62,4 @@ list(
     function(x) rmgarch::dccfit(rmgarch_spec(4), eu4()),
     value = function(result, x) NA, threads = 2
   )
-)
+))

@@ -1,7 +1,8 @@
 # Fits every model with default settings to many real series and windows, and counts the failures
 # and the fits that a search from 20 more starts beats by over 0.01 in log-likelihood.
-#   DYNCOV_DATA=folder Rscript inst/bench/robustness.R [pattern]
-# Without the folder, the stocks are qrmdata's.
+#   DYNCOV_DATA=folder Rscript inst/bench/robustness.R [pattern [seed [search]]]
+# Without the folder, the stocks are qrmdata's. The seed picks the windows, and `search` is as in
+# `fit()`.
 library(dyncov)
 options(dyncov.threads = 1, cli.progress_show_after = Inf)
 inside <- asNamespace("dyncov")
@@ -12,7 +13,10 @@ source(file.path(dirname(script), "harness.R"))
 stocks <- all_stocks()
 complete <- stocks[, !is.na(colSums(stocks))]
 
-set.seed(1)
+given <- commandArgs(trailingOnly = TRUE)
+settings <- replace(c(pattern = "", seed = "1", search = "usual"), seq_along(given), given)
+
+set.seed(as.integer(settings[["seed"]]))
 singles <- lapply(which(colSums(!is.na(stocks)) >= 100), function(j) c(na.omit(stocks[, j])))
 windows <- function(k) {
   lapply(rep(c(500, 1000, 2000), 10), function(rows) {
@@ -55,13 +59,14 @@ best_of_many <- function(m) {
 }
 
 study <- function(name, model, samples, search = TRUE) {
-  if (!grepl(c(commandArgs(trailingOnly = TRUE), "")[1], name)) {
+  if (!grepl(settings[["pattern"]], name)) {
     return(invisible())
   }
   set.seed(1)
   gains <- vapply(samples, function(x) {
     m <- tryCatch(
-      suppressMessages(suppressWarnings(fit(model, x))), error = function(condition) NULL
+      suppressMessages(suppressWarnings(fit(model, x, search = settings[["search"]]))),
+      error = function(condition) NULL
     )
     failed <- is.null(m) || !glance(m)$converged || !all(is.finite(cond_cov(predict(m))))
     if (failed) NA else if (search) best_of_many(m) else 0

@@ -7,6 +7,7 @@
 
 #include "base/parallel.h"
 #include "cov/linear.h"
+#include "cov/linear_small.h"
 #include "estimate/criterion.h"
 
 namespace dyncov {
@@ -198,7 +199,7 @@ class LinearLikelihood : public Likelihood {
 }  // namespace
 
 std::unique_ptr<Likelihood> linear_likelihood(const LinearForm& form, const Matrix& residuals) {
-  return std::make_unique<LinearLikelihood>(form, residuals);
+  return with_small_kernel(std::make_unique<LinearLikelihood>(form, residuals), form, residuals);
 }
 
 }  // namespace dyncov

@@ -5,6 +5,9 @@
 #include <optional>
 #include <utility>
 
+#include "base/parallel.h"
+#include "estimate/bfgs.h"
+#include "estimate/extra_starts.h"
 #include "estimate/kinks.h"
 #include "estimate/slsqp.h"
 #include "estimate/transform.h"
@@ -24,6 +27,8 @@ constexpr double kTransformRadius = 10.0;
 // neither raised the value by the gain below nor halved the gradient.
 constexpr Index kStalledSteps = 6;
 constexpr double kStalledGain = 1e-3;
+// Scoring and Newton steps that have not reached a maximum by now are on a ridge.
+constexpr Index kNewtonSteps = 30;
 
 struct LocalMaximum {
   Estimate estimate;
@@ -33,9 +38,11 @@ struct LocalMaximum {
 // The search from one start.
 class LocalSearch {
  public:
-  LocalSearch(const Problem& problem, Vector start, const LocalMaximum& known)
+  // `steps` have been taken already, on the way to `start`.
+  LocalSearch(const Problem& problem, Vector start, const LocalMaximum& known, Index steps = 0)
       : problem_(problem), known_(known) {
     best_.parameters = std::move(start);
+    best_.iterations = steps;
   }
 
   LocalMaximum run() {
@@ -102,6 +109,7 @@ class LocalSearch {
       return best_.stationarity > goal() && best_.iterations < limit && !merged_ && !stalled() &&
              ++calls < 4 * limit;
     };
+    if (transform.limits().empty()) return minimise_bfgs(objective, Vector(n, 0.0));
     minimise_slsqp(objective, transform.constraints(), transform.limits());
   }
 
@@ -166,28 +174,67 @@ bool is_interior(const LocalMaximum& maximum) {
   return maximum.transform->room(maximum.estimate.parameters) > kConverged;
 }
 
-}  // namespace
+// Follows starts, and keeps the highest maximum that they reach.
+class Search {
+ public:
+  Search(const Problem& problem, NewtonSearch* newton) : problem_(problem), newton_(newton) {}
 
-Estimate maximise(const Problem& problem) {
-  const std::vector<Estimate> starts = rank_starts(problem);
-  if (starts.empty()) return {};
-  if (problem.space.lower == problem.space.upper) return starts.front();
-  LocalMaximum best;
-  Index iterations = 0;
-  for (const Estimate& start : starts) {
-    if (problem.start_gap < 0.0 && best.estimate.converged) break;
-    const bool trusted = problem.trusts_boundary ? best.estimate.converged : is_interior(best);
-    if (trusted && start.value < best.estimate.value - problem.start_gap) break;
-    LocalMaximum maximum = LocalSearch(problem, start.parameters, best).run();
-    iterations += maximum.estimate.iterations;
+  Estimate run() {
+    const std::vector<Estimate> starts = rank_starts(problem_);
+    if (starts.empty()) return {};
+    if (problem_.space.lower == problem_.space.upper) return starts.front();
+    Estimate& best = best_.estimate;
+    for (const Estimate& start : starts) {
+      if (problem_.start_gap < 0.0 && best.converged) break;
+      const bool trusted = problem_.trusts_boundary ? best.converged : is_interior(best_);
+      if (trusted && start.value < best.value - problem_.start_gap) break;
+      follow(start.parameters);
+    }
+    for (Index s = 0; s < problem_.extra_starts && best_.transform; ++s) {
+      if (const auto start = extra_start(problem_.space, *best_.transform, best.parameters, s)) {
+        follow(*start, best.converged);
+      }
+      report_progress(s, 0);
+    }
+    best.iterations = iterations_;
+    return best;
+  }
+
+ private:
+  void follow(const Vector& start, bool must_converge = false) {
+    if (newton_ == nullptr) return keep(LocalSearch(problem_, start, best_).run(), must_converge);
+    const NewtonResult end = newton_->run(start, std::min(kNewtonSteps, problem_.max_iterations));
+    const bool lower = end.converged && end.value < best_.estimate.value;
+    if (lower || !std::isfinite(end.value)) {
+      iterations_ += end.steps;
+      return;
+    }
+    keep(LocalSearch(problem_, end.parameters, best_, end.steps).run(), must_converge);
+  }
+
+  void keep(const LocalMaximum& maximum, bool must_converge) {
+    iterations_ += maximum.estimate.iterations;
+    if (must_converge && !maximum.estimate.converged) return;
     // A tie, up to rounding error, goes to the earlier start.
-    if (maximum.transform && maximum.estimate.value > best.estimate.value + 1e-8) {
-      best.estimate = maximum.estimate;
-      best.transform.emplace(*maximum.transform);
+    if (maximum.transform && maximum.estimate.value > best_.estimate.value + 1e-8) {
+      best_.estimate = maximum.estimate;
+      best_.transform.emplace(*maximum.transform);
     }
   }
-  best.estimate.iterations = iterations;
-  return best.estimate;
+
+  const Problem& problem_;
+  NewtonSearch* newton_;  // may be null
+  LocalMaximum best_;
+  Index iterations_ = 0;
+};
+
+}  // namespace
+
+Estimate maximise(const Problem& problem) { return Search(problem, nullptr).run(); }
+
+Estimate maximise_by_newton(const Problem& problem, const TwiceDifferentiable& likelihood) {
+  NewtonSearch newton(likelihood, problem.space);
+  return Search(problem, &newton).run();
 }
 
 }  // namespace dyncov

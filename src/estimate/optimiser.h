@@ -3,6 +3,7 @@
 
 #include "base/types.h"
 #include "estimate/likelihood.h"
+#include "estimate/newton.h"
 #include "estimate/space.h"
 
 namespace dyncov {
@@ -20,6 +21,7 @@ struct Problem {
   bool has_kinks = false;    // whether the gradient may jump: see kinks.h
   // Whether a maximum on a boundary counts like an interior one, for `start_gap`.
   bool trusts_boundary = false;
+  Index extra_starts = 0;  // to follow after `starts`: see extra_starts.h
 };
 
 struct Estimate {
@@ -31,5 +33,8 @@ struct Estimate {
 };
 
 Estimate maximise(const Problem& problem);
+
+// The same, with the steps of newton.h first. `likelihood` is the problem's own.
+Estimate maximise_by_newton(const Problem& problem, const TwiceDifferentiable& likelihood);
 
 }  // namespace dyncov

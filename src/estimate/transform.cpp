@@ -91,10 +91,11 @@ void ParameterTransform::constrain() {
 }
 
 Vector ParameterTransform::parameters(const Vector& point) const {
-  Vector result = centre_;
+  Vector result = centre_, change(free_.size());
+  multiply(basis_, point.data(), change.data());
   for (Index i = 0; i < length(free_); ++i) {
     const Index p = free_[i];
-    const double moved = coordinate(p, centre_[p]) + view(basis_).row(i).dot(view(point));
+    const double moved = coordinate(p, centre_[p]) + change[i];
     result[p] = std::clamp(coordinate(p, moved), space_.lower[p], space_.upper[p]);
     for (const double bound : {space_.lower[p], space_.upper[p]}) {
       if (std::abs(moved - coordinate(p, bound)) < kAtLimit * errors_[i]) result[p] = bound;
@@ -105,11 +106,12 @@ Vector ParameterTransform::parameters(const Vector& point) const {
 
 Vector ParameterTransform::gradient(const Vector& parameters,
                                     const Vector& parameter_gradient) const {
-  Vector result(free_.size(), 0.0);
-  for (Index i = 0; i < length(free_); ++i) {
-    const double slope = parameter_gradient[free_[i]] * derivative(free_[i], parameters[free_[i]]);
-    for (Index j = 0; j < length(free_); ++j) result[j] += slope * basis_(i, j);
+  const Index n = length(free_);
+  Vector slopes(n), result(n);
+  for (Index i = 0; i < n; ++i) {
+    slopes[i] = parameter_gradient[free_[i]] * derivative(free_[i], parameters[free_[i]]);
   }
+  for (Index j = 0; j < n; ++j) result[j] = dot(slopes.data(), basis_.col(j), n);
   return result;
 }
 
@@ -128,27 +130,32 @@ Vector ParameterTransform::unblocked(const Vector& point, const Vector& gradient
   while (!active.empty()) {
     const Index m = length(active);
     Matrix normals(length(free_), m);
-    Vector pushes(m), multipliers(m);
     for (Index c = 0; c < m; ++c) {
       view(normals).col(c) = view(constraints_).row(active[c]).transpose();
-      pushes[c] = view(normals).col(c).dot(view(gradient)) / static_cast<double>(normals.rows());
     }
     Matrix gram = mean_crossproduct(normals);
     view(gram).diagonal() *= 1.0 + 1e-13;
-    multiply(symmetric_power(gram, -1.0), pushes.data(), multipliers.data());
-    const auto weakest = std::min_element(multipliers.begin(), multipliers.end());
-    if (*weakest >= 0.0) {
-      Vector blocked(free_.size());
-      multiply(normals, multipliers.data(), blocked.data());
-      for (Index i = 0; i < length(blocked); ++i) blocked[i] = gradient[i] - blocked[i];
-      return blocked;
+    const Matrix inverse = symmetric_power(gram, -1.0);
+    Vector residual = gradient, multipliers(m), pushes(m), change(m);
+    // At a corner where more limits meet than there are parameters, the inverse has only a few good
+    // digits. So the residual is fitted again.
+    for (int pass = 0; pass < 3; ++pass) {
+      for (Index c = 0; c < m; ++c) {
+        pushes[c] = view(normals).col(c).dot(view(residual)) / static_cast<double>(normals.rows());
+      }
+      multiply(inverse, pushes.data(), change.data());
+      for (Index c = 0; c < m; ++c) {
+        multipliers[c] += change[c];
+        for (Index i = 0; i < length(residual); ++i) residual[i] -= change[c] * normals(i, c);
+      }
     }
+    const auto weakest = std::min_element(multipliers.begin(), multipliers.end());
+    if (*weakest >= 0.0) return residual;
     active.erase(active.begin() + (weakest - multipliers.begin()));
   }
   return gradient;
 }
 
-// The move from the second set of parameters to the first, in the transform's coordinates.
 Vector ParameterTransform::difference(const Vector& first, const Vector& second) const {
   Vector change, point(free_.size());
   for (const Index p : free_) change.push_back(coordinate(p, first[p]) - coordinate(p, second[p]));

@@ -27,6 +27,8 @@ class ParameterTransform {
   // The gradient, less the part that pushes against a limit within `distance` of this point.
   Vector unblocked(const Vector& point, const Vector& gradient, double distance) const;
 
+  // The move from the second set of parameters to the first, in the transform's coordinates.
+  Vector difference(const Vector& first, const Vector& second) const;
   // In standard errors, between two sets of parameters.
   double distance(const Vector& first, const Vector& second) const;
   // In standard errors, to the nearest limit.
@@ -35,7 +37,6 @@ class ParameterTransform {
  private:
   double coordinate(Index p, double value) const;
   double derivative(Index p, double value) const;
-  Vector difference(const Vector& first, const Vector& second) const;
   void whiten(const Matrix& scores);
   void constrain();
 

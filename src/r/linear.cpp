@@ -1,5 +1,6 @@
 // Bindings for BEKK and vec models.
 #include "cov/linear.h"
+#include "base/random.h"
 #include "r/convert.h"
 
 using namespace dyncov;
@@ -28,4 +29,13 @@ SEXP cpp_linear_likelihood(const Rcpp::List& form, SEXP residuals) {
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_linear_process(const Rcpp::List& form, SEXP parameters, SEXP state) {
   return to_r(linear_process(as_form(form), as_vector(parameters), as_vector(state)));
+}
+
+// Numbers that are spread evenly between 0 and 1, and are always the same for one `stream`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_fixed_uniforms(int count, int stream) {
+  Random random(0, stream);
+  Vector values(count);
+  for (double& value : values) value = random.uniform();
+  return to_r(values);
 }

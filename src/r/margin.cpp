@@ -1,8 +1,12 @@
 // Bindings for margins. A form is the list that R's `margin_form()` makes.
+#include <cmath>
+#include <utility>
+
 #include "base/parallel.h"
 #include "process/margin_model.h"
-#include "r/convert.h"
+#include "r/search.h"
 #include "vol/fused_garch.h"
+#include "vol/garch_fit.h"
 #include "vol/pooled.h"
 
 using namespace dyncov;
@@ -25,6 +29,12 @@ MarginForm as_form(const Rcpp::List& form) {
           Regressors(as_matrix(form["row_weights"]))};
 }
 
+GarchPlan as_plan(const Rcpp::List& plan, int max_iterations, double precision) {
+  return {as_form(plan["form"]), as_problem(plan["usual"], max_iterations, precision),
+          as_problem(plan["with_outlier"], max_iterations, precision),
+          number(plan, "outlier_size")};
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -33,6 +43,54 @@ SEXP cpp_margin_likelihood(const Rcpp::List& form, SEXP returns, bool may_fuse) 
   const Vector sample = as_vector(returns);
   std::unique_ptr<Likelihood> fused = may_fuse ? fused_garch_likelihood(own, sample) : nullptr;
   return to_r(fused ? std::move(fused) : margin_likelihood(own, sample));
+}
+
+// Fits a fused margin to each of `samples`, in parallel. `plan` has the fields of `GarchPlan`, and
+// `warm` is empty or has a start or NULL for each sample. Gives a list of the `fits`. If the
+// samples are the columns of a matrix, the margins are also run over them: each fit then has its
+// `start` and its last `state`, and the list has the volatilities as `sigma`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_garch(const Rcpp::List& plan, SEXP samples, const Rcpp::List& warm,
+                         int max_iterations, double precision, const Rcpp::List& settings) {
+  const RuntimeScope scope(settings);
+  const GarchPlan own = as_plan(plan, max_iterations, precision);
+  const bool filters = Rf_isMatrix(samples) == TRUE;
+  const Index count = filters ? Rf_ncols(samples) : Rf_xlength(samples);
+  const Index dates = filters ? Rf_nrows(samples) : 0;
+  std::vector<Vector> returns(count), starts(count), states(count);
+  for (Index j = 0; j < count; ++j) {
+    if (!filters) returns[j] = as_vector(VECTOR_ELT(samples, j));
+    if (j < warm.size()) starts[j] = as_vector(warm[j]);
+    if (!starts[j].empty() && length(starts[j]) != own.usual.starts.rows()) {
+      Rcpp::stop("wrong parameter count");
+    }
+  }
+  const Rcpp::RObject sigma =
+      filters ? Rf_allocMatrix(REALSXP, Rf_nrows(samples), Rf_ncols(samples)) : R_NilValue;
+  const double* const values = filters ? REAL(samples) : nullptr;
+  double* const out = filters ? REAL(sigma) : nullptr;
+  std::vector<GarchFit> fits(count);
+  parallel_for(count, [&](Index j) {
+    const Vector sample =
+        filters ? Vector(values + j * dates, values + (j + 1) * dates) : std::move(returns[j]);
+    fits[j] = fit_garch(own, sample, starts[j]);
+    if (!filters || !std::isfinite(fits[j].estimate.value)) return;
+    const MarginPieces pieces = own.form.pieces(fits[j].estimate.parameters);
+    starts[j] = margin_start(pieces, sample);
+    const std::unique_ptr<Margin> margin = make_margin(pieces, starts[j]);
+    margin->filter(sample.data(), nullptr, dates, out + j * dates, nullptr);
+    states[j] = margin->state();
+  });
+  if (filters) Rf_setAttrib(sigma, R_DimNamesSymbol, Rf_getAttrib(samples, R_DimNamesSymbol));
+  Rcpp::List all(count);
+  for (Index j = 0; j < count; ++j) {
+    all[j] = named_list({{"result", static_cast<SEXP>(to_r(fits[j].estimate))},
+                         {"least_omega", Rcpp::wrap(fits[j].least_omega)},
+                         {"static_value", Rcpp::wrap(fits[j].static_value)},
+                         {"start", filters ? to_r(starts[j]) : Rcpp::RObject()},
+                         {"state", filters ? to_r(states[j]) : Rcpp::RObject()}});
+  }
+  return named_list({{"fits", static_cast<SEXP>(all)}, {"sigma", sigma}});
 }
 
 // Each of `series` is a list of its `returns`, its `mean`'s parameters and its `level`.

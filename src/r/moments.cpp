@@ -1,12 +1,10 @@
 // Bindings for sample statistics.
 #include <algorithm>
-#include <cmath>
-#include <functional>
-#include <numeric>
 
 #include "base/linalg.h"
 #include "base/moments.h"
 #include "base/profile.h"
+#include "base/spread.h"
 #include "estimate/gaps.h"
 #include "measure/screen.h"
 #include "r/convert.h"
@@ -40,13 +38,8 @@ SEXP cpp_expected_crossproduct(SEXP x, SEXP reference, const Rcpp::List& setting
 // furthest that x lies from it.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_spread(const Rcpp::NumericVector& x, double centre) {
-  const auto count = static_cast<double>(x.size());
-  if (std::isnan(centre)) centre = std::reduce(x.begin(), x.end()) / count;
-  const auto square = [centre](double value) { return (value - centre) * (value - centre); };
-  const auto larger = [](double first, double second) { return std::max(first, second); };
-  const double total = std::transform_reduce(x.begin(), x.end(), 0.0, std::plus<>(), square);
-  const double largest = std::transform_reduce(x.begin(), x.end(), 0.0, larger, square);
-  return to_r(Vector{total / count, centre, std::sqrt(largest)});
+  const Spread spread = spread_about(x.begin(), x.size(), centre);
+  return to_r(Vector{spread.mean_square, spread.centre, spread.furthest});
 }
 
 // One matrix above another, several times sooner than `rbind()`. The first gives the column names,

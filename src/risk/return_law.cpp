@@ -203,7 +203,11 @@ ParetoTailLaw::ParetoTailLaw(SampleLaw sample, double floor)
       far = std::exchange(near, trial);
     }
   }
-  fit_at(centre);
+  // So near the top, rounding error decides the comparisons. The vertex of a parabola is steadier.
+  constexpr double kStep = 1e-4;
+  const double below = fit_at(centre - kStep), above = fit_at(centre + kStep);
+  const double shift = 0.5 * kStep * (above - below) / (2.0 * best - above - below);
+  fit_at(std::abs(shift) < kStep ? centre + shift : centre);
 }
 
 double ParetoTailLaw::cdf(double x) const {

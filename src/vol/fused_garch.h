@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "base/types.h"
-#include "estimate/likelihood.h"
+#include "estimate/newton.h"
 #include "process/margin_model.h"
 
 namespace dyncov {
@@ -14,6 +14,7 @@ namespace dyncov {
 bool is_fused_garch(const MarginForm& form);
 
 // Null for any other form.
-std::unique_ptr<Likelihood> fused_garch_likelihood(const MarginForm& form, const Vector& returns);
+std::unique_ptr<TwiceDifferentiable> fused_garch_likelihood(const MarginForm& form,
+                                                            const Vector& returns);
 
 }  // namespace dyncov

@@ -69,7 +69,8 @@ contract_models <- c(
     dcc_var = cor_dcc(mean = mean_var(1)), ewma_var = cov_ewma(mean = mean_var(2)),
     pooled = cor_dcc(vol_gjr(pooled = TRUE)), auto = cov_auto(), iewma = cov_iewma(21, 63),
     har = vol_har("rv", dist = "t"), log_har = cor_ccc(vol_har("rv", c(1, 10), log = TRUE)),
-    harq = vol_har("rv", quarticity = "rq"), realized = cor_dcc(vol_realized("rv", c(2, 1))),
+    harq = vol_har("rv", quarticity = "rq"), realized = vol_realized("rv"),
+    realized_dcc = cor_dcc(vol_realized("rv", c(2, 1))),
     combined_har = cov_combine(list(cor_ccc(vol_har("rv")), cov_ewma()), holdout = 0),
     dcc_named = cor_dcc(factors = "B"), dcc_components = cor_dcc(factors = 2, dist = "t"),
     combined = cov_combine(list(cor_dcc(), cov_ewma(), cov_window(100)), dist = "t"),
@@ -83,15 +84,15 @@ contract_models <- c(
 pair_models <- c("vec_full", "copula_pair")
 
 # A verb that gives a model which follows a realized measure the one that each row of its data
-# implies.
-with_measures <- function(verb) {
+# implies, in all its series or in those named by `from`.
+with_measures <- function(verb, from = TRUE) {
   force(verb)
   function(object, data, ...) {
     if (is.null(measure_names(if (inherits(object, "dyncov_fit")) object$model else object))) {
       return(verb(object, data, ...))
     }
     values <- rbind(if (is.data.frame(data)) as.matrix(data[-1]) else unclass(data))
-    means <- function(power) rowMeans(values^power, na.rm = TRUE)
+    means <- function(power) rowMeans(values[, from, drop = FALSE]^power, na.rm = TRUE)
     suppressMessages(verb(object, data, ..., xreg = cbind(rv = means(2), rq = means(4))))
   }
 }

@@ -59,9 +59,9 @@ test_that("a failed refit is recorded and keeps the last good fit", {
 test_that("shared margins are estimated once, and nothing of size k^2 is kept", {
   calls <- 0
   suppressMessages(
-    trace("estimate_margins", function() calls <<- calls + 1, print = FALSE, where = backtest)
+    trace("estimate_fused", function() calls <<- calls + 1, print = FALSE, where = backtest)
   )
-  withr::defer(suppressMessages(untrace("estimate_margins", where = backtest)))
+  withr::defer(suppressMessages(untrace("estimate_fused", where = backtest)))
   models <- list(vol_garch(), cor_ccc(), cor_dcc(), other = cor_ccc(vol_gjr()))
   backtest(models, X, 998)
   expect_equal(calls, 2 * 3)

@@ -70,7 +70,7 @@ test_that("one more series that is not held moves a value at risk by under 3%", 
 })
 
 test_that("one wrong price does not distort the forecasts a year later", {
-  wrong <- fit(cov_auto(), replace(stocks, 1250, -70))
+  wrong <- expect_one_warning(fit(cov_auto(), replace(stocks, 1250, -70)), "split")
   expect_close(sigma(predict(wrong)), sigma(predict(m)), 0.05)
 })
 

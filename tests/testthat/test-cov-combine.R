@@ -111,3 +111,12 @@ test_that("bad combinations are refused", {
   expect_failure_of(fit(cov_combine(list(cor_ccc(), cov_window(500))), x), "holdout", "cov_window")
   expect_named(cov_combine(list(cov_ewma(), cov_ewma(0.99)))$models, c("cov_ewma_1", "cov_ewma_2"))
 })
+
+test_that("a search that gives one model all the weight has converged", {
+  noise <- normal_matrix(1000, 20)
+  for (others in list(list(cov_ewma()), list(cov_ewma(), cov_window(40)))) {
+    m <- fit(cov_combine(c(list(cor_ccc(NULL)), others), holdout = 0), noise)
+    expect_true(m$dependence$converged)
+    expect_equal(coef(m)[["cor_ccc"]], 1)
+  }
+})

@@ -67,6 +67,19 @@ for (model in c(.mapply(cov_bekk, forms, NULL), lapply(c("diagonal", "full"), co
   })
 }
 
+test_that("the kernel for a few series gives the general value and gradient", {
+  wide <- cbind(eu4[1:110, ], E = eu4[111:220, 1], F = eu4[221:330, 2])
+  for (k in 2:6) for (model in list(cov_bekk("diagonal", TRUE), cov_bekk("full", FALSE, TRUE))) {
+    x <- as_sample(model, wide[seq_len(100 + k), seq_len(k)]) # every remainder after whole lanes
+    p <- some_coefficients(model, x)
+    pointer <- likelihood(model, x)
+    general <- evaluate(pointer, p, 2L)[c("value", "gradient")]
+    expect_true(is.finite(general$value))
+    on_both_paths(expect_equal(evaluate(pointer, p, 1L), general, tolerance = 1e-11))
+    expect_identical(evaluate(pointer, replace(0 * p, "A[1,1]", 3), 0L)$value, -Inf)
+  }
+})
+
 test_that("BEKK reaches the BEKKs package's likelihoods, and a larger form is never lower", {
   value <- function(model) as.numeric(logLik(fit(model, eu4)))
   plain <- vapply(bekk_forms, function(form) value(cov_bekk(form, mean = "zero")), 0)

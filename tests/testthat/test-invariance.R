@@ -1,6 +1,8 @@
 # What should not change a portfolio's risk does not, for every model and verb.
 
 base <- dcc_returns(500, 4, seed = 7, fixed = c(a = 0.04, b = 0.9, nu = 8), dist = "t")
+fit <- with_measures(fit, c("A", "B"))
+backtest <- with_measures(backtest, c("A", "B"))
 
 # Every figure that a user would report about a portfolio of A and B, by verb.
 portfolio_figures <- function(model, x, start) {
@@ -76,8 +78,11 @@ for (name in names(contract_models)) {
       } else if (!is.null(joint_mean_of(model))) {
         # In a VAR, another series is also a regressor for those that are held.
         expect_close(figures(wider)$simulated, expected$simulated, 0.2)
+      } else if (inherits(model, "cor_dcc_factors") && is.numeric(model$factors)) {
+        # Another series changes the principal components.
+        expect_lt(median(abs(unlist(figures(wider)) / unlist(expected) - 1)), 0.05)
       } else if (takes_gaps(model) || inherits(model, "cov_window")) {
-        estimated <- inherits(model, "dyncov_cor")
+        estimated <- inherits(model, c("dyncov_cor", "cov_auto"))
         expect_same_figures(figures(wider), expected, if (estimated) 0.1 else 1e-4, 0.12)
       } else if (k > 2) {
         actual <- figures(wider)

@@ -62,10 +62,11 @@ test_that("forecasts and paths run the VAR", {
 })
 
 test_that("every joint model takes a VAR", {
+  required <- list(
+    cov_factor = list(factors = "A"), cov_combine = list(models = list(cor_ccc(), cov_ewma()))
+  )
   for (name in grep("^(cor|cov)_", getNamespaceExports("dyncov"), value = TRUE)) {
-    model <- do.call(
-      name, c(list(mean = mean_var()), if (name == "cov_factor") list(factors = "A"))
-    )
+    model <- do.call(name, c(list(mean = mean_var()), required[[name]]))
     m <- suppressWarnings(fit(model, y[1:500, ]))
     expect_close(coef(m)[2:3], slopes[1, ], 0.15, floor = 1)
     expect_false(anyNA(tidy(m)$std.error[1:6]))

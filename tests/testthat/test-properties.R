@@ -94,7 +94,7 @@ fault <- function(code) {
 }
 
 use_fit <- function(model, x) {
-  m <- fit(model, x)
+  m <- with_measures(fit)(model, x)
   capture.output(print(m), print(summary(m)))
   results <- c(sigma(m), cond_cor(predict(m, 3)), value_at_risk(predict(m, 2), nsim = 20))
   if (any(is.nan(results) | is.infinite(results))) stop("a result is not finite")

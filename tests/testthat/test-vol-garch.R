@@ -92,3 +92,68 @@ test_that("the three pieces give what the fused likelihood does", {
     })
   }
 })
+
+test_that("the observed information is minus the derivative of the gradient", {
+  all <- c(mu = 0.15, omega = 0.04, alpha = 0.02, gamma = 0.03, beta = 0.96, nu = 6)
+  x <- eu4[1:203, "DAX"]
+  for (make in c(vol_garch, vol_gjr)) for (mean in c("constant", "zero")) {
+    for (model in list(make(mean), make(mean, "t"))) {
+      p <- all[names(parameter_space(model, NULL)$lower)]
+      pointer <- likelihood(model, x)
+      hessian <- jacobian(function(p) evaluate(pointer, p, 1L)$gradient, p, 1e-6)
+      on_both_paths(expect_close(cpp_information(pointer, p, TRUE, runtime()), -hessian, 1e-4))
+    }
+  }
+})
+
+test_that("on the law's own quantiles, the expected information is the observed", {
+  p <- c(mu = 0.05, omega = 2, alpha = 0, beta = 0, nu = 8)
+  levels <- stats::ppoints(1e5)
+  for (dist in c("normal", "t")) {
+    z <- if (dist == "t") qt(levels, 8) * sqrt(6 / 8) else qnorm(levels)
+    pointer <- likelihood(vol_garch(dist = dist), 0.05 + sqrt(2) * z)
+    own <- c(1, 2, if (dist == "t") 5)
+    both <- lapply(c(TRUE, FALSE), function(observed) {
+      cpp_information(pointer, p[seq_len(max(own, 4))], observed, runtime())[own, own]
+    })
+    expect_lt(max(abs(both[[1]] - both[[2]]) / sqrt(tcrossprod(diag(both[[1]])))), 0.002)
+  }
+})
+
+test_that("negative variances have no likelihood, however many there are", {
+  x <- replace(rep(c(0.1, 0.2), 32), c(2, 4), -5)
+  p <- c(omega = 1e-9, alpha = 0.5, gamma = -0.5 - 5e-10, beta = 0)
+  expect_identical(evaluate(likelihood(vol_gjr("zero"), x), p, 0L)$value, -Inf)
+})
+
+test_that("Newton steps reach what the quasi-Newton search alone does, on boundaries too", {
+  samples <- list(
+    eu4[, "CAC"], eu4[1:250, "DAX"], normal_matrix(300, 1)[, 1],
+    normal_matrix(600, 1)[, 1] * exp(1:600 / 150), replace(eu4[501:1500, "FTSE"], 400, -25)
+  )
+  models <- list(
+    vol_garch("zero"), vol_gjr(), vol_gjr(dist = "t"), vol_garch(fixed = c(beta = 0.9, mu = 0.1))
+  )
+  control <- list(max_iterations = 500L)
+  for (model in models) {
+    parts <- estimate(model, samples, control)
+    expected <- maximum_likelihood(model, samples, control)
+    for (i in seq_along(samples)) {
+      expect_true(parts[[i]]$converged)
+      expect_gt(parts[[i]]$log_likelihood, expected[[i]]$log_likelihood - 1e-6)
+      if (parts[[i]]$log_likelihood < expected[[i]]$log_likelihood + 1e-6) {
+        expect_identical(parts[[i]]$held, expected[[i]]$held)
+      }
+    }
+    expect_equal(parts[[1]]$coefficients, expected[[1]]$coefficients, tolerance = 1e-5)
+  }
+})
+
+test_that("margins that are fitted and run in one call are those of the general route", {
+  for (margin in list(vol_garch("zero"), vol_gjr(dist = "t", fixed = c(gamma = 0.02)))) {
+    m <- withr::with_options(list(dyncov.threads = 2), fit(cor_ccc(margin), X))
+    listed <- withr::with_options(list(dyncov.threads = 1), fit(cor_ccc(rep(list(margin), 3)), X))
+    m$model <- m$dependence$model <- listed$model <- listed$dependence$model <- NULL
+    expect_identical(m, listed)
+  }
+})
