@@ -11,7 +11,7 @@ list(
   # The peer starts its chain from equal probabilities, so both estimates are valued by our
   # likelihood, which starts from the stationary ones.
   job(
-    "Two free regimes, eu4 residuals", "RSDC", 100, 500,
+    "Two free regimes, eu4 residuals", "RSDC", 350, 700,
     function() residuals(fit(vol_garch("zero"), eu4())),
     function(z) coef(fit(cor_rsdc(NULL, "free"), z)),
     function(z) {

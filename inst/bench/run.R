@@ -1,6 +1,6 @@
 # Times dyncov beside its peers. Install dyncov and whichever peers you want, then:
 #   Rscript inst/bench/run.R [pattern]
-# The pattern picks jobs by name, or the sections "scaling" and "kernel share".
+# The pattern picks jobs by name, or the sections "scaling", "paths" and "kernel share".
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 # Some peers use OpenMP, which reads its thread count as R starts.
 if (Sys.getenv("OMP_NUM_THREADS") != "1") {
@@ -24,4 +24,5 @@ for (each in jobs) {
   }
 }
 if (grepl(pattern, "scaling", perl = TRUE)) source(file.path(folder, "scaling.R"))
+if (grepl(pattern, "paths", perl = TRUE)) source(file.path(folder, "paths.R"))
 if (grepl(pattern, "kernel share", perl = TRUE)) source(file.path(folder, "share.R"))
