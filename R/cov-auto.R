@@ -34,10 +34,10 @@
 #' series. So one more series changes the others' forecasts little, however few they are.
 #'
 #' The half-lives and those usual values are constants, set for daily returns on American stocks up
-#' to 2003, euro-area stocks and eight stock indices up to 2005. For other frequencies, or for series
-#' that are almost collinear, such as the yields of one curve, compare it with other models by
-#' [backtest()]. Forecasts beyond one step are approximate, and [simulate()][simulate.dyncov_fit] is
-#' exact. The coefficients have no standard errors.
+#' to 2003, euro-area stocks and eight stock indices up to 2005. For other frequencies, or for
+#' series that are almost collinear, such as the yields of one curve, compare it with other models
+#' by [backtest()]. Forecasts beyond one step are approximate, and
+#' [simulate()][simulate.dyncov_fit] is exact. The coefficients have no standard errors.
 #'
 #' @param mean `"zero"`, `"constant"` for each series' sample mean, or [mean_var()]. The sample mean
 #'   of daily returns is mostly noise, so zero forecasts them better.

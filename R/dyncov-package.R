@@ -4,20 +4,24 @@
 #' whatever the model is.
 #'
 #' @section Choosing a model:
-#' Start with `cor_dcc(vol_gjr())`, and let [backtest()] and [mcs()] judge any rival.
+#' For a forecast of daily covariances, or a risk figure from one, start with [cov_auto()].
+#' `vignette("many-assets")` has its record. For coefficients to interpret, with standard errors,
+#' start with `cor_dcc(vol_gjr())`. Let [backtest()] and [mcs()] judge any rival on your own data.
 #'
 #' | You want | Try |
 #' |---|---|
 #' | Each series' volatility alone | [vol_garch()], [vol_egarch()], [vol_aparch()], [vol_novas()] |
 #' | The best of those for each series | [select_margins()] |
+#' | Volatility from intraday measures | [vol_har()], [vol_realized()] |
 #' | A mean that moves | [mean_arma()] in a margin, [mean_var()] in a joint model; [xreg] |
 #' | Correlations that drift | [cor_dcc()], [cor_nlarc()], [cor_novas()]; [cor_ccc()] as a null |
 #' | Correlations that jump | [cor_rsdc()], [cor_frsdc()] |
-#' | Tails, for a value at risk | `cor_dcc(dist = "t")`, [cor_copula()], [cov_kernel()] |
-#' | Hundreds of series | [cor_dcc()], [cov_pca()], [cov_factor()], [cov_equi()] |
-#' | [Missing cells][missing_values] | [cor_dcc()], [cor_ccc()], [cor_novas()], [cov_ewma()] |
+#' | Heavy tails | [cov_auto()], `cor_dcc(dist = "t")`, [cor_copula()], [cov_kernel()] |
+#' | Hundreds of series | [cov_auto()], `cor_dcc(factors = 1)`, [cov_pca()], [cov_factor()] |
+#' | [Missing cells][missing_values] | [cov_auto()], [cor_dcc()], [cor_ccc()], [cov_ewma()] |
+#' | Several models' forecasts as one | [cov_combine()] |
 #' | Spillovers among a few series | [cov_bekk()], [cov_vec()] |
-#' | A baseline with nothing to estimate | [cov_ewma()], [cov_rm2006()], [cov_window()] |
+#' | A baseline | [cov_ewma()], [cov_rm2006()], [cov_iewma()], [cov_window()], [cov_equi()] |
 #' | A measure, not a forecast | [realized_cov()], [dependence()], [exceedance_cor()] |
 #'
 #' @section Verbs:

@@ -70,7 +70,7 @@ check_complete <- function(panel, name, user, remedy = "") {
 
 check_gaps <- function(model, panel, name) {
   if (anyNA(panel$values) && !takes_gaps(model)) {
-    remedy <- "; `cor_ccc()`, `cor_dcc()`, `cor_novas()` and `cov_ewma()` take missing cells"
+    remedy <- "; `cov_auto()`, `cor_dcc()` and the others in `?missing_values` take missing cells"
     check_complete(panel, name, paste0("`", class(model)[1], "()`"), remedy)
   }
 }

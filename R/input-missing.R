@@ -48,6 +48,10 @@
 #' * That long-run matrix starts from each pair's shared rows, has its small eigenvalues raised, and
 #'   is refined by the EM algorithm. A message says if the pairs' matrix was not positive definite,
 #'   and names the pairs that share under 30 rows.
+#' * [cov_auto()], [cov_iewma()] and `cor_dcc(factors =)` take missing cells too, and treat their
+#'   correlations in the same way. A principal component is worked out from the series that are
+#'   present. [cov_combine()] takes missing cells if all its models do, but not with
+#'   `method = "cholesky"`.
 #' * The other models stop, and name the first column and date that is missing.
 #'
 #' @section A series that cannot be estimated:

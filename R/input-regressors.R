@@ -67,8 +67,8 @@ regressor_columns <- function(margin) {
 regressor_table <- function(xreg, names) {
   if (is.null(names)) {
     abort(
-      "xreg", "`xreg` is given, but the model has no regressors. A realized measure is not given for",
-      "dates to come. For regressors, name its columns, as in",
+      "xreg", "`xreg` is given, but the model has no regressors. A realized measure is not given",
+      "for dates to come. For regressors, name its columns, as in",
       "`mean_arma(regressors = \"x\")` or `vol_garch(regressors = \"x\")`."
     )
   }

@@ -29,7 +29,9 @@ search_cusps <- function(model, samples, search, maximise_all) {
   pieces <- margin_pieces(model)
   open <- seq_along(samples)
   for (round in 1:3) {
-    starts <- Map(cusp_start, list(pieces), samples[open], search$problems[open], search$results[open])
+    starts <- Map(
+      cusp_start, list(pieces), samples[open], search$problems[open], search$results[open]
+    )
     open <- open[lengths(starts) > 0]
     if (length(open) == 0) break
     problems <- Map(function(problem, x) {

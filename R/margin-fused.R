@@ -1,5 +1,5 @@
-# Estimating the commonest margins, whose whole search is one call into C++ for all the series: see
-# src/vol/garch_fit.h.
+# Estimating the commonest margins, whose whole search is one call into C++ for all the series. That
+# search is described in src/vol/garch_fit.h.
 
 # The fields of `GarchPlan`, for a model that has no fixed coefficients.
 fused_plan <- function(model, pieces) {

@@ -19,8 +19,11 @@ fit_format <- 1L
 #' | `search` | Diagonal and full BEKK and vec | Other likelihoods |
 #' |---|---|---|
 #' | `"quick"` | The estimates of the forms that they nest | The fixed starts |
-#' | `"usual"` | Those, and 8 more starts. If one ends at another maximum within 10 of the best, more follow until 64 in a row find nothing higher | The fixed starts |
-#' | `"wide"` | The usual search, continued until 256 in a row find nothing higher | Those, and 100 more |
+#' | `"usual"` | Those, and 8 or more further starts | The fixed starts |
+#' | `"wide"` | The usual search, continued | Those, and 100 more |
+#'
+#' If one of the 8 ends at another maximum within 10 of the best, the usual search goes on until 64
+#' starts in a row find nothing higher. The wide search always goes on until 256 do.
 #'
 #' With \eqn{n} parameters, the usual search tries at most \eqn{300000 / n^2} further starts and
 #' never over 256. The wide one tries four times as many, and at least 32. It applies to the margins

@@ -48,7 +48,9 @@ scale_slopes <- function(part, x, influence) {
 law_stage <- function(part, z, type) {
   model <- law_model(part$model)
   terms <- names(known_laws[[model$dist]]$lower)
-  held <- c(each_named("fixed", c("omega", "alpha", "beta")), part$held[names(part$held) %in% terms])
+  held <- c(
+    each_named("fixed", c("omega", "alpha", "beta")), part$held[names(part$held) %in% terms]
+  )
   values <- c(model$fixed[1:3], part$coefficients[terms])
   infer_part(model, new_part(model, values, length(z), held, converged = part$converged), z, type)
 }

@@ -109,7 +109,8 @@ har_coefficients <- function(regression, fixed = NULL) {
   held <- colnames(design) %in% names(fixed)
   values <- each_named(0, colnames(design))
   values[held] <- fixed[colnames(design)[held]]
-  values[!held] <- qr.coef(qr(design[, !held, drop = FALSE]), regression$response - design %*% values)
+  unexplained <- regression$response - design %*% values
+  values[!held] <- qr.coef(qr(design[, !held, drop = FALSE]), unexplained)
   if (anyNA(values)) {
     abort(
       "xreg", "In the HAR regression, the term {enumerate(names(values)[is.na(values)])} is a",
@@ -211,8 +212,9 @@ floor_note <- function(margins, scale) {
   }, 0L)
   if (any(counts > 0)) {
     phrase(
-      "{sum(counts)} HAR forecast{?s} fell under the smallest measure in the sample, and {?was/were}",
-      "raised to it, for {enumerate(names(margins)[counts > 0])}. `log = TRUE` needs no such floor."
+      "{sum(counts)} HAR forecast{?s} fell under the smallest measure in the sample, and",
+      "{?was/were} raised to it, for {enumerate(names(margins)[counts > 0])}. `log = TRUE` needs",
+      "no such floor."
     )
   }
 }

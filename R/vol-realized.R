@@ -31,7 +31,8 @@
 vol_realized <- function(measure, order = c(1, 1), ..., mean = c("constant", "zero"),
                          dist = "normal", fixed = NULL) {
   check_dots_empty(...)
-  new_measured("vol_realized", measure, mean, dist, fixed, order = check_order(order) %||% c(1L, 1L))
+  order <- check_order(order) %||% c(1L, 1L)
+  new_measured("vol_realized", measure, mean, dist, fixed, order = order)
 }
 
 #' @export

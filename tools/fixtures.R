@@ -1,16 +1,17 @@
-# Saves one object of each family in the installed version's format, with what it then gave, for
-# test-saved.R. Run it once when the format changes.
+# Saves one object of each family as the installed version writes it, with what it then gave, for
+# test-saved.R. Run it once for each release that changes the format or adds a kind of object.
 #   Rscript tools/fixtures.R
 library(dyncov)
+measure_names <- asNamespace("dyncov")$measure_names
 source("tests/testthat/helper-models.R")
 source("tests/testthat/helper-saved.R")
-file <- sprintf("tests/testthat/fixtures/saved-%d.rds", asNamespace("dyncov")$fit_format)
+file <- sprintf("tests/testthat/fixtures/saved-%s.rds", packageVersion("dyncov"))
 if (file.exists(file)) stop(file, " exists, and later versions must open it as it is.")
 
 returns <- saved_returns(1:200)
 fits <- Map(function(model, name) {
   columns <- if (name %in% pair_models) 1:3 else 1:4
-  suppressWarnings(fit(model, returns[columns]))
+  suppressWarnings(with_measures(fit)(model, returns[columns]))
 }, contract_models, names(contract_models))
 checkpoint <- tempfile()
 run <- saved_backtest(checkpoint)

@@ -1,5 +1,5 @@
-# Plain R forms of the recursions of cov_auto() and the factor models. Each has a row for each row of
-# `x` and one for the date after.
+# Plain R forms of the recursions of cov_auto() and the factor models. Each has a row for each row
+# of `x` and one for the date after.
 
 twin_square_averages <- function(x, volatilities) {
   w <- volatilities$weights

@@ -6,7 +6,8 @@ saved_returns <- function(rows) {
 }
 
 saved_results <- function(m) {
-  moved <- advance(m, saved_returns(201:205)[c("date", colnames(sigma(predict(m))))])
+  later <- saved_returns(201:205)[c("date", colnames(sigma(predict(m))))]
+  moved <- with_measures(advance)(m, later)
   c(coef(m), logLik(m), cond_cov(m, at = 200, given = "all"), cond_cov(predict(moved, 3)))
 }
 

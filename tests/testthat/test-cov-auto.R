@@ -25,12 +25,14 @@ test_that("the weights' likelihood is that of the averages, and has its gradient
   relative <- variances[1:301, 2] / levels[2]
   pointer <- cpp_square_averages_likelihoods(levels, x, runtime())[[2]]
   result <- evaluate(pointer, weights, 2L)
-  reference <- twin_square_averages(x, list(levels = levels, weights = matrix(c(0.35, 0, 0.62, 0), 4, 3)))
+  usual <- matrix(c(0.35, 0, 0.62, 0), 4, 3)
+  reference <- twin_square_averages(x, list(levels = levels, weights = usual))
   squares <- pmin(x[, 2]^2, 16 * reference[1:301, 2]) / levels[2]
   expect_equal(result$value, -sum(log(relative) + squares / relative, na.rm = TRUE) / 2)
   slopes <- vapply(1:4, function(i) {
     step <- replace(numeric(4), i, 1e-6)
-    (evaluate(pointer, weights + step, 0L)$value - evaluate(pointer, weights - step, 0L)$value) / 2e-6
+    above <- evaluate(pointer, weights + step, 0L)$value
+    (above - evaluate(pointer, weights - step, 0L)$value) / 2e-6
   }, 0)
   expect_close(result$gradient, slopes, 1e-5)
   expect_equal(colSums(result$scores), result$gradient)
@@ -51,7 +53,9 @@ test_that("one series has volatility and tails alone", {
   scale <- sqrt(variance_for_tails(coef(alone)[["nu"]]) * variances)
   expect_close(c(sigma(alone), sigma(predict(alone))), scale, 1e-12)
   nu <- coef(alone)[["nu"]]
-  expect_equal(c(value_at_risk(predict(alone), level = 0.01)), qt(0.01, nu) * sqrt(1 - 2 / nu) * scale[1501])
+  expect_equal(
+    c(value_at_risk(predict(alone), level = 0.01)), qt(0.01, nu) * sqrt(1 - 2 / nu) * scale[1501]
+  )
   expect_lt(value_at_risk(predict(alone, 5), nsim = 500)[5], 0)
 })
 
@@ -66,7 +70,9 @@ test_that("one more series that is not held moves a value at risk by under 3%", 
   limit <- function(k, held) {
     c(value_at_risk(predict(fit(cov_auto(), wide[, 1:k])), 1 * (1:k <= held), 0.01))
   }
-  for (k in c(1, 2, 5, 40, 50, 51)) expect_close(limit(k + 1, min(k, 10)), limit(k, min(k, 10)), 0.03)
+  for (k in c(1, 2, 5, 40, 50, 51)) {
+    expect_close(limit(k + 1, min(k, 10)), limit(k, min(k, 10)), 0.03)
+  }
 })
 
 test_that("one wrong price does not distort the forecasts a year later", {
@@ -104,8 +110,12 @@ test_that("paths have one law however they are drawn, and the forecast's varianc
 })
 
 test_that("it prints what it chose, and says when a search fails", {
-  expect_match(printed(m), "74% series by series.*26% from one factor.*degrees of freedom.*residuals")
+  expect_match(
+    printed(m), "74% series by series.*26% from one factor.*degrees of freedom.*residuals"
+  )
   expect_identical(dim(summary(m)$weights), c(12L, 4L))
-  expect_warning(fit(cov_auto(), stocks, max_iterations = 1), class = "dyncov_warning_not_converged")
+  expect_warning(
+    fit(cov_auto(), stocks, max_iterations = 1), class = "dyncov_warning_not_converged"
+  )
   expect_identical(coef(update(m, fixed = c(nu = 5)))[["nu"]], 5)
 })

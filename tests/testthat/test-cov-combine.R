@@ -69,7 +69,9 @@ test_that("iterated averages follow their equations", {
     variances <- variances + (1 - 0.5^(1 / 10)) * (wild[t, ]^2 - variances)
     q <- q + (1 - 0.5^(1 / 40)) * (tcrossprod(z) - q)
   }
-  expect_close(cond_cov(predict(m)), (cov2cor(q) + diag(0.05, 3)) * tcrossprod(sqrt(variances)), 1e-10)
+  expect_close(
+    cond_cov(predict(m)), (cov2cor(q) + diag(0.05, 3)) * tcrossprod(sqrt(variances)), 1e-10
+  )
 })
 
 test_that("the Cholesky combination's weights maximise the likelihood of its window", {
@@ -83,7 +85,8 @@ test_that("the Cholesky combination's weights maximise the likelihood of its win
       apply(cond_cov(own, at = c(rows, last + 1), assets = order), 3, function(h) solve(t(chol(h))))
     })
     matrices <- function(weights) {
-      array(apply(mix(whiteners, weights), 2, function(p) solve(crossprod(matrix(p, 3)))), c(3, 3, 16))
+      covariance <- function(whitener) solve(crossprod(matrix(whitener, 3)))
+      array(apply(mix(whiteners, weights), 2, covariance), c(3, 3, 16))
     }
     value <- function(weights) normal_log_likelihood(matrices(weights), x[rows, order])
     weights <- summary(m)$weights

@@ -47,6 +47,21 @@ hold_joint <- function(model, x) {
   model
 }
 
+# The figures with one more series are as near to those without it as the model allows.
+expect_little_change <- function(model, actual, expected) {
+  # Another series changes the principal components.
+  components <- inherits(model, "cor_dcc_factors") && is.numeric(model$factors)
+  if (!is.null(joint_mean_of(model))) {
+    # In a VAR, another series is also a regressor for those that are held.
+    expect_close(actual$simulated, expected$simulated, 0.2)
+  } else if (!components && (takes_gaps(model) || inherits(model, "cov_window"))) {
+    estimated <- inherits(model, c("dyncov_cor", "cov_auto"))
+    expect_same_figures(actual, expected, if (estimated) 0.1 else 1e-4, 0.12)
+  } else {
+    expect_lt(median(abs(unlist(actual) / unlist(expected) - 1)), 0.05)
+  }
+}
+
 for (name in names(contract_models)) {
   test_that(paste(name, "gives a portfolio the same risk in any layout"), {
     skip_on_cran()
@@ -75,18 +90,8 @@ for (name in names(contract_models)) {
       wider <- cbind(x, D = replace(base[, "D"], rows, NA))
       if (length(rows) > 0 && !takes_gaps(model)) {
         expect_failure_of(fit(model, wider), "missing_value", "D")
-      } else if (!is.null(joint_mean_of(model))) {
-        # In a VAR, another series is also a regressor for those that are held.
-        expect_close(figures(wider)$simulated, expected$simulated, 0.2)
-      } else if (inherits(model, "cor_dcc_factors") && is.numeric(model$factors)) {
-        # Another series changes the principal components.
-        expect_lt(median(abs(unlist(figures(wider)) / unlist(expected) - 1)), 0.05)
-      } else if (takes_gaps(model) || inherits(model, "cov_window")) {
-        estimated <- inherits(model, c("dyncov_cor", "cov_auto"))
-        expect_same_figures(figures(wider), expected, if (estimated) 0.1 else 1e-4, 0.12)
       } else if (k > 2) {
-        actual <- figures(wider)
-        expect_lt(median(abs(unlist(actual) / unlist(expected) - 1)), 0.05)
+        expect_little_change(model, figures(wider), expected)
       }
     }
   })

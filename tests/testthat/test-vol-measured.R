@@ -31,11 +31,13 @@ test_that("HAR, HARQ and the log form are least squares, with White's errors", {
     terms <- 1 + seq_len(ncol(design))
     expect_close(coef(m)[terms], regression$coefficients, 1e-9)
     bread <- solve(crossprod(known))
-    expect_close(vcov(m)[terms, terms], bread %*% crossprod(known * regression$residuals) %*% bread, 1e-7)
+    sandwich <- bread %*% crossprod(known * regression$residuals) %*% bread
+    expect_close(vcov(m)[terms, terms], sandwich, 1e-7)
     fitted <- drop(design %*% regression$coefficients)
     forecasts <- if (form == "log") exp(fitted + mean(regression$residuals^2) / 2) else fitted
     variances <- c(sigma(m)[rows], sigma(predict(m)))^2
-    expect_close(variances, coef(m)[["scale"]] * pmax(forecasts, if (form == "log") 0 else min(y)), 1e-9)
+    lowest <- if (form == "log") 0 else min(y)
+    expect_close(variances, coef(m)[["scale"]] * pmax(forecasts, lowest), 1e-9)
     expect_equal(mean(residuals(m)^2), 1)
   }
 })
@@ -65,7 +67,9 @@ test_that("forecasts of several steps are the means of simulated paths", {
 
 test_that("a forecast that is raised to the floor is reported", {
   low <- c(omega = -0.4, day = 0.5, week = 0.3, month = 0.1)
-  expect_message(m <- fit(vol_har("rv", fixed = low), r, xreg = days), class = "dyncov_message_floor")
+  expect_message(
+    m <- fit(vol_har("rv", fixed = low), r, xreg = days), class = "dyncov_message_floor"
+  )
   expect_equal(min(sigma(m))^2, coef(m)[["scale"]] * min(days$rv))
   expect_match(printed(m), "raised to it")
   quiet <- data.frame(rv = rep(1e-3, 30))
@@ -107,7 +111,8 @@ test_that("realized GARCH recovers its parameters, whatever the measure's units"
 test_that("each series takes its own measure, from realized_cov() or a table", {
   steps <- 0.05 * normal_matrix(300 * 20, 2) * rep(sqrt(days$rv[1:300]), each = 20)
   times <- as.POSIXct("2024-01-01 10:00", "UTC") + rep(86400 * 0:299, each = 20) + 300 * 0:19
-  realized <- realized_cov(data.frame(times, 100 * exp(apply(steps / 100, 2, cumsum))), percent = TRUE)
+  prices <- data.frame(times, 100 * exp(apply(steps / 100, 2, cumsum)))
+  realized <- realized_cov(prices, percent = TRUE)
   returns <- data.frame(date = realized$index, realized$returns)
   m <- fit(cor_ccc(vol_realized(c("S2", "S1"))), returns, xreg = realized)
   own <- fit(vol_realized("x"), returns$S1, xreg = cbind(x = unname(sigma(realized)[, "S1"]^2)))
@@ -124,7 +129,9 @@ test_that("a measure is needed wherever its own series has a return, and nowhere
   model <- cor_dcc(vol_har(c(A = "a", B = "b"), log = TRUE))
   alone <- fit(vol_har("b", log = TRUE), two[-(1:200), "B"], xreg = measures[-(1:200), ])
   expect_equal(sigma(fit(model, two, xreg = measures))[-(1:200), "B"], c(sigma(alone)))
-  expect_failure_of(fit(model, two, xreg = replace(measures, 7, NA)), "xreg", "a in `xreg`", "row 7")
+  expect_failure_of(
+    fit(model, two, xreg = replace(measures, 7, NA)), "xreg", "a in `xreg`", "row 7"
+  )
   expect_failure_of(fit(model, two, xreg = replace(measures, 7, 0)), "xreg", "above zero")
   expect_failure_of(fit(model, two), "xreg", "needs `xreg`")
   expect_failure_of(advance(alone, 1, xreg = c(b = -1)), "xreg", "row 1301")
