@@ -60,6 +60,9 @@
 #' file <- tempfile(fileext = ".csv")
 #' writeLines(c("Closes", "Date;A;B", "14.01.2020;1.010,5;20,1", "13.01.2020;1.002,0;."), file)
 #' read_series(file)
+#'
+#' # R's `EuStockMarkets`, which has no dates of its own, on consecutive weekdays.
+#' head(read_series(system.file("extdata", "prices.csv", package = "dyncov")))
 #' @export
 read_series <- function(file, columns = NULL, symbol = NULL, date_order = NULL, decimal = NULL,
                         na = NULL, encoding = NULL, sheet = 1, tz = NULL, ..., quiet = FALSE) {

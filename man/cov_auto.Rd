@@ -59,10 +59,10 @@ share is also shrunk towards a value that is usual for daily returns, which coun
 series. So one more series changes the others' forecasts little, however few they are.
 
 The half-lives and those usual values are constants, set for daily returns on American stocks up
-to 2003, euro-area stocks and eight stock indices up to 2005. For other frequencies, or for series
-that are almost collinear, such as the yields of one curve, compare it with other models by
-\code{\link[=backtest]{backtest()}}. Forecasts beyond one step are approximate, and \link[=simulate.dyncov_fit]{simulate()} is
-exact. The coefficients have no standard errors.
+to 2003, euro-area stocks and eight stock indices up to 2005. For other frequencies, or for
+series that are almost collinear, such as the yields of one curve, compare it with other models
+by \code{\link[=backtest]{backtest()}}. Forecasts beyond one step are approximate, and
+\link[=simulate.dyncov_fit]{simulate()} is exact. The coefficients have no standard errors.
 }
 
 \examples{

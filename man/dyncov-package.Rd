@@ -11,18 +11,22 @@ whatever the model is.
 }
 \section{Choosing a model}{
 
-Start with \code{cor_dcc(vol_gjr())}, and let \code{\link[=backtest]{backtest()}} and \code{\link[=mcs]{mcs()}} judge any rival.\tabular{ll}{
+For a forecast of daily covariances, or a risk figure from one, start with \code{\link[=cov_auto]{cov_auto()}}.
+\code{vignette("many-assets")} has its record. For coefficients to interpret, with standard errors,
+start with \code{cor_dcc(vol_gjr())}. Let \code{\link[=backtest]{backtest()}} and \code{\link[=mcs]{mcs()}} judge any rival on your own data.\tabular{ll}{
    You want \tab Try \cr
    Each series' volatility alone \tab \code{\link[=vol_garch]{vol_garch()}}, \code{\link[=vol_egarch]{vol_egarch()}}, \code{\link[=vol_aparch]{vol_aparch()}}, \code{\link[=vol_novas]{vol_novas()}} \cr
    The best of those for each series \tab \code{\link[=select_margins]{select_margins()}} \cr
+   Volatility from intraday measures \tab \code{\link[=vol_har]{vol_har()}}, \code{\link[=vol_realized]{vol_realized()}} \cr
    A mean that moves \tab \code{\link[=mean_arma]{mean_arma()}} in a margin, \code{\link[=mean_var]{mean_var()}} in a joint model; \link{xreg} \cr
    Correlations that drift \tab \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cor_nlarc]{cor_nlarc()}}, \code{\link[=cor_novas]{cor_novas()}}; \code{\link[=cor_ccc]{cor_ccc()}} as a null \cr
    Correlations that jump \tab \code{\link[=cor_rsdc]{cor_rsdc()}}, \code{\link[=cor_frsdc]{cor_frsdc()}} \cr
-   Tails, for a value at risk \tab \code{cor_dcc(dist = "t")}, \code{\link[=cor_copula]{cor_copula()}}, \code{\link[=cov_kernel]{cov_kernel()}} \cr
-   Hundreds of series \tab \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cov_pca]{cov_pca()}}, \code{\link[=cov_factor]{cov_factor()}}, \code{\link[=cov_equi]{cov_equi()}} \cr
-   \link[=missing_values]{Missing cells} \tab \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cor_ccc]{cor_ccc()}}, \code{\link[=cor_novas]{cor_novas()}}, \code{\link[=cov_ewma]{cov_ewma()}} \cr
+   Heavy tails \tab \code{\link[=cov_auto]{cov_auto()}}, \code{cor_dcc(dist = "t")}, \code{\link[=cor_copula]{cor_copula()}}, \code{\link[=cov_kernel]{cov_kernel()}} \cr
+   Hundreds of series \tab \code{\link[=cov_auto]{cov_auto()}}, \code{cor_dcc(factors = 1)}, \code{\link[=cov_pca]{cov_pca()}}, \code{\link[=cov_factor]{cov_factor()}} \cr
+   \link[=missing_values]{Missing cells} \tab \code{\link[=cov_auto]{cov_auto()}}, \code{\link[=cor_dcc]{cor_dcc()}}, \code{\link[=cor_ccc]{cor_ccc()}}, \code{\link[=cov_ewma]{cov_ewma()}} \cr
+   Several models' forecasts as one \tab \code{\link[=cov_combine]{cov_combine()}} \cr
    Spillovers among a few series \tab \code{\link[=cov_bekk]{cov_bekk()}}, \code{\link[=cov_vec]{cov_vec()}} \cr
-   A baseline with nothing to estimate \tab \code{\link[=cov_ewma]{cov_ewma()}}, \code{\link[=cov_rm2006]{cov_rm2006()}}, \code{\link[=cov_window]{cov_window()}} \cr
+   A baseline \tab \code{\link[=cov_ewma]{cov_ewma()}}, \code{\link[=cov_rm2006]{cov_rm2006()}}, \code{\link[=cov_iewma]{cov_iewma()}}, \code{\link[=cov_window]{cov_window()}}, \code{\link[=cov_equi]{cov_equi()}} \cr
    A measure, not a forecast \tab \code{\link[=realized_cov]{realized_cov()}}, \code{\link[=dependence]{dependence()}}, \code{\link[=exceedance_cor]{exceedance_cor()}} \cr
 }
 }

@@ -58,10 +58,13 @@ diagonal and full \link[=cov_bekk]{BEKK} and \link[=cov_vec]{vec} models usually
 to find the highest. Every start comes from a fixed sequence, so each search is reproducible.\tabular{lll}{
    \code{search} \tab Diagonal and full BEKK and vec \tab Other likelihoods \cr
    \code{"quick"} \tab The estimates of the forms that they nest \tab The fixed starts \cr
-   \code{"usual"} \tab Those, and 8 more starts. If one ends at another maximum within 10 of the best, more follow until 64 in a row find nothing higher \tab The fixed starts \cr
-   \code{"wide"} \tab The usual search, continued until 256 in a row find nothing higher \tab Those, and 100 more \cr
+   \code{"usual"} \tab Those, and 8 or more further starts \tab The fixed starts \cr
+   \code{"wide"} \tab The usual search, continued \tab Those, and 100 more \cr
 }
 
+
+If one of the 8 ends at another maximum within 10 of the best, the usual search goes on until 64
+starts in a row find nothing higher. The wide search always goes on until 256 do.
 
 With \eqn{n} parameters, the usual search tries at most \eqn{300000 / n^2} further starts and
 never over 256. The wide one tries four times as many, and at least 32. It applies to the margins

@@ -62,6 +62,10 @@ long-run level.
 \item That long-run matrix starts from each pair's shared rows, has its small eigenvalues raised, and
 is refined by the EM algorithm. A message says if the pairs' matrix was not positive definite,
 and names the pairs that share under 30 rows.
+\item \code{\link[=cov_auto]{cov_auto()}}, \code{\link[=cov_iewma]{cov_iewma()}} and \code{cor_dcc(factors =)} take missing cells too, and treat their
+correlations in the same way. A principal component is worked out from the series that are
+present. \code{\link[=cov_combine]{cov_combine()}} takes missing cells if all its models do, but not with
+\code{method = "cholesky"}.
 \item The other models stop, and name the first column and date that is missing.
 }
 }

@@ -96,4 +96,7 @@ class is \code{dyncov_message_read}. The errors in an old \code{.xls} workbook a
 file <- tempfile(fileext = ".csv")
 writeLines(c("Closes", "Date;A;B", "14.01.2020;1.010,5;20,1", "13.01.2020;1.002,0;."), file)
 read_series(file)
+
+# R's `EuStockMarkets`, which has no dates of its own, on consecutive weekdays.
+head(read_series(system.file("extdata", "prices.csv", package = "dyncov")))
 }
