@@ -11,7 +11,7 @@ if (file.exists(file)) stop(file, " exists, and later versions must open it as i
 returns <- saved_returns(1:200)
 fits <- Map(function(model, name) {
   columns <- if (name %in% pair_models) 1:3 else 1:4
-  suppressWarnings(with_measures(fit)(model, returns[columns]))
+  suppressWarnings(with_measures(fit, floor = 0.01)(model, returns[columns]))
 }, contract_models, names(contract_models))
 checkpoint <- tempfile()
 run <- saved_backtest(checkpoint)

@@ -84,15 +84,16 @@ contract_models <- c(
 pair_models <- c("vec_full", "copula_pair")
 
 # A verb that gives a model which follows a realized measure the one that each row of its data
-# implies, in all its series or in those named by `from`.
-with_measures <- function(verb, from = TRUE) {
+# implies, in all its series or in those named by `from`. A measure must be positive, so data with
+# days without a move need a `floor`.
+with_measures <- function(verb, from = TRUE, floor = 0) {
   force(verb)
   function(object, data, ...) {
     if (is.null(measure_names(if (inherits(object, "dyncov_fit")) object$model else object))) {
       return(verb(object, data, ...))
     }
     values <- rbind(if (is.data.frame(data)) as.matrix(data[-1]) else unclass(data))
-    means <- function(power) rowMeans(values[, from, drop = FALSE]^power, na.rm = TRUE)
+    means <- function(power) floor + rowMeans(values[, from, drop = FALSE]^power, na.rm = TRUE)
     suppressMessages(verb(object, data, ..., xreg = cbind(rv = means(2), rq = means(4))))
   }
 }

@@ -7,7 +7,7 @@ saved_returns <- function(rows) {
 
 saved_results <- function(m) {
   later <- saved_returns(201:205)[c("date", colnames(sigma(predict(m))))]
-  moved <- with_measures(advance)(m, later)
+  moved <- with_measures(advance, floor = 0.01)(m, later)
   c(coef(m), logLik(m), cond_cov(m, at = 200, given = "all"), cond_cov(predict(moved, 3)))
 }
 
