@@ -183,7 +183,9 @@ likelihood.cor_copula <- function(model, x) {
 starting_values.cor_copula <- function(model, x) {
   if (model$dynamic) {
     static <- list(shocks = c(a = 0), memory = c(b = 0))
-    return(list(starts = dcc_starts(ncol(x)), start_gap = 25, static = static))
+    # The last start is for correlations that move very slowly.
+    starts <- cbind(dcc_starts(ncol(x)), c(a = 0.003, b = 0.99, g = 0, nu = 20))
+    return(list(starts = starts, start_gap = 25, static = static))
   }
   starts <- rbind(
     theta = c(1.1, 1.5, 4), tau_upper = c(0.05, 0.3, 0.7), tau_lower = c(0.05, 0.3, 0.7),

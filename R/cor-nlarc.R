@@ -62,11 +62,12 @@ starting_values.cor_nlarc <- function(model, x) {
   level <- min(max(mean(target[lower.tri(target)]), 0.01), 0.99)
   phi <- c(phi_a = 0.1, phi_c = log(level) / (level - 1))
   if (!is.null(model$groups)) phi <- as_grouped(phi)
+  # The last start is for strongly nonlinear news without any memory.
+  starts <- dcc_starts(criterion_size(model, x))
+  starts <- cbind(starts, replace(2 * starts[, 4], "b", 0.01))
+  growth <- c(1, 1, 1, 30, 50)^(if (is.null(model$groups)) 1 else 0.5)
   list(
-    starts = rbind(
-      dcc_starts(criterion_size(model, x)),
-      phi_a = phi[[1]] * c(1, 1, 1, 30)^(if (is.null(model$groups)) 1 else 0.5), phi_c = phi[[2]]
-    ),
+    starts = rbind(starts, phi_a = phi[[1]] * growth, phi_c = phi[[2]]),
     start_gap = 25, static = list(shocks = c(a = 0), memory = c(b = 0, phi_a = 0))
   )
 }

@@ -47,7 +47,9 @@ estimate_linear <- function(model, x, control) {
 linear_problem <- function(model, x, starts) {
   names <- linear_names(model, linear_layout(model, ncol(x)))
   starts <- matrix(starts, length(names), dimnames = list(names, NULL))
-  problem <- new_problem(model, x, plan = list(starts = starts, start_gap = 25))
+  # The drifting starts of `scalar_starts()` lie far below the maxima that they lead to.
+  gap <- if (model$form == "scalar") 60 else 25
+  problem <- new_problem(model, x, plan = list(starts = starts, start_gap = gap))
   problem$form <- linear_form(model, constants_of(model, x))
   # Near a boundary, a start may have a targeted intercept that makes the matrices singular.
   if (isTRUE(model$targeted) && model$form != "scalar") {

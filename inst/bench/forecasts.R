@@ -1,5 +1,5 @@
 # Compares cov_auto() with its rivals out of sample. Every model is estimated on a rolling window of
-# 1260 days, again every 126 days. It needs the packages qrmdata and xts, and about ten minutes.
+# 1260 days, again every 126 days. It needs the packages qrmdata and xts, and about 20 minutes.
 #   [DYNCOV_DATA=folder] Rscript inst/bench/forecasts.R [stocks|indices|stability|size]
 library(dyncov)
 options(cli.progress_show_after = Inf, width = 120)
