@@ -9,7 +9,7 @@ seven_losses <- function() {
 list(
   # The value is the sum of the models' p-values.
   job(
-    "Confidence set, 2554 by 7", "MCS", 200, 1000, seven_losses,
+    "Confidence set, 2554 by 7", "MCS", 300, 600, seven_losses,
     function(x) sum(tidy(mcs(x, B = 5000, statistic = "range", block = 10, seed = 1))$p.value),
     function(x) {
       set <- MCS::MCSprocedure(x, alpha = 0.1, B = 5000, statistic = "TR", k = 10, verbose = FALSE)

@@ -189,7 +189,7 @@ class FusedPass {
   void write_terms(Index task, Matrix& terms) {
     const Index first = task * lanes_;
     BorderedMatrix matrix(sample_.dimension(), lanes_, scaling_);
-    double weights[kBlock], scores[2 * kBlock];
+    double weights[kBlock] = {}, scores[2 * kBlock];
     advance<false>(task, 0, matrix, scores);
     for (Index step = 0; step < sample_.steps() && feasible_; ++step) {
       if (!matrix.factor()) feasible_ = false;

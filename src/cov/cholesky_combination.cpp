@@ -168,7 +168,7 @@ class CholeskyCombination : public Process {
   void look_ahead() {
     coming_.reset();
     if (!have_forecasts(members_)) return;
-    const Index k = dimension();
+    const Index k = length(places_);
     Coming coming;
     Matrix mean(k, k);
     for (Index m = 0; m < length(members_); ++m) {

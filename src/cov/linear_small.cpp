@@ -30,7 +30,8 @@ template <Index K>
 struct Vech {
   static constexpr Index kSize = K * (K + 1) / 2;
   static constexpr Index position(Index i, Index j) {
-    return i < j ? position(j, i) : j * K - j * (j + 1) / 2 + i;
+    const Index row = std::max(i, j), column = std::min(i, j);
+    return column * K - column * (column + 1) / 2 + row;
   }
 
   // Reads the elements one after another or, with a `stride` of zero, copies one to them all.

@@ -64,8 +64,9 @@ void with_constant(bool condition, const Call& call) {
 }
 
 // The variance and its derivatives. The sample is cut into four stretches, one to a lane.
+// clang-tidy objects to an index in the compiler's own code for copying the arrays.
 template <class Number>
-struct State {
+struct State {  // NOLINT(bugprone-reserved-identifier)
   template <class P>
   DYNCOV_INLINE void step(const Garch& garch, const Lanes& residual) {
     const Lanes zero = broadcast(0.0), beta = broadcast(garch.beta);
