@@ -67,8 +67,10 @@ test_that("margins that are searched among cusps do not depend on their companio
     alone <- fit(model, x[, j])$margins[[1]]
     expect_identical(together[[j]]$coefficients, alone$coefficients)
     expect_identical(together[[j]]$iterations, alone$iterations)
-    # The count includes the steps before the cusps were searched.
-    first <- maximum_likelihood(model, list(x[, j]), control)[[1]]
+    # The count includes the steps before the cusps were searched. APARCH takes those on the
+    # standardised series, and other units would round differently and take other steps.
+    unit <- sqrt(margin_spread(margin_pieces(model)$mean, x[, j])[1])
+    first <- maximum_likelihood(model, list(x[, j] / unit), control)[[1]]
     expect_gte(alone$iterations, first$iterations)
   }
 })
