@@ -171,7 +171,11 @@ starting_values.cor_dcc <- function(model, x) {
   groups <- nlevels(constants_of(model, x)$groups)
   least <- if (groups > 0) 1e-8 else 0
   static <- list(shocks = c(a = least, g = 0), memory = c(b = least), df = 2 * max(groups, 1))
-  list(starts = dcc_starts(criterion_size(model, x)), start_gap = 5, static = static)
+  # With few series or rows the maximum is often near a limit, where scoring steps save nothing.
+  list(
+    starts = dcc_starts(criterion_size(model, x)), start_gap = 5, static = static,
+    memory = if (groups == 0 && NCOL(x) >= 10 && NROW(x) >= 750) "b"
+  )
 }
 
 #' @export

@@ -82,7 +82,7 @@ new_problem <- function(model, x, warm = NULL, plan = starting_values(model, x))
   list(
     likelihood = likelihood(model, x), space = space, start_gap = start_gap, static = plan$static,
     starts = starts, has_kinks = isTRUE(plan$has_kinks),
-    trusts_boundary = isTRUE(plan$trusts_boundary)
+    trusts_boundary = isTRUE(plan$trusts_boundary), memory = match(plan$memory %||% "", names, 0L)
   )
 }
 

@@ -25,7 +25,8 @@ parameter_space <- function(model, x) UseMethod("parameter_space")
 # `start_gap` (see src/estimate/optimiser.h). A model that can lose its dynamics adds `static`, a
 # list of: the values of its `shocks` parameters that remove them; values for the `memory`
 # parameters, which are then not identified; and `df`, the parameters lost, if that is not two. A
-# model whose likelihood's gradient may jump adds `has_kinks = TRUE`.
+# model whose likelihood's gradient may jump adds `has_kinks = TRUE`, and one that suits
+# src/estimate/scoring.h adds the name of its `memory` parameter.
 starting_values <- function(model, x) UseMethod("starting_values")
 
 # A pointer to the C++ likelihood.

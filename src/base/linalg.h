@@ -51,5 +51,6 @@ inline void add_multiple(double factor, const Vector& x, Vector& total) {
 }
 
 double dot(const double* x, const double* y, Index count);
+inline double dot(const Vector& x, const Vector& y) { return dot(x.data(), y.data(), length(x)); }
 
 }  // namespace dyncov

@@ -16,24 +16,22 @@ constexpr int kMostTrials = 20;
 constexpr double kLongestStep = 10.0;
 constexpr double kMostGrowth = 1.5;
 
-double inner(const Vector& x, const Vector& y) { return dot(x.data(), y.data(), length(x)); }
-
 // Updates the inverse Hessian for a `step`, which is `share` of the full one from a point with this
 // `gradient`, and changed it by `change`. Powell's damping keeps the result positive definite.
 void update(Matrix& inverse, const Vector& step, double share, const Vector& gradient,
             Vector change) {
   const Index n = length(step);
-  const double expected = -share * inner(gradient, step), found = inner(change, step);
+  const double expected = -share * dot(gradient, step), found = dot(change, step);
   if (found < 0.2 * expected) {
     const double weight = 0.8 * expected / (expected - found);
     for (Index i = 0; i < n; ++i)
       change[i] = weight * change[i] - (1.0 - weight) * share * gradient[i];
   }
-  const double curvature = inner(change, step);
+  const double curvature = dot(change, step);
   if (!(curvature > 0.0)) return;
   Vector response(n);
   multiply(inverse, change.data(), response.data());
-  double excess = inner(change, response) / curvature;
+  double excess = dot(change, response) / curvature;
   if (excess < 1.0) {
     // BFGS is slow to correct steps that are too short, so the whole matrix grows.
     const double growth = std::min(1.0 / excess, kMostGrowth);
@@ -57,7 +55,7 @@ void minimise_bfgs(const Objective& objective, Vector point) {
   if (!objective(point, value, gradient) || !std::isfinite(value)) return;
   for (Matrix inverse = identity(n);;) {
     multiply(inverse, gradient.data(), direction.data());
-    const double slope = inner(gradient, direction);
+    const double slope = dot(gradient, direction);
     if (!(slope > 0.0)) return;
     double share = std::min(1.0, kLongestStep / std::sqrt(slope)), next_value = kInfinity;
     Vector step(n), next;

@@ -11,9 +11,6 @@
 namespace dyncov {
 namespace {
 
-// In standard errors: a search that comes this near to the known maximum, from below, is on its way
-// there.
-constexpr double kSameMaximum = 1.5;
 // A search ends when `kPatience` evaluations have gained less than `kLeastGain` plus a share of its
 // distance below the known maximum.
 constexpr Index kPatience = 8;
@@ -34,7 +31,7 @@ Estimate follow(const Problem& problem, const ParameterTransform& transform, con
     history.push_back(best.value);
     const double deficit = known.value - best.value;
     if (deficit > 0.0 && here.value == best.value &&
-        dot(point.data(), point.data(), length(point)) < kSameMaximum * kSameMaximum) {
+        dot(point, point) < kSameMaximum * kSameMaximum) {
       best = known;
       return false;
     }

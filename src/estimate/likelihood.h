@@ -1,6 +1,7 @@
 // What a model gives the optimiser and the standard errors.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <memory>
 
@@ -16,6 +17,9 @@ struct Evaluation {
   Matrix scores;  // each date's share of the gradient, one row a date
   Vector terms;   // each date's share of the value, where a likelihood has them at hand
 };
+
+// Log-likelihoods that differ by less than this cannot be told apart.
+inline double rounding_error(double value) { return 1e-13 * (1e3 + std::abs(value)); }
 
 // The log-likelihood of one sample, constants included. Safe to call from any thread.
 class Likelihood {

@@ -17,13 +17,9 @@ constexpr double kNewtonRadius = 4.0;
 // A Newton step of this many standard errors leaves an error of about its square.
 constexpr double kLastStep = 1e-3;
 // Steps that come this near to a known maximum, from below, are on their way there.
-constexpr double kSameMaximum = 1.0;
+constexpr double kKnownRadius = 1.0;
 // A parameter that ends this near to a bound is put on it.
 constexpr double kAtLimit = 1e-8;
-
-double inner(const Vector& x, const Vector& y) {
-  return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
-}
 
 double quadratic_form(const Matrix& matrix, const Vector& x) {
   double total = 0.0;
@@ -57,8 +53,8 @@ Vector constrained_step(const Matrix& factor, const Vector& gradient,
     if (m > 0) {
       Matrix gram(m, m);
       for (Index i = 0; i < m; ++i) {
-        for (Index j = 0; j < m; ++j) gram(i, j) = inner(normals[active[i]], responses[j]);
-        multipliers[i] = inner(normals[active[i]], free_step) - rooms[active[i]];
+        for (Index j = 0; j < m; ++j) gram(i, j) = dot(normals[active[i]], responses[j]);
+        multipliers[i] = dot(normals[active[i]], free_step) - rooms[active[i]];
       }
       const std::optional<Matrix> root = cholesky(gram);
       if (!root) break;
@@ -69,8 +65,8 @@ Vector constrained_step(const Matrix& factor, const Vector& gradient,
     double share = 1.0;
     Index blocking = -1;
     for (Index c = 0; c < length(rooms); ++c) {
-      const double rate = inner(normals[c], change);
-      const double left = std::max(0.0, rooms[c] - inner(normals[c], step));
+      const double rate = dot(normals[c], change);
+      const double left = std::max(0.0, rooms[c] - dot(normals[c], step));
       if (share * rate > left && std::count(active.begin(), active.end(), c) == 0) {
         share = left / rate, blocking = c;
       }
@@ -97,7 +93,7 @@ NewtonSearch::NewtonSearch(const TwiceDifferentiable& likelihood, const Space& s
     if (space.lower[p] < space.upper[p]) free_.push_back(p);
   }
   const auto add = [&](const Vector& normal, double limit) {
-    if (std::isinf(limit) || inner(normal, normal) == 0.0) return;
+    if (std::isinf(limit) || dot(normal, normal) == 0.0) return;
     normals_.push_back(normal);
     limits_.push_back(limit);
   };
@@ -163,7 +159,7 @@ NewtonSearch::Visit NewtonSearch::visit(const Vector& point, Information kind) c
 Vector NewtonSearch::rooms(const Vector& point) const {
   Vector result = limits_;
   for (Index c = 0; c < length(result); ++c) {
-    result[c] = std::max(0.0, result[c] - inner(normals_[c], point));
+    result[c] = std::max(0.0, result[c] - dot(normals_[c], point));
   }
   return result;
 }
@@ -197,7 +193,7 @@ Vector NewtonSearch::direction(const Visit& here, Information kind, const Matrix
 bool NewtonSearch::is_known(const Vector& point, double value) const {
   return std::any_of(maxima_.begin(), maxima_.end(), [&](const Visit& maximum) {
     const double distance = quadratic_form(maximum.information, moved(point, -1.0, maximum.point));
-    return value < maximum.value + 1e-8 && distance < kSameMaximum * kSameMaximum;
+    return value < maximum.value + 1e-8 && distance < kKnownRadius * kKnownRadius;
   });
 }
 
@@ -213,8 +209,7 @@ NewtonResult NewtonSearch::run(const Vector& start, Index most_steps) {
     if (kind == Information::kExpected) expected = here.information;
     const Vector step = direction(here, kind, expected);
     if (step.empty()) break;
-    const double slope = inner(here.gradient, step),
-                 size = std::sqrt(quadratic_form(expected, step));
+    const double slope = dot(here.gradient, step), size = std::sqrt(quadratic_form(expected, step));
     Vector target = moved(here.point, 1.0, step);
     if (is_known(target, here.value)) return result;
     if (size < kLastStep && kind == Information::kObserved) {

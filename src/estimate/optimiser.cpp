@@ -9,6 +9,7 @@
 #include "estimate/bfgs.h"
 #include "estimate/extra_starts.h"
 #include "estimate/kinks.h"
+#include "estimate/scoring.h"
 #include "estimate/slsqp.h"
 #include "estimate/transform.h"
 
@@ -17,8 +18,6 @@ namespace {
 
 // In standard errors: a search has converged if it comes this near to the maximum.
 constexpr double kConverged = 1e-3;
-// A search that comes this near to a known maximum, from below, is on its way there.
-constexpr double kSameMaximum = 1.5;
 // A transform describes the likelihood near its centre. A search that is slow gets a new one, and
 // one that ends far away is judged in a new one.
 constexpr Index kStepsPerTransform = 30;
@@ -29,25 +28,41 @@ constexpr Index kStalledSteps = 6;
 constexpr double kStalledGain = 1e-3;
 // Scoring and Newton steps that have not reached a maximum by now are on a ridge.
 constexpr Index kNewtonSteps = 30;
+// A likelihood whose maximum is within this many standard errors of a limit often has others, and
+// scoring steps may pass them. The quasi-Newton search then follows the same start.
+constexpr double kClearOfLimits = 0.5;
 
 struct LocalMaximum {
   Estimate estimate;
   std::optional<ParameterTransform> transform;
 };
 
+// The stationarity to aim for. The gradient's rounding error grows with the number of free
+// parameters.
+double goal_of(const Problem& problem) {
+  double free = 0.0;
+  for (Index p = 0; p < length(problem.space.lower); ++p) {
+    if (problem.space.lower[p] < problem.space.upper[p]) ++free;
+  }
+  return std::min(problem.precision * free, kConverged / 10.0);
+}
+
 // The search from one start.
 class LocalSearch {
  public:
   // `steps` have been taken already, on the way to `start`.
   LocalSearch(const Problem& problem, Vector start, const LocalMaximum& known, Index steps = 0)
-      : problem_(problem), known_(known) {
+      : problem_(problem), known_(known), goal_(goal_of(problem)) {
     best_.parameters = std::move(start);
     best_.iterations = steps;
   }
 
-  LocalMaximum run() {
-    for (double previous = -kInfinity;;) {
-      const Evaluation here = problem_.likelihood->evaluate(best_.parameters, Derivatives::kScores);
+  // `first` is the evaluation at the start, with its scores, if that is at hand.
+  LocalMaximum run(std::optional<Evaluation> first = std::nullopt) {
+    for (double previous = -kInfinity;; first.reset()) {
+      const Evaluation here =
+          first ? std::move(*first)
+                : problem_.likelihood->evaluate(best_.parameters, Derivatives::kScores);
       if (!std::isfinite(here.value)) return {};
       ParameterTransform transform(problem_.space, best_.parameters, here.scores);
       const Vector origin(transform.constraints().cols(), 0.0);
@@ -56,7 +71,7 @@ class LocalSearch {
       best_.stationarity = transform.stationarity(origin, last_.gradient);
       best_.converged = best_.stationarity < kConverged;
       const bool spent = best_.iterations >= problem_.max_iterations || here.value <= previous;
-      if (best_.stationarity < 10.0 * goal()) return {best_, std::move(transform)};
+      if (best_.stationarity < 10.0 * goal_) return {best_, std::move(transform)};
       previous = here.value;
       if (problem_.has_kinks && (stalled() || spent)) {
         best_.converged =
@@ -71,7 +86,7 @@ class LocalSearch {
       const Vector centre = best_.parameters;
       search(transform);
       if (merged_) return {Estimate{{}, -kInfinity, kInfinity, false, best_.iterations}, {}};
-      if (best_.stationarity < goal() &&
+      if (best_.stationarity < goal_ &&
           transform.distance(centre, best_.parameters) < kTransformRadius) {
         best_.converged = true;
         return {best_, std::move(transform)};
@@ -85,12 +100,6 @@ class LocalSearch {
     double value;
     Vector gradient;
   };
-
-  // The gradient's rounding error grows with the number of free parameters.
-  double goal() const {
-    return std::min(problem_.precision * static_cast<double>(last_.point.size()),
-                    kConverged / 10.0);
-  }
 
   bool stalled() const { return problem_.has_kinks && idle_steps_ >= kStalledSteps; }
 
@@ -106,7 +115,7 @@ class LocalSearch {
         value = -last_.value;
         for (Index i = 0; i < length(point); ++i) gradient[i] = -last_.gradient[i];
       }
-      return best_.stationarity > goal() && best_.iterations < limit && !merged_ && !stalled() &&
+      return best_.stationarity > goal_ && best_.iterations < limit && !merged_ && !stalled() &&
              ++calls < 4 * limit;
     };
     if (transform.limits().empty()) return minimise_bfgs(objective, Vector(n, 0.0));
@@ -127,7 +136,7 @@ class LocalSearch {
     for (Index i = 0; i < length(point); ++i) {
       gain += 0.5 * (next.gradient[i] + last_.gradient[i]) * (point[i] - last_.point[i]);
     }
-    const double noise = 1e-13 * (1e3 + std::abs(here.value));
+    const double noise = rounding_error(here.value);
     const double stationarity = transform.stationarity(point, next.gradient);
     const bool nearer = here.value > best_.value - noise && stationarity < 0.5 * best_.stationarity;
     idle_steps_ = nearer || here.value > best_.value + kStalledGain ? 0 : idle_steps_ + 1;
@@ -147,6 +156,7 @@ class LocalSearch {
 
   const Problem& problem_;
   const LocalMaximum& known_;
+  double goal_;
   Estimate best_;
   Visit last_{};
   bool merged_ = false;
@@ -169,9 +179,10 @@ std::vector<Estimate> rank_starts(const Problem& problem) {
   return ranked;
 }
 
-bool is_interior(const LocalMaximum& maximum) {
+// `margin` is in standard errors.
+bool is_interior(const LocalMaximum& maximum, double margin = kConverged) {
   if (!maximum.transform || !maximum.estimate.converged) return false;
-  return maximum.transform->room(maximum.estimate.parameters) > kConverged;
+  return maximum.transform->room(maximum.estimate.parameters) > margin;
 }
 
 // Follows starts, and keeps the highest maximum that they reach.
@@ -202,6 +213,7 @@ class Search {
 
  private:
   void follow(const Vector& start, bool must_converge = false) {
+    if (problem_.memory >= 0 && !best_.transform) return follow_by_scoring(start);
     if (newton_ == nullptr) return keep(LocalSearch(problem_, start, best_).run(), must_converge);
     const NewtonResult end = newton_->run(start, std::min(kNewtonSteps, problem_.max_iterations));
     const bool lower = end.converged && end.value < best_.estimate.value;
@@ -210,6 +222,16 @@ class Search {
       return;
     }
     keep(LocalSearch(problem_, end.parameters, best_, end.steps).run(), must_converge);
+  }
+
+  void follow_by_scoring(const Vector& start) {
+    ScoringResult end =
+        follow_scores(*problem_.likelihood, problem_.space, problem_.memory, start,
+                      std::min(kNewtonSteps, problem_.max_iterations), goal_of(problem_));
+    const LocalMaximum found =
+        LocalSearch(problem_, end.parameters, best_, end.steps).run(std::move(end.evaluation));
+    if (!is_interior(found, kClearOfLimits)) keep(LocalSearch(problem_, start, best_).run(), false);
+    keep(found, best_.estimate.converged);
   }
 
   void keep(const LocalMaximum& maximum, bool must_converge) {

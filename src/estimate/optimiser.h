@@ -8,6 +8,10 @@
 
 namespace dyncov {
 
+// In standard errors: a search that comes this near to a known maximum, from below, is on its way
+// there.
+inline constexpr double kSameMaximum = 1.5;
+
 struct Problem {
   const Likelihood* likelihood = nullptr;
   Space space;
@@ -22,6 +26,8 @@ struct Problem {
   // Whether a maximum on a boundary counts like an interior one, for `start_gap`.
   bool trusts_boundary = false;
   Index extra_starts = 0;  // to follow after `starts`: see extra_starts.h
+  // If it is not negative, the first search starts with the steps of scoring.h, for this `memory`.
+  Index memory = -1;
 };
 
 struct Estimate {

@@ -35,7 +35,8 @@ Problem dyncov::as_problem(const Rcpp::List& problem, int max_iterations, double
           precision,
           option("has_kinks") != 0,
           option("trusts_boundary") != 0,
-          option("extra_starts")};
+          option("extra_starts"),
+          option("memory") - 1};
 }
 
 Rcpp::List dyncov::to_r(const Estimate& estimate) {

@@ -74,3 +74,42 @@ test_that("margins that are searched among cusps do not depend on their companio
     expect_gte(alone$iterations, first$iterations)
   }
 })
+
+test_that("NLARC reaches a maximum with strongly nonlinear news and no memory", {
+  # The starts that DCC has lead to -994.22.
+  expect_gt(value_of(cor_nlarc(), eu4[1:400, c(1, 4)]), -993.66)
+})
+
+# The ends of a model's search with its scoring steps and without them.
+with_and_without_scoring <- function(model, x, max_iterations = 500L) {
+  m <- fit(model, x)
+  problem <- new_problem(m$dependence$model, dependence_sample(m))
+  expect_gt(problem$memory, 0)
+  maximise(list(problem, replace(problem, "memory", 0L)), list(max_iterations = max_iterations))
+}
+
+test_that("scoring steps reach the same maximum of a DCC model in fewer evaluations", {
+  x <- dcc_returns(800, 30, fixed = c(a = 0.02, b = 0.95))
+  models <- list(
+    cor_dcc(), cor_dcc(corrected = TRUE, likelihood = "composite"),
+    cor_dcc(asymmetric = TRUE, dist = "t"), cor_dcc(fixed = c(b = 0.9)),
+    cor_dcc(fixed = c(a = 0.01))
+  )
+  for (model in models) {
+    ends <- with_and_without_scoring(model, x)
+    expect_true(ends[[1]]$converged)
+    expect_equal(ends[[1]]$parameters, ends[[2]]$parameters, tolerance = 1e-6)
+  }
+  ends <- with_and_without_scoring(cor_dcc(), x)
+  expect_lt(ends[[1]]$iterations, ends[[2]]$iterations)
+  expect_false(with_and_without_scoring(cor_dcc(), x, 1L)[[1]]$converged)
+})
+
+test_that("scoring steps lose no maximum where the correlations are constant", {
+  for (seed in 1:8) {
+    x <- dcc_returns(750, 10, seed, fixed = c(a = 0, b = 0))
+    ends <- with_and_without_scoring(cor_dcc(), x)
+    expect_true(ends[[1]]$converged)
+    expect_gt(ends[[1]]$value, ends[[2]]$value - 1e-6)
+  }
+})
