@@ -9,6 +9,7 @@
 #include "base/parallel.h"
 #include "cov/window.h"
 #include "law/law.h"
+#include "process/blocks.h"
 #include "process/paths.h"
 #include "process/present.h"
 
@@ -34,6 +35,7 @@ class KernelProcess : public WindowProcess {
     for (Index i = 0; i < form.shapes.cols(); ++i) {
       laws_.push_back(make_law("pearson7", {form.shapes.col(i), form.shapes.col(i + 1)}));
     }
+    quantiles_ = std::make_shared<const std::vector<QuantileTable>>(laws_.begin(), laws_.end());
   }
 
   std::unique_ptr<Process> clone() const override { return std::make_unique<KernelProcess>(*this); }
@@ -47,13 +49,21 @@ class KernelProcess : public WindowProcess {
   Sampler sampler() const override {
     Sampler normal = WindowProcess::sampler();  // which refuses a singular matrix
     if (laws_.empty()) return normal;
-    return [factor = root(all_assets(), false), laws = laws_](Random& random, double* residuals) {
-      std::fill_n(residuals, laws.size(), 0.0);
-      for (Index j = 0; j < length(laws); ++j) {
-        const double innovation = laws[j]->draw(random);
-        for (Index i = 0; i < length(laws); ++i) residuals[i] += factor(i, j) * innovation;
-      }
-    };
+    return
+        [factor = root(all_assets(), false), laws = quantiles_](Random& random, double* residuals) {
+          const Index k = length(*laws);
+          std::fill_n(residuals, k, 0.0);
+          for (Index j = 0; j < k; ++j) {
+            const double innovation = (*laws)[j].draw(random);
+            for (Index i = 0; i < k; ++i) residuals[i] += factor(i, j) * innovation;
+          }
+        };
+  }
+
+  BlockSampler block_sampler() const override {
+    if (laws_.empty()) return WindowProcess::block_sampler();
+    simulation_factor(covariance(all_assets()));  // which refuses a singular matrix
+    return independent_blocks(quantiles_, root(all_assets(), false));
   }
 
   Vector log_densities(const Matrix& residuals) const override {
@@ -71,6 +81,7 @@ class KernelProcess : public WindowProcess {
 
  private:
   std::vector<SharedLaw> laws_;
+  std::shared_ptr<const std::vector<QuantileTable>> quantiles_;  // of those laws
 };
 
 // Weights that sum to one, on the dates from `first` on.

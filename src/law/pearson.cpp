@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "law/law.h"
-#include "law/quantile_table.h"
 #include "law/special.h"
 
 namespace dyncov {
@@ -64,19 +63,8 @@ class Pearson : public Law {
   Side left_, right_;
 };
 
-// A draw from a table takes a tenth of the time of a normal and a chi-squared one.
-class TabulatedPearson : public Pearson {
- public:
-  explicit TabulatedPearson(const Vector& p) : Pearson(p), table_(std::make_shared<Pearson>(p)) {}
-
-  double draw(Random& random) const override { return table_.draw(random); }
-
- private:
-  QuantileTable table_;
-};
-
 const bool kRegistered = LawRegistry::add("pearson7", [](const Vector& parameters) -> SharedLaw {
-  return std::make_shared<TabulatedPearson>(parameters);
+  return std::make_shared<Pearson>(parameters);
 });
 
 }  // namespace

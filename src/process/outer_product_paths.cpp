@@ -86,14 +86,15 @@ struct GroupStep {
       }
       update<Asymmetric>(i, i, q);
       double* const x = out + i * kBlockPaths;
-      for_each_vector([&](Index v, Index p)
-                          DYNCOV_INLINE_LAMBDA { store(x + p, load(scales + p) / sqrt(q[v])); });
+      for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA { store(x + p, sqrt(q[v])); });
       eliminate(i, i, q);
       for_each_vector([&](Index v, Index p) DYNCOV_INLINE_LAMBDA {
         valid = if_less(broadcast(0.0), q[v], valid, broadcast(0.0));
-        const Lanes root = sqrt(q[v]);
-        if (i + 1 < k) store(row + i * kGroup + p, 1.0 / root);
-        store(x + p, mul_add(root, load(noise + i * kBlockPaths + p), draws[v]) * load(x + p));
+        // Divisions are slow, so one serves for the reciprocals of both roots.
+        const Lanes root = sqrt(q[v]), spread = load(x + p), both = 1.0 / (root * spread);
+        store(row + i * kGroup + p, both * spread);
+        const Lanes draw = mul_add(root, load(noise + i * kBlockPaths + p), draws[v]);
+        store(x + p, draw * load(scales + p) * (both * root));
       });
     }
     return sum(valid) == kLanes;
