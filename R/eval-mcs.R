@@ -65,14 +65,13 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
     1
   }
   draws$seed <- check_seed(seed)
-  columns <- lapply(seq_len(ncol(values)), function(j) values[, j])
-  first <- vapply(columns, function(own) Position(function(x) identical(x, own), columns), 0L)
-  steps <- cpp_mcs(
-    values[, unique(first), drop = FALSE], statistic, draws, runtime("Bootstrapping")
-  )
+  means <- unname(colMeans(values))
+  first <- first_equal_column(values, means)
+  distinct <- if (anyDuplicated(first)) values[, unique(first), drop = FALSE] else values
+  steps <- cpp_mcs(distinct, statistic, draws, runtime("Bootstrapping"))
   step <- match(first, unique(first)[steps$model + 1])
   table <- list(
-    model = colnames(values), loss = unname(colMeans(values)), statistic = steps$statistic[step],
+    model = colnames(values), loss = means, statistic = steps$statistic[step],
     test.p.value = steps$p_value[step], p.value = cummax(steps$p_value)[step]
   )
   table$included <- table$p.value >= alpha
@@ -85,6 +84,13 @@ mcs <- function(losses, alpha = 0.1, B = 5000, statistic = c("range", "max", "se
     ),
     class = "dyncov_mcs"
   )
+}
+
+# For each column, the first one that is equal to it. Only those with equal `means` can be.
+first_equal_column <- function(values, means) {
+  vapply(seq_along(means), function(j) {
+    Find(function(i) i == j || identical(values[, i], values[, j]), which(means == means[j]))
+  }, 0L)
 }
 
 #' @export

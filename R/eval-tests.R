@@ -11,9 +11,11 @@ test_columns <- function(series, fewest = 5, single = FALSE) {
     panel
   }, series, names(series))
   rows <- shared_rows(panels)
-  values <- do.call(
-    cbind, Map(function(panel, own) panel$values[own, , drop = FALSE], panels, rows)
-  )
+  values <- if (length(panels) == 1) {
+    panels[[1]]$values
+  } else {
+    do.call(cbind, Map(function(panel, own) panel$values[own, , drop = FALSE], panels, rows))
+  }
   known <- !is.na(rowSums(values))
   if (sum(known) < fewest) {
     abort(
@@ -31,7 +33,7 @@ test_columns <- function(series, fewest = 5, single = FALSE) {
     function(x, panel, own) data_rows(meaning_of(x), panel)[own], series, panels, rows
   )
   positions <- Find(function(own) length(own) > 0 && !anyNA(own), positions)
-  structure(values[known, , drop = FALSE], rows = positions[known])
+  structure(if (all(known)) values else values[known, , drop = FALSE], rows = positions[known])
 }
 
 # Where the rows of a result's panel lie in the data that were forecast, or NULL.

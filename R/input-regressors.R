@@ -47,7 +47,11 @@ check_regressors <- function(regressors) {
 # regressors, its realized measures, or both.
 regressor_names <- function(model) margin_columns(model, regressor_columns)
 measure_names <- function(model) margin_columns(model, measure_columns)
-xreg_names <- function(model) unique(c(regressor_names(model), measure_names(model)))
+xreg_names <- function(model) {
+  margin_columns(model, function(margin) {
+    unique(c(regressor_columns(margin), measure_columns(margin)))
+  })
+}
 
 # What `columns` gives for all the margins in a model.
 margin_columns <- function(model, columns) {

@@ -1,11 +1,6 @@
 # The panels on which forecasts.R compares models: matrices of daily log returns, in percent. None
 # of the stocks' dates that are forecast had a part in setting the constants of cov_auto().
 
-packaged <- function(name) {
-  suppressMessages(loadNamespace("xts"))
-  get(utils::data(list = name, package = "qrmdata", envir = environment()))
-}
-
 # Keeps the days on which most members traded, and the members that miss under 1% of those. Their
 # missing prices repeat the last one. Members with a stale price on a fifth of the days, or a move
 # by a factor of e, are left out. The returns are not cleaned otherwise.

@@ -99,8 +99,9 @@ as_gjr <- function(p) {
   p
 }
 
-# The median seconds of a call, repeated for about a twentieth of a second after `once` took it.
-typical_seconds <- function(call, once = seconds_each(call)) {
+# The median seconds of a call, repeated for about a twentieth of a second.
+typical_seconds <- function(call) {
+  once <- seconds_each(call)
   times <- min(25, floor(0.05 / once))
   stats::median(c(once, vapply(seq_len(times), function(time) seconds_each(call), 0)))
 }
@@ -182,16 +183,17 @@ indices <- function() {
   if (file.exists(file)) demean(stats::na.omit(read_series(file)[-1])) else dji(20)
 }
 
+# A data set of qrmdata.
+packaged <- function(name) {
+  suppressMessages(loadNamespace("xts"))
+  get(utils::data(list = name, package = "qrmdata", envir = environment()))
+}
+
 # The daily returns of S&P 500 stocks from 1999 to 2008, with their gaps: from the folder in
 # DYNCOV_DATA, or else from qrmdata.
 all_stocks <- function() {
   file <- file.path(Sys.getenv("DYNCOV_DATA"), "sp500_constituents_1999_2008.csv.gz")
-  prices <- if (file.exists(file)) {
-    read_series(file)
-  } else {
-    loadNamespace("xts")
-    get(utils::data("SP500_const", package = "qrmdata"))["1999/2008"]
-  }
+  prices <- if (file.exists(file)) read_series(file) else packaged("SP500_const")["1999/2008"]
   stocks <- log_returns(prices, percent = TRUE)
   as.matrix(if (is.data.frame(stocks)) stocks[-1] else stocks)
 }

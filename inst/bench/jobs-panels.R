@@ -4,8 +4,7 @@
 # The first k of the Euro Stoxx 50 stocks that have a price on each of the last 2555 trading days
 # to 2015, and no jump so large that it must be an unadjusted split.
 stoxx <- function(k) {
-  loadNamespace("xts")
-  prices <- as.matrix(get(utils::data("EURSTX_const", package = "qrmdata", envir = environment())))
+  prices <- as.matrix(packaged("EURSTX_const"))
   returns <- 100 * diff(log(prices[rowMeans(is.na(prices)) < 0.1, ]))
   # Holidays repeat the prices of the day before.
   returns <- utils::tail(returns[rowMeans(returns == 0, na.rm = TRUE) < 0.5, ], 2555)
