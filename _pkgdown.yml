@@ -35,8 +35,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [dyncov, risk, many-assets, rugarch, performance, performance-margins,
-               performance-desk]
+    contents: [dyncov, risk, many-assets, rugarch, performance]
   - title: The papers' tables
     navbar: The papers' tables
     contents: [novas-volatility, novas-correlation, regimes, kernel, lecture]

@@ -1,7 +1,7 @@
 # Knits the slow vignettes with the installed dyncov, each in a process of its own.
 #   DYNCOV_DATA=folder Rscript tools/knit.R [pattern]
-# Without the folder they use their CRAN stand-ins. Those on performance run benchmarks, so they
-# are knitted only when the pattern names them.
+# Without the folder they use their CRAN stand-ins. The one on performance runs the benchmarks for
+# about an hour, so it is knitted only when the pattern names it.
 source("tools/setup.R")
 use_writable_library()
 stand_ins <- if (!nzchar(Sys.getenv("DYNCOV_DATA"))) c("qrmdata", "xts", "highfrequency")

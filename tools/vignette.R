@@ -30,9 +30,9 @@ beside <- function(ours, published, digits = 3) {
 }
 
 # Runs a script of inst/bench, and prints its output for a vignette.
-show_benchmark <- function(script, pattern = NULL) {
-  arguments <- shQuote(c(file.path("..", "inst", "bench", script), pattern))
-  lines <- system2(file.path(R.home("bin"), "Rscript"), arguments, stdout = TRUE, stderr = FALSE)
+show_benchmark <- function(script) {
+  path <- shQuote(file.path("..", "inst", "bench", script))
+  lines <- system2(file.path(R.home("bin"), "Rscript"), path, stdout = TRUE, stderr = FALSE)
   stopifnot(is.null(attr(lines, "status")))
   cat(
     "<pre style='font-size: 65%; white-space: pre; overflow-x: auto'>", lines, "</pre>", sep = "\n"
