@@ -2,7 +2,7 @@
 # Compiles all the C++ that does not need R for Windows and for 64-bit ARM, runs a few likelihoods on
 # ARM under qemu and on Windows under wine if that is installed, and compares them with this
 # machine's on every vector path. It also reads the x86-64 disassembly for instructions that could
-# fault. It takes about ten minutes on one core, and needs RcppEigen and these Debian packages:
+# fault. It takes about 20 minutes on one core, and needs RcppEigen and these Debian packages:
 #   g++-mingw-w64-x86-64-posix g++-aarch64-linux-gnu qemu-user, and optionally wine64 and wine
 #   [JOBS=2] bash tools/cross-check.sh
 set -euo pipefail

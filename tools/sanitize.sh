@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Runs the tests under the address and undefined-behaviour sanitizers: with AVX2 and TBB, and then
-# on the portable path with tinythread. The likelihoods' tests add the paths with eight lanes. It
-# takes about 20 minutes, and needs GCC and the packages that tools/test.R installs.
+# on the portable path with tinythread. The likelihoods' tests add the paths with eight lanes. The
+# build can take half an hour and all the tests much longer, so a pattern can pick test files. It
+# needs GCC and the packages that tools/test.R installs.
 #   bash tools/sanitize.sh [pattern]
 set -euo pipefail
 cd "$(dirname "$0")/.."
